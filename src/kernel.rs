@@ -1,7 +1,10 @@
-//! Which instructions the coder runs on.
+//! Which instructions the hot loops run on.
+
+#![allow(unsafe_code)]
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::OnceLock;
 
 use crate::error::{Error, Result};
 
@@ -38,7 +41,8 @@ impl Kernel {
 
     /// The fastest kernel that this CPU can run.
     pub fn best() -> Self {
-        Self::NAMES.iter().rev().find_map(|name| name.parse().ok()).unwrap_or(Self::PORTABLE)
+        static BEST: OnceLock<Kernel> = OnceLock::new();
+        *BEST.get_or_init(|| Self::available().pop().unwrap_or(Self::PORTABLE))
     }
 
     /// The kernels that this CPU can run, slowest first.
@@ -54,6 +58,34 @@ impl Kernel {
     pub(crate) fn instruction_set(self) -> InstructionSet {
         self.0
     }
+
+    /// Runs `work` compiled for this kernel's instructions, so that its plain loops vectorise.
+    ///
+    /// Only inlined code is affected: mark the closure, and what it calls, `#[inline(always)]`.
+    #[inline(always)]
+    pub(crate) fn vectorise<T>(self, work: impl FnOnce() -> T) -> T {
+        match self.0 {
+            InstructionSet::Portable => work(),
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: this kernel exists only on a CPU with its features.
+            InstructionSet::Avx2 => unsafe { with_avx2(work) },
+            #[cfg(target_arch = "x86_64")]
+            // SAFETY: this kernel exists only on a CPU with its features.
+            InstructionSet::Avx512 => unsafe { with_avx512(work) },
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt,popcnt")]
+fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+#[cfg(target_arch = "x86_64")]
+#[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2,bmi1,bmi2,lzcnt,popcnt")]
+fn with_avx512<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 /// The kernel if the CPU has all the features, or else an error that lists those it lacks.
@@ -90,7 +122,6 @@ impl FromStr for Kernel {
                 "bmi2",
                 "lzcnt",
                 "popcnt",
-                "gfni",
                 "avx512f",
                 "avx512bw",
                 "avx512vl",

@@ -1,0 +1,206 @@
+//! The coder on AVX2, eight lanes to a register.
+//!
+//! Everything known of a slot or a symbol is packed in 32 bits, so a lane needs one look-up. The
+//! look-ups are plain loads, as gather instructions are slower on most CPUs and far slower under
+//! the Downfall microcode. The states stay in memory, where those loads can read their slots. A
+//! table of shuffles moves words between the stream and the lanes that need one.
+
+#![allow(unsafe_code)]
+
+use std::arch::x86_64::*;
+use std::array::from_fn;
+use std::mem::transmute;
+
+use super::portable::{self, Slot};
+use super::{Kernel, TOTAL, Table};
+use crate::histogram::kernel::InstructionSet;
+
+/// Shorter segments do not repay the building of a packed table.
+const SHORTEST: usize = 512;
+/// A shuffle's index for a zero byte.
+const ZERO: u8 = 0x80;
+
+/// For each set of lanes, the shuffles that pack their words at a register's end, and that deal
+/// words from a register's start out to them.
+static SHUFFLES: ([[u8; 16]; 256], [[u8; 32]; 256]) = {
+    let (mut pack, mut deal) = ([[ZERO; 16]; 256], [[ZERO; 32]; 256]);
+    let mut index: usize = 0;
+    while index < 256 * 16 {
+        let (set, lane, byte) = (index / 16, index / 2 % 8, index % 2);
+        if set >> lane & 1 == 1 {
+            let from_here_on = (set >> lane).count_ones() as usize;
+            let before = set.count_ones() as usize - from_here_on;
+            pack[set][2 * (8 - from_here_on) + byte] = (2 * lane + byte) as u8;
+            deal[set][4 * lane + byte] = (2 * before + byte) as u8;
+        }
+        index += 1;
+    }
+    (pack, deal)
+};
+
+fn suits(kernel: Kernel, lanes: usize, length: usize) -> bool {
+    kernel.instruction_set() != InstructionSet::Portable && lanes >= 8 && length >= SHORTEST
+}
+
+/// As [`portable::encode`], unless this kernel was not chosen or does not suit the segment.
+pub(super) fn encode(
+    kernel: Kernel,
+    table: &Table,
+    symbols: &[u8],
+    states: &mut [u32],
+    free: &mut [u8],
+) -> Option<usize> {
+    suits(kernel, states.len(), symbols.len()).then(|| {
+        let (rows, last_row) = symbols.split_at(symbols.len() - symbols.len() % states.len());
+        let start = portable::encode(table, last_row, states, free);
+        // SAFETY: both vector kernels exist only on a CPU with these features.
+        unsafe { encode_rows(table, rows, states, &mut free[..start]) }
+    })
+}
+
+/// As [`portable::decode`], unless this kernel was not chosen or does not suit the segment.
+pub(super) fn decode(
+    kernel: Kernel,
+    table: &Table,
+    input: &[u8],
+    states: &mut [u32],
+    symbols: &mut [u8],
+) -> Option<usize> {
+    // SAFETY: both vector kernels exist only on a CPU with these features.
+    suits(kernel, states.len(), symbols.len())
+        .then(|| unsafe { decode_rows(table, input, states, symbols) })
+}
+
+#[target_feature(enable = "avx2,fma,popcnt")]
+fn encode_rows(table: &Table, symbols: &[u8], states: &mut [u32], free: &mut [u8]) -> usize {
+    assert!(free.len() >= 2 * symbols.len() + 16);
+    let entries: [u32; 256] = from_fn(|symbol| {
+        u32::from(table.starts[symbol]) << 16 | u32::from(table.frequencies[symbol])
+    });
+    let low_half = _mm256_set1_epi32(0xFFFF);
+    let mut start = free.len();
+    for row in symbols.chunks_exact(states.len()).rev() {
+        for (lanes, symbols) in
+            states.as_chunks_mut().0.iter_mut().zip(row.as_chunks::<8>().0).rev()
+        {
+            let entry = look_up(|lane| entries[usize::from(symbols[lane])]);
+            let frequency = _mm256_and_si256(entry, low_half);
+            let state = to_register(*lanes);
+
+            let fits = _mm256_cmpgt_epi32(frequency, _mm256_srli_epi32::<20>(state));
+            let spills = !(_mm256_movemask_ps(_mm256_castsi256_ps(fits)) as u8);
+            let low = _mm256_and_si256(state, low_half);
+            let words =
+                _mm_packus_epi32(_mm256_castsi256_si128(low), _mm256_extracti128_si256::<1>(low));
+            // SAFETY: the shuffle is 16 bytes. `start` falls by at most two bytes a symbol, so by
+            // the assertion it is at least 16.
+            unsafe {
+                let pack = _mm_loadu_si128(SHUFFLES.0[usize::from(spills)].as_ptr().cast());
+                _mm_storeu_si128(
+                    free.as_mut_ptr().add(start - 16).cast(),
+                    _mm_shuffle_epi8(words, pack),
+                );
+            }
+            start -= 2 * spills.count_ones() as usize;
+            let kept = _mm256_srlv_epi32(state, _mm256_andnot_si256(fits, _mm256_set1_epi32(16)));
+
+            let estimate = estimate_quotient(kept, frequency);
+            let remainder = _mm256_sub_epi32(kept, _mm256_mullo_epi32(estimate, frequency));
+            let gap = _mm256_sub_epi32(_mm256_set1_epi32(TOTAL as i32), frequency);
+            let excess = _mm256_and_si256(_mm256_srai_epi32::<31>(remainder), gap);
+            let slot = _mm256_add_epi32(remainder, _mm256_srli_epi32::<16>(entry));
+            let state = _mm256_add_epi32(_mm256_slli_epi32::<12>(estimate), slot);
+            *lanes = to_array(_mm256_sub_epi32(state, excess));
+        }
+    }
+    start
+}
+
+/// The quotient or one more. It is below 2^20 and the relative error is below 2^-21, so the
+/// product with the reciprocal is within a half of the true ratio.
+#[inline]
+#[target_feature(enable = "avx2,fma")]
+fn estimate_quotient(state: __m256i, frequency: __m256i) -> __m256i {
+    // AVX2 converts only signed integers, so the halves go separately.
+    let high = _mm256_cvtepi32_ps(_mm256_srli_epi32::<16>(state));
+    let low = _mm256_cvtepi32_ps(_mm256_and_si256(state, _mm256_set1_epi32(0xFFFF)));
+    let state = _mm256_fmadd_ps(high, _mm256_set1_ps(65536.0), low);
+    let frequency = _mm256_cvtepi32_ps(frequency);
+    let rough = _mm256_rcp_ps(frequency);
+    let error = _mm256_fnmadd_ps(frequency, rough, _mm256_set1_ps(1.0));
+    _mm256_cvtps_epi32(_mm256_mul_ps(state, _mm256_fmadd_ps(error, rough, rough)))
+}
+
+#[target_feature(enable = "avx2,popcnt")]
+fn decode_rows(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u8]) -> usize {
+    // From the top: 12 bits of frequency, 12 of remainder and the symbol.
+    let mut entries = [0u32; TOTAL as usize];
+    for (symbol, slots) in table.slots() {
+        let first = (slots.len() as u32) << 20 | u32::from(symbol);
+        entries[slots].iter_mut().zip(0u32..).for_each(|(entry, at)| *entry = first | at << 8);
+    }
+    let low_bytes = _mm256_set1_epi32(i32::from_le_bytes([0, 4, 8, 12]));
+    let (mut used, mut done) = (0, 0);
+    for row in symbols.chunks_exact_mut(states.len()) {
+        if input.len() - used < 2 * row.len() {
+            break;
+        }
+        done += row.len();
+        for (lanes, symbols) in states.as_chunks_mut().0.iter_mut().zip(row.as_chunks_mut::<8>().0)
+        {
+            let entry = look_up(|lane| entries[(lanes[lane] % TOTAL) as usize]);
+            let bytes = _mm256_shuffle_epi8(entry, low_bytes);
+            let bytes = _mm_unpacklo_epi32(
+                _mm256_castsi256_si128(bytes),
+                _mm256_extracti128_si256::<1>(bytes),
+            );
+            *symbols = _mm_cvtsi128_si64(bytes).to_le_bytes();
+
+            let remainder =
+                _mm256_and_si256(_mm256_srli_epi32::<8>(entry), _mm256_set1_epi32(0xFFF));
+            let quotient = _mm256_srli_epi32::<12>(to_register(*lanes));
+            let kept = _mm256_add_epi32(
+                _mm256_mullo_epi32(_mm256_srli_epi32::<20>(entry), quotient),
+                remainder,
+            );
+
+            let is_low = _mm256_cmpeq_epi32(_mm256_srli_epi32::<16>(kept), _mm256_setzero_si256());
+            let refills = _mm256_movemask_ps(_mm256_castsi256_ps(is_low)) as u8;
+            // SAFETY: the shuffle is 32 bytes. The input had two bytes for each lane of the row,
+            // and these eight lanes have not yet taken theirs.
+            let words = unsafe {
+                let next =
+                    _mm256_broadcastsi128_si256(_mm_loadu_si128(input.as_ptr().add(used).cast()));
+                _mm256_shuffle_epi8(
+                    next,
+                    _mm256_loadu_si256(SHUFFLES.1[usize::from(refills)].as_ptr().cast()),
+                )
+            };
+            used += 2 * refills.count_ones() as usize;
+            let shifted = _mm256_sllv_epi32(kept, _mm256_and_si256(is_low, _mm256_set1_epi32(16)));
+            *lanes = to_array(_mm256_or_si256(shifted, words));
+        }
+    }
+    used + portable::decode_with(&input[used..], states, &mut symbols[done..], |slot| {
+        let entry = entries[slot as usize];
+        Slot { symbol: entry as u8, frequency: entry >> 20, remainder: entry >> 8 & 0xFFF }
+    })
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn look_up(entry: impl Fn(usize) -> u32) -> __m256i {
+    to_register(from_fn(entry))
+}
+
+#[inline(always)]
+fn to_register(lanes: [u32; 8]) -> __m256i {
+    // SAFETY: both types are 32 bytes in which any bits are valid.
+    unsafe { transmute(lanes) }
+}
+
+#[inline(always)]
+fn to_array(lanes: __m256i) -> [u32; 8] {
+    // SAFETY: both types are 32 bytes in which any bits are valid.
+    unsafe { transmute(lanes) }
+}
