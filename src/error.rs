@@ -1,11 +1,15 @@
 //! The one error type.
 
-use std::fmt;
+use std::ops::RangeInclusive;
+use std::{fmt, io};
 
 /// A result whose error is [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Everything that can go wrong in this crate.
+///
+/// Offsets count bytes from the start of the archive. The `Read` and `Write` adapters wrap this
+/// type in an [`io::Error`], whose [`downcast`](io::Error::downcast) gives it back.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
@@ -56,6 +60,74 @@ pub enum Error {
         /// The method's number.
         method: u8,
     },
+    /// An option's value is out of range.
+    InvalidOption {
+        /// The option's name.
+        option: &'static str,
+        /// The value given.
+        value: usize,
+        /// The values that it can have.
+        allowed: RangeInclusive<usize>,
+    },
+    /// The input does not begin as an archive does.
+    NotAnArchive {
+        /// The format that it seems to have instead, such as `gzip`.
+        looks_like: Option<&'static str>,
+    },
+    /// A frame has a format version that this version does not know.
+    UnknownVersion {
+        /// Where the frame starts.
+        offset: u64,
+        /// The frame's version.
+        version: u8,
+    },
+    /// A record sets flags that this version does not know.
+    UnknownFlags {
+        /// Where the record starts.
+        offset: u64,
+        /// The unknown bits.
+        flags: u8,
+    },
+    /// The archive ends before its frame does.
+    Truncated {
+        /// Where it ends.
+        offset: u64,
+    },
+    /// A whole frame is followed by something that is not a frame.
+    TrailingRubbish {
+        /// Where the rubbish starts.
+        offset: u64,
+    },
+    /// A record of the archive cannot be decoded.
+    Damaged {
+        /// Where the record starts.
+        offset: u64,
+        /// What is wrong with it.
+        cause: Box<Error>,
+    },
+    /// A block is not the one that comes next.
+    OutOfSequence {
+        /// Where the frame's content had got to.
+        expected: u64,
+        /// Where in that content the record belongs.
+        found: u64,
+    },
+    /// Content does not have the CRC-32 that was recorded for it.
+    ChecksumMismatch {
+        /// The CRC-32 in the archive.
+        recorded: u32,
+        /// The CRC-32 of what was decoded.
+        computed: u32,
+    },
+    /// The content is longer than the caller allows.
+    OutputTooLarge {
+        /// The most bytes allowed.
+        limit: u64,
+    },
+    /// Reading the input failed.
+    Read(io::Error),
+    /// Writing the output failed, or there is no memory for it.
+    Write(io::Error),
 }
 
 impl fmt::Display for Error {
@@ -79,8 +151,67 @@ impl fmt::Display for Error {
             Self::UnknownMethod { method } => {
                 write!(f, "block method {method} needs a newer ranz")
             }
+            Self::InvalidOption { option, value, allowed } => {
+                let (min, max) = (allowed.start(), allowed.end());
+                write!(f, "the {option} must be from {min} to {max}, not {value}")
+            }
+            Self::NotAnArchive { looks_like: None } => write!(f, "not a ranz archive"),
+            Self::NotAnArchive { looks_like: Some(format) } => {
+                write!(f, "not a ranz archive: it is in {format} format")
+            }
+            Self::UnknownVersion { offset, version } => {
+                write!(f, "format version {version}, at offset {offset}, needs a newer ranz")
+            }
+            Self::UnknownFlags { offset, flags } => {
+                write!(f, "the record at offset {offset} needs a newer ranz (flags {flags:#04x})")
+            }
+            Self::Truncated { offset: 0 } => write!(f, "truncated at offset 0: the input is empty"),
+            Self::Truncated { offset } => {
+                write!(f, "truncated at offset {offset}: the archive ends too soon")
+            }
+            Self::TrailingRubbish { offset } => {
+                write!(f, "trailing rubbish at offset {offset}, after the end of the archive")
+            }
+            Self::Damaged { offset, cause } => match **cause {
+                Self::UnknownMethod { .. } => {
+                    write!(f, "at offset {offset}: {cause}, unless the block is damaged")
+                }
+                _ => write!(f, "damaged at offset {offset}: {cause}"),
+            },
+            Self::OutOfSequence { expected, found } => write!(
+                f,
+                "a block is lost, repeated or out of order \
+                 (content byte {expected} is due, not {found})"
+            ),
+            Self::ChecksumMismatch { recorded, computed } => {
+                write!(f, "checksum mismatch (recorded {recorded:08x}, computed {computed:08x})")
+            }
+            Self::OutputTooLarge { limit } => {
+                write!(f, "the content is longer than the limit of {limit} bytes")
+            }
+            Self::Read(error) => write!(f, "cannot read: {error}"),
+            Self::Write(error) => write!(f, "cannot write: {error}"),
         }
     }
 }
 
 impl std::error::Error for Error {}
+
+impl Error {
+    /// This error as the fault of the record at `offset`.
+    pub(crate) fn at(self, offset: u64) -> Self {
+        Self::Damaged { offset, cause: Box::new(self) }
+    }
+}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match error {
+            Error::Read(error) | Error::Write(error) => return error,
+            Error::Truncated { .. } => io::ErrorKind::UnexpectedEof,
+            Error::InvalidOption { .. } => io::ErrorKind::InvalidInput,
+            _ => io::ErrorKind::InvalidData,
+        };
+        Self::new(kind, error)
+    }
+}

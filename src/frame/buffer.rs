@@ -1,0 +1,65 @@
+//! Memory that is reused from block to block.
+
+use std::io;
+use std::ops::Deref;
+
+use super::source::{Source, fill};
+
+/// The vector kernels are fastest on whole cache lines.
+const ALIGNMENT: usize = 64;
+const FIRST_READ: usize = 16 << 10;
+const GROWTH: usize = 8;
+
+/// Bytes that stay initialised when the length falls, so that they are never zeroed again.
+#[derive(Default)]
+pub(crate) struct Buffer {
+    storage: Vec<u8>,
+    start: usize,
+    len: usize,
+}
+
+impl Buffer {
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    /// Sets the length and gives the bytes, of which any new ones are arbitrary.
+    pub fn resize(&mut self, len: usize) -> &mut [u8] {
+        if len > self.capacity() {
+            // Large zeroed allocations are fresh pages, which cost nothing until they are used,
+            // so there is room to spare for a slightly longer block.
+            let mut storage = vec![0; len + len / 4 + ALIGNMENT];
+            let start = storage.as_ptr().addr().wrapping_neg() % ALIGNMENT;
+            storage[start..][..self.len].copy_from_slice(self);
+            (self.storage, self.start) = (storage, start);
+        }
+        self.len = len;
+        &mut self.storage[self.start..][..len]
+    }
+
+    /// Reads until the length is `len` or the source ends, growing only as bytes arrive.
+    pub fn fill_to(&mut self, len: usize, source: &mut impl Source) -> io::Result<()> {
+        while self.len < len {
+            let filled = self.len;
+            let step = self.capacity().max(filled * GROWTH).max(FIRST_READ).min(len);
+            let count = fill(source, &mut self.resize(step)[filled..]);
+            self.len = filled + count.as_ref().unwrap_or(&0);
+            if filled + count? < step {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn capacity(&self) -> usize {
+        self.storage.len() - self.start
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.storage[self.start..][..self.len]
+    }
+}

@@ -1,0 +1,144 @@
+//! Where each block of a seekable archive lies.
+
+use std::io::{Read, Seek, SeekFrom};
+
+use super::Summary;
+use super::block::Block;
+use super::buffer::Buffer;
+use super::header::{FRAME_HEADER, Header, Kind, MAX_BLOCK_SIZE};
+use super::index::{self, FOOTER_SIZE};
+use super::reader::Reader;
+use super::source::read_at;
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy)]
+struct Entry {
+    offset: u64,
+    /// Where the block's content starts within its frame's.
+    frame_offset: u64,
+    /// Where it starts within the whole archive's.
+    content_offset: u64,
+    content_size: u32,
+    record_size: u32,
+}
+
+/// The blocks of every frame from a reader's position to its end.
+pub(crate) struct Catalogue {
+    origin: u64,
+    entries: Vec<Entry>,
+    pub summary: Summary,
+}
+
+impl Catalogue {
+    /// Takes frames off the end while they have an index, then walks the headers of the rest.
+    ///
+    /// An index that does not add up is left to the walk, which names the fault.
+    pub fn read(input: &mut (impl Read + Seek), max_output: u64) -> Result<Self> {
+        let origin = input.stream_position().map_err(Error::Read)?;
+        let end = input.seek(SeekFrom::End(0)).map_err(Error::Read)?;
+        let summary = Summary { archive_size: end.saturating_sub(origin), ..Summary::default() };
+        let mut catalogue = Self { origin, entries: Vec::new(), summary };
+
+        let mut unread = summary.archive_size;
+        while let Some(frame_start) = catalogue.read_index(input, unread)? {
+            unread = frame_start;
+        }
+        if unread > 0 || catalogue.summary.frames == 0 {
+            catalogue.walk(input, unread, max_output)?;
+        }
+
+        let Self { entries, summary, .. } = &mut catalogue;
+        entries.sort_by_key(|entry| entry.offset);
+        summary.blocks = entries.len() as u64;
+        for entry in entries {
+            entry.content_offset = summary.content_size;
+            summary.content_size = (summary.content_size.checked_add(entry.content_size.into()))
+                .filter(|&size| size <= max_output)
+                .ok_or(Error::OutputTooLarge { limit: max_output })?;
+        }
+        Ok(catalogue)
+    }
+
+    /// Adds the frame that ends at `end` and returns its start, if it has a sound index.
+    fn read_index(&mut self, input: &mut (impl Read + Seek), end: u64) -> Result<Option<u64>> {
+        let mut buffer = Buffer::default();
+        let Some(footer) = end.checked_sub(FOOTER_SIZE as u64) else { return Ok(None) };
+        read_at(input, self.origin + footer, FOOTER_SIZE, &mut buffer)?;
+        let size = buffer.first_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes) as usize);
+        let Some(offset) = end.checked_sub(size as u64).filter(|_| size <= MAX_BLOCK_SIZE) else {
+            return Ok(None);
+        };
+        read_at(input, self.origin + offset, size, &mut buffer)?;
+        let Some((start, entries)) = entries_of(&buffer, offset) else { return Ok(None) };
+        read_at(input, self.origin + start, FRAME_HEADER.len(), &mut buffer)?;
+        if *buffer != FRAME_HEADER {
+            return Ok(None);
+        }
+        self.entries.extend(entries);
+        self.summary.frames += 1;
+        Ok(Some(start))
+    }
+
+    /// Adds the frames before `end` by going from header to header.
+    fn walk(&mut self, input: &mut (impl Read + Seek), end: u64, max_output: u64) -> Result<()> {
+        input.seek(SeekFrom::Start(self.origin)).map_err(Error::Read)?;
+        let mut reader = Reader::new(input.take(end), max_output);
+        while let Some(block) = reader.next_block()? {
+            reader.skip_body(&block, end)?;
+            self.entries.push(Entry {
+                offset: block.offset,
+                frame_offset: block.header.content_offset,
+                content_offset: 0,
+                content_size: block.header.content_size as u32,
+                record_size: block.header.record_size() as u32,
+            });
+        }
+        self.summary.frames += reader.summary.frames;
+        Ok(())
+    }
+
+    /// Reads into `record` the block that holds byte `position` of the content, which must exist.
+    /// Returns the block and where its content starts.
+    pub fn fetch(
+        &self,
+        input: &mut (impl Read + Seek),
+        position: u64,
+        record: &mut Buffer,
+    ) -> Result<(Block, u64)> {
+        let after = self.entries.partition_point(|entry| entry.content_offset <= position);
+        let entry = self.entries[after - 1];
+        let (offset, size) = (entry.offset, entry.record_size as usize);
+        read_at(input, self.origin + offset, size, record)?;
+        if record.len() < size {
+            return Err(Error::Truncated { offset: offset + record.len() as u64 });
+        }
+        let header = Header::parse(record, offset)?;
+        let (expected, found) = (entry.frame_offset, header.content_offset);
+        if expected != found {
+            return Err(Error::OutOfSequence { expected, found }.at(offset));
+        }
+        if header.content_size != entry.content_size as usize || header.record_size() != size {
+            let reason = "the block does not match the index";
+            return Err(Error::Malformed { reason }.at(offset));
+        }
+        Ok((Block { offset, header }, entry.content_offset))
+    }
+}
+
+/// The start and the blocks of the frame that ends with `record`, which lies at `offset`.
+fn entries_of(record: &[u8], offset: u64) -> Option<(u64, Vec<Entry>)> {
+    let header = Header::parse(record, offset).ok()?;
+    if header.kind != Kind::End || header.record_size() != record.len() {
+        return None;
+    }
+    let (mut offset, mut frame_offset) = (offset, header.content_offset);
+    let mut entries = Vec::new();
+    let sizes = index::parse(&record[record.len() - header.body_size..])?;
+    for (content_size, record_size) in sizes.into_iter().rev() {
+        offset = offset.checked_sub(record_size.into())?;
+        frame_offset = frame_offset.checked_sub(content_size.into())?;
+        entries.push(Entry { offset, frame_offset, content_offset: 0, content_size, record_size });
+    }
+    let start = offset.checked_sub(FRAME_HEADER.len() as u64)?;
+    (frame_offset == 0).then_some((start, entries))
+}

@@ -1,0 +1,179 @@
+//! Walks an archive from the front, checking everything but the bodies of its blocks.
+
+use std::io::{Read, Seek};
+
+use super::Summary;
+use super::block::Block;
+use super::buffer::Buffer;
+use super::header::{FRAME_HEADER, Header, Kind, check_frame_header};
+use super::index::Tally;
+use super::source::{Piece, Source, fill};
+use crate::error::{Error, Result};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Due {
+    Frame,
+    Record,
+    EndRecord,
+    Nothing,
+}
+
+/// Gives the blocks of an archive in order. It reads no byte before it needs it.
+pub(crate) struct Reader<S> {
+    pub source: S,
+    /// Stop at the end of the first frame.
+    pub single_frame: bool,
+    /// What has been read so far.
+    pub summary: Summary,
+    max_output: u64,
+    due: Due,
+    tally: Tally,
+}
+
+impl<S: Source> Reader<S> {
+    pub fn new(source: S, max_output: u64) -> Self {
+        let (summary, tally) = Default::default();
+        Self { source, single_frame: false, summary, max_output, due: Due::Frame, tally }
+    }
+
+    /// The next block, whose body must be taken before this is called again.
+    pub fn next_block(&mut self) -> Result<Option<Block>> {
+        loop {
+            match self.due {
+                Due::Nothing => return Ok(None),
+                Due::Frame => self.open_frame()?,
+                Due::Record | Due::EndRecord => {
+                    let record = self.next_record()?;
+                    if record.header.kind != Kind::End {
+                        return self.accept(&record).map(|()| Some(record));
+                    }
+                    self.check_end(&record)?;
+                    self.close_frame();
+                }
+            }
+        }
+    }
+
+    /// Whether the frame may hold another block.
+    pub fn expects_block(&self) -> bool {
+        self.due == Due::Record
+    }
+
+    /// Borrows the record's body from the source, or else copies it into `buffer`.
+    pub fn take_body(&mut self, record: &Block, buffer: &mut Buffer) -> Result<Piece<S::Window>> {
+        let size = record.header.body_size;
+        let (piece, taken) = match self.source.lend_next(size) {
+            Some(window) => (Piece::Lent(window), size),
+            None => {
+                buffer.clear();
+                buffer.fill_to(size, &mut self.source).map_err(Error::Read)?;
+                (Piece::Copied(size), buffer.len())
+            }
+        };
+        self.advance(taken, size).map(|()| piece)
+    }
+
+    fn advance(&mut self, taken: usize, wanted: usize) -> Result<()> {
+        self.summary.archive_size += taken as u64;
+        if taken < wanted {
+            return Err(Error::Truncated { offset: self.summary.archive_size });
+        }
+        Ok(())
+    }
+
+    fn open_frame(&mut self) -> Result<()> {
+        let mut bytes = [0; FRAME_HEADER.len()];
+        let count = fill(&mut self.source, &mut bytes).map_err(Error::Read)?;
+        if count == 0 && self.summary.frames > 0 {
+            self.due = Due::Nothing;
+            return Ok(());
+        }
+        check_frame_header(&bytes[..count], self.summary.archive_size)?;
+        self.summary.archive_size += count as u64;
+        self.summary.frames += 1;
+        self.tally = Tally::default();
+        self.due = Due::Record;
+        Ok(())
+    }
+
+    fn close_frame(&mut self) {
+        self.due = if self.single_frame { Due::Nothing } else { Due::Frame };
+    }
+
+    fn next_record(&mut self) -> Result<Block> {
+        let mut bytes = [0; Header::MAX_SIZE];
+        let (mut count, mut wanted) = (0, 0);
+        while count == wanted {
+            wanted = Header::size_from(&bytes[..count]);
+            if wanted <= count {
+                break;
+            }
+            count += fill(&mut self.source, &mut bytes[count..wanted]).map_err(Error::Read)?;
+        }
+        let offset = self.summary.archive_size;
+        let header = Header::parse(&bytes[..count], offset)?;
+        self.summary.archive_size += count as u64;
+        let (expected, found) = (self.tally.content_size, header.content_offset);
+        if expected != found {
+            return Err(Error::OutOfSequence { expected, found }.at(offset));
+        }
+        Ok(Block { offset, header })
+    }
+
+    fn accept(&mut self, block: &Block) -> Result<()> {
+        let header = &block.header;
+        if self.due == Due::EndRecord {
+            let reason = "a block follows the last of its frame";
+            return Err(Error::Malformed { reason }.at(block.offset));
+        }
+        if header.content_size as u64 > self.max_output - self.summary.content_size {
+            return Err(Error::OutputTooLarge { limit: self.max_output });
+        }
+        self.summary.content_size += header.content_size as u64;
+        self.summary.blocks += 1;
+        self.tally.add(header);
+        if header.ends_frame() {
+            self.close_frame();
+        } else if header.kind == Kind::LastBlock {
+            self.due = Due::EndRecord;
+        }
+        Ok(())
+    }
+
+    /// The blocks' own checksums stand for their content here, so this need not wait for them.
+    fn check_end(&mut self, end: &Block) -> Result<()> {
+        let (recorded, computed) = (end.header.checksum, self.tally.end_header().checksum);
+        if recorded != computed {
+            return Err(Error::ChecksumMismatch { recorded, computed }.at(end.offset));
+        }
+        let (mut expected, mut buffer) = (Vec::new(), Buffer::default());
+        self.tally.put_index(&mut expected);
+        if end.header.body_size != expected.len()
+            || self.take_body(end, &mut buffer)?.bytes(&buffer) != expected
+        {
+            let reason = "the index does not match the blocks";
+            return Err(Error::Malformed { reason }.at(end.offset));
+        }
+        Ok(())
+    }
+}
+
+impl<'a> Reader<&'a [u8]> {
+    /// The block's body, where it lies.
+    pub fn borrow_body(&mut self, block: &Block) -> Result<&'a [u8]> {
+        let size = block.header.body_size;
+        let (body, rest) = self.source.split_at(size.min(self.source.len()));
+        self.source = rest;
+        self.advance(body.len(), size).map(|()| body)
+    }
+}
+
+impl<R: Read + Seek> Reader<R> {
+    /// Seeks past the block's body, in an archive of `archive_size` bytes.
+    pub fn skip_body(&mut self, block: &Block, archive_size: u64) -> Result<()> {
+        let size = block.header.body_size;
+        let present = archive_size.saturating_sub(self.summary.archive_size).min(size as u64);
+        self.source.seek_relative(present as i64).map_err(Error::Read)?;
+        self.advance(present as usize, size)
+    }
+}

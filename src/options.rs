@@ -1,0 +1,120 @@
+//! The choices that a caller has.
+
+use std::num::NonZero;
+use std::ops::RangeInclusive;
+use std::thread;
+
+use crate::error::{Error, Result};
+use crate::frame;
+use crate::model::{self, Settings};
+use crate::normalise::Normaliser;
+use crate::rans::Kernel;
+
+/// How to compress or decompress.
+///
+/// An archive's bytes depend on the content, the level, the block size and the normaliser, and on
+/// nothing else. Decompression uses only the kernel, the threads and the output limit.
+///
+/// ```
+/// let options = ranz::Options::new().level(1)?.block_size(64 << 10)?.threads(4);
+/// let archive = ranz::compress_with(b"abracadabra", &options)?;
+/// assert_eq!(ranz::decompress(&archive)?, b"abracadabra");
+/// # Ok::<(), ranz::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Options {
+    pub(crate) settings: Settings,
+    block_size: Option<usize>,
+    pub(crate) threads: usize,
+    pub(crate) max_output: u64,
+}
+
+impl Options {
+    /// The levels, from fastest to smallest.
+    pub const LEVELS: RangeInclusive<u8> = 1..=9;
+    /// The level used unless another is chosen.
+    pub const DEFAULT_LEVEL: u8 = 6;
+    /// The block sizes that can be chosen, in bytes.
+    pub const BLOCK_SIZES: RangeInclusive<usize> = 256..=frame::MAX_BLOCK_SIZE;
+    const MAX_THREADS: usize = 256;
+
+    /// The default level, the fastest kernel, the optimal normaliser, one thread and no limit.
+    pub fn new() -> Self {
+        let settings = Settings {
+            level: Self::DEFAULT_LEVEL,
+            kernel: Kernel::best(),
+            normaliser: Normaliser::default(),
+        };
+        Self { settings, block_size: None, threads: 1, max_output: u64::MAX }
+    }
+
+    /// Sets the level.
+    ///
+    /// # Errors
+    /// [`Error::InvalidOption`] if it is not among [`Self::LEVELS`].
+    pub fn level(mut self, level: u8) -> Result<Self> {
+        let (min, max) = Self::LEVELS.into_inner();
+        check("level", level.into(), min.into()..=max.into())?;
+        self.settings.level = level;
+        Ok(self)
+    }
+
+    /// Sets the bytes of content in each block, in place of the size that suits the level.
+    ///
+    /// A block is the unit of seeking, recovery and parallel work.
+    ///
+    /// # Errors
+    /// [`Error::InvalidOption`] if it is not among [`Self::BLOCK_SIZES`].
+    pub fn block_size(mut self, bytes: usize) -> Result<Self> {
+        check("block size", bytes, Self::BLOCK_SIZES)?;
+        self.block_size = Some(bytes);
+        Ok(self)
+    }
+
+    /// Sets the kernel, which changes only the speed.
+    pub fn kernel(mut self, kernel: Kernel) -> Self {
+        self.settings.kernel = kernel;
+        self
+    }
+
+    /// Sets the normaliser. Any of them gives an ordinary archive.
+    pub fn normaliser(mut self, normaliser: Normaliser) -> Self {
+        self.settings.normaliser = normaliser;
+        self
+    }
+
+    /// Sets the most threads to work on, the caller's included, up to 256; 0 means one a core.
+    ///
+    /// Threads start only once there are blocks for them, and end before the call returns.
+    pub fn threads(mut self, threads: usize) -> Self {
+        let threads = NonZero::new(threads).or_else(|| thread::available_parallelism().ok());
+        self.threads = threads.map_or(1, NonZero::get).min(Self::MAX_THREADS);
+        self
+    }
+
+    /// Makes decompression fail with [`Error::OutputTooLarge`] rather than give more bytes.
+    ///
+    /// Set it for archives that you do not trust: a small one can hold a great deal.
+    pub fn max_output(mut self, bytes: u64) -> Self {
+        self.max_output = bytes;
+        self
+    }
+
+    pub(crate) fn chosen_block_size(&self) -> usize {
+        self.block_size.unwrap_or_else(|| model::default_block_size(self.settings.level))
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+fn check(option: &'static str, value: usize, allowed: RangeInclusive<usize>) -> Result<()> {
+    if allowed.contains(&value) {
+        return Ok(());
+    }
+    Err(Error::InvalidOption { option, value, allowed })
+}

@@ -1,0 +1,155 @@
+//! Decompression through `Read`.
+
+use std::fmt;
+use std::io::{self, BufRead, Read};
+
+use super::{Fuse, read_buffered};
+use crate::error::Result;
+use crate::frame::{Buffer, Reader, Summary, Unpacker};
+use crate::options::Options;
+use crate::rans::Kernel;
+
+/// A reader that decompresses, on the caller's thread.
+///
+/// It gives no byte of a block before the block has passed its checksum, and reports the end
+/// only once the archive has proved whole. After an error, every read fails.
+///
+/// ```
+/// let archive = ranz::compress(b"one line");
+/// let text = std::io::read_to_string(ranz::Decoder::new(&archive[..]))?;
+/// assert_eq!(text, "one line");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct Decoder<R> {
+    reader: Reader<R>,
+    unpacker: Unpacker,
+    kernel: Kernel,
+    body: Buffer,
+    content: Buffer,
+    /// How much of `content` the caller has had.
+    consumed: usize,
+    fuse: Fuse,
+}
+
+impl<R: Read> Decoder<R> {
+    /// A decoder with the default options.
+    pub fn new(input: R) -> Self {
+        Self::with_options(input, &Options::new())
+    }
+
+    /// A decoder with the given kernel and output limit.
+    pub fn with_options(input: R, options: &Options) -> Self {
+        Self {
+            reader: Reader::new(input, options.max_output),
+            unpacker: Unpacker::default(),
+            kernel: options.settings.kernel,
+            body: Buffer::default(),
+            content: Buffer::default(),
+            consumed: 0,
+            fuse: Fuse::default(),
+        }
+    }
+
+    /// Stops at the end of the first frame, and leaves whatever follows unread.
+    ///
+    /// ```
+    /// let message = [ranz::compress(b"inside"), b"after".to_vec()].concat();
+    /// let mut decoder = ranz::Decoder::new(&message[..]).single_frame();
+    /// assert_eq!(std::io::read_to_string(&mut decoder)?, "inside");
+    /// assert_eq!(decoder.into_inner(), b"after");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    #[must_use]
+    pub fn single_frame(mut self) -> Self {
+        self.reader.single_frame = true;
+        self
+    }
+
+    /// Passes over `count` bytes of content, or all that remain, and returns how many.
+    ///
+    /// Blocks that lie wholly within them are neither decoded nor checked.
+    ///
+    /// # Errors
+    /// As for reading.
+    pub fn skip(&mut self, count: u64) -> io::Result<u64> {
+        let mut left = count;
+        loop {
+            let step = left.min((self.content.len() - self.consumed) as u64);
+            self.consumed += step as usize;
+            left -= step;
+            if left == 0 || !self.advance(&mut left)? {
+                return Ok(count - left);
+            }
+        }
+    }
+
+    /// The sizes of the part of the archive that has been read so far.
+    pub fn summary(&self) -> Summary {
+        self.reader.summary
+    }
+
+    /// The inner reader.
+    pub fn get_ref(&self) -> &R {
+        &self.reader.source
+    }
+
+    /// The inner reader. Reading from it takes bytes away from the decoder.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.reader.source
+    }
+
+    /// The inner reader, just past the last record that was read: the decoder never reads ahead.
+    pub fn into_inner(self) -> R {
+        self.reader.source
+    }
+
+    /// Moves to the next block, if any. If it fits in `to_skip`, it is taken off that instead.
+    fn advance(&mut self, to_skip: &mut u64) -> io::Result<bool> {
+        self.fuse.check()?;
+        self.content.clear();
+        self.consumed = 0;
+        self.next_block(to_skip).map_err(|error| {
+            self.content.clear();
+            self.fuse.blow(error)
+        })
+    }
+
+    fn next_block(&mut self, to_skip: &mut u64) -> Result<bool> {
+        let Some(block) = self.reader.next_block()? else { return Ok(false) };
+        self.reader.take_body(&block, &mut self.body)?;
+        let size = block.header.content_size;
+        match to_skip.checked_sub(size as u64) {
+            Some(left) => *to_skip = left,
+            None => {
+                let content = self.content.resize(size);
+                self.unpacker.unpack(&block, &self.body, self.kernel, content)?;
+            }
+        }
+        Ok(true)
+    }
+}
+
+impl<R: Read> BufRead for Decoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.consumed == self.content.len() {
+            self.advance(&mut 0)?;
+        }
+        Ok(&self.content[self.consumed..])
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.consumed += count.min(self.content.len() - self.consumed);
+    }
+}
+
+impl<R: Read> Read for Decoder<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        read_buffered(self, out)
+    }
+}
+
+impl<R: fmt::Debug> fmt::Debug for Decoder<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder").field("input", &self.reader.source).finish_non_exhaustive()
+    }
+}

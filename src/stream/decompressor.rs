@@ -1,0 +1,169 @@
+//! Decompression with state that is kept between calls.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use super::pipeline::{Job, Pool};
+use crate::error::{Error, Result};
+use crate::frame::{Block, Buffer, Piece, Reader, Source, Summary, Unpacker};
+use crate::options::Options;
+
+#[derive(Default)]
+struct Worker {
+    unpacker: Unpacker,
+    body: Buffer,
+}
+
+/// Decompresses one archive after another, reusing its tables and buffers.
+///
+/// Concatenated archives give their concatenated contents.
+///
+/// ```
+/// let mut decompressor = ranz::Decompressor::new(&ranz::Options::new().max_output(1 << 20));
+/// let mut content = Vec::new();
+/// decompressor.decompress(&ranz::compress(b"small enough"), &mut content)?;
+/// assert_eq!(content, b"small enough");
+///
+/// let too_large = decompressor.decompress(&ranz::compress(&vec![0; 2 << 20]), &mut content);
+/// assert!(matches!(too_large, Err(ranz::Error::OutputTooLarge { .. })));
+/// # Ok::<(), ranz::Error>(())
+/// ```
+#[derive(Default)]
+pub struct Decompressor {
+    options: Options,
+    pool: Pool<Worker, Buffer>,
+}
+
+impl Decompressor {
+    /// A decompressor that allocates nothing until it is used.
+    pub fn new(options: &Options) -> Self {
+        Self { options: *options, pool: Pool::default() }
+    }
+
+    /// Replaces what `content` holds with the content of `archive`.
+    ///
+    /// The bytes that `content` already has are overwritten in place. Do not clear it between
+    /// calls: they would have to be zeroed first.
+    ///
+    /// # Errors
+    /// The archive is damaged or over the output limit. `content` is then empty.
+    pub fn decompress(&mut self, archive: &[u8], content: &mut Vec<u8>) -> Result<()> {
+        let size = self.decompress_into(archive, content, self.options.max_output);
+        content.truncate(*size.as_ref().unwrap_or(&0));
+        size.map(drop)
+    }
+
+    /// Writes the content of `archive` to the start of `content`, and returns its size.
+    ///
+    /// # Errors
+    /// The archive is damaged, over the output limit, or too large for `content`.
+    pub fn decompress_to_slice(&mut self, archive: &[u8], content: &mut [u8]) -> Result<usize> {
+        let limit = self.options.max_output.min(content.len() as u64);
+        self.decompress_into(archive, content, limit)
+    }
+
+    /// Decompresses all of `input` to `output` in bounded memory, and flushes it.
+    ///
+    /// A block is written only once it has passed its checksum. Reads and writes are a block
+    /// long, so neither side needs a buffer.
+    ///
+    /// # Errors
+    /// [`Error::Read`] or [`Error::Write`], or the archive is damaged or over the output limit.
+    /// The blocks before the fault have been written.
+    pub fn decompress_stream(
+        &mut self,
+        input: impl Source + Send,
+        mut output: impl Write + Send,
+    ) -> Result<Summary> {
+        let mut reader = Reader::new(input, self.options.max_output);
+        self.run(&mut reader, Reader::take_body, |content| {
+            output.write_all(content).map_err(Error::Write)
+        })?;
+        output.flush().map_err(Error::Write)?;
+        Ok(reader.summary)
+    }
+
+    fn decompress_into(
+        &mut self,
+        archive: &[u8],
+        content: &mut (impl Room + ?Sized),
+        limit: u64,
+    ) -> Result<usize> {
+        let mut reader = Reader::new(archive, limit);
+        let mut size = 0;
+        if self.options.threads > 1 {
+            self.run(
+                &mut reader,
+                |reader, block, _| reader.borrow_body(block).map(Piece::Lent),
+                |block| {
+                    content.next(&mut size, block.len()).map(|room| room.copy_from_slice(block))
+                },
+            )?;
+            return Ok(size);
+        }
+        // One thread can decode straight into place.
+        let (unpacker, kernel) = (&mut self.pool.worker().unpacker, self.options.settings.kernel);
+        while let Some(block) = reader.next_block()? {
+            let body = reader.borrow_body(&block)?;
+            let room = content.next(&mut size, block.header.content_size)?;
+            unpacker.unpack(&block, body, kernel, room)?;
+        }
+        Ok(size)
+    }
+
+    fn run<S: Source + Send, W: AsRef<[u8]>>(
+        &mut self,
+        reader: &mut Reader<S>,
+        take_body: impl Fn(&mut Reader<S>, &Block, &mut Buffer) -> Result<Piece<W>> + Sync,
+        mut deliver: impl FnMut(&[u8]) -> Result<()> + Send,
+    ) -> Result<()> {
+        let kernel = self.options.settings.kernel;
+        self.pool.run(
+            self.options.threads,
+            |worker| {
+                let Some(block) = reader.next_block()? else { return Ok(None) };
+                let task = (block, take_body(reader, &block, &mut worker.body)?);
+                // After one frame has followed another, more are likely.
+                let has_successor = reader.expects_block() || reader.summary.frames > 1;
+                Ok(Some(Job { task, content_size: block.header.content_size, has_successor }))
+            },
+            |Worker { unpacker, body }, (block, piece), content| {
+                content.clear();
+                let content = content.resize(block.header.content_size);
+                unpacker.unpack(&block, piece.bytes(body), kernel, content)
+            },
+            |(), content| deliver(content),
+        )
+    }
+}
+
+impl fmt::Debug for Decompressor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decompressor").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+/// A caller's memory for content.
+trait Room: Send {
+    /// The `size` bytes after the first `used`, which then count as used.
+    fn next(&mut self, used: &mut usize, size: usize) -> Result<&mut [u8]>;
+}
+
+/// The reader's output limit keeps the blocks within the slice.
+impl Room for [u8] {
+    fn next(&mut self, used: &mut usize, size: usize) -> Result<&mut [u8]> {
+        *used += size;
+        Ok(&mut self[*used - size..*used])
+    }
+}
+
+/// Grows a block at a time, so that headers alone cannot make it large.
+impl Room for Vec<u8> {
+    fn next(&mut self, used: &mut usize, size: usize) -> Result<&mut [u8]> {
+        if let Some(lacking) = (*used + size).checked_sub(self.len()) {
+            self.try_reserve(lacking).map_err(|error| Error::Write(io::Error::from(error)))?;
+            self.resize(*used + size, 0);
+        }
+        self.as_mut_slice().next(used, size)
+    }
+}

@@ -1,0 +1,61 @@
+//! What an archive is made of.
+
+use crate::error::Result;
+use crate::frame::{Buffer, Reader, Unpacker};
+use crate::model::Layout;
+use crate::options::Options;
+
+/// Where one block lies and how it was coded.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BlockInfo {
+    /// The frame that holds it, counted from 0.
+    pub frame: u64,
+    /// Where its header starts in the archive.
+    pub archive_offset: u64,
+    /// The bytes of its header.
+    pub header_size: usize,
+    /// The bytes of its body, which follows the header.
+    pub body_size: usize,
+    /// Where its content starts within that of the whole archive.
+    pub content_offset: u64,
+    /// The bytes of its content.
+    pub content_size: usize,
+    /// How its body was coded.
+    pub layout: Layout,
+}
+
+/// Decodes and checks each block of `archive`, and describes it.
+///
+/// All bytes of the archive outside the blocks' bodies are framing.
+///
+/// ```
+/// let options = ranz::Options::new().block_size(1000)?;
+/// let blocks = ranz::inspect(&ranz::compress_with(&[7; 2500], &options)?, &options)?;
+/// let sizes: Vec<_> = blocks.iter().map(|block| block.content_size).collect();
+/// assert_eq!(sizes, [1000, 1000, 500]);
+/// # Ok::<(), ranz::Error>(())
+/// ```
+///
+/// # Errors
+/// The archive is damaged or over the output limit.
+pub fn inspect(archive: &[u8], options: &Options) -> Result<Vec<BlockInfo>> {
+    let mut reader = Reader::new(archive, options.max_output);
+    let (mut unpacker, mut content) = (Unpacker::default(), Buffer::default());
+    let mut blocks = Vec::new();
+    while let Some(block) = reader.next_block()? {
+        let body = reader.borrow_body(&block)?;
+        let content_size = block.header.content_size;
+        let content = content.resize(content_size);
+        blocks.push(BlockInfo {
+            frame: reader.summary.frames - 1,
+            archive_offset: block.offset,
+            header_size: block.header.record_size() - body.len(),
+            body_size: body.len(),
+            content_offset: reader.summary.content_size - content_size as u64,
+            content_size,
+            layout: unpacker.inspect(&block, body, options.settings.kernel, content)?,
+        });
+    }
+    Ok(blocks)
+}
