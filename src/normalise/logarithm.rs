@@ -85,3 +85,19 @@ pub(super) fn positive_sum(terms: &[(i128, u32)]) -> f64 {
         bits *= 2;
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn steps_are_within_their_error_bound() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let large = (0..20_000).map(|_| (rng.u64(..1 << 32) >> rng.u32(..24)).max(2));
+        for level in (2..=5000).chain(large).chain([1 << 32]) {
+            let (exact, _) = atanh_bounds(2u128 << 120, 1, 2 * level - 1);
+            let rounded = (step(level) * (1u128 << 120) as f64) as u128;
+            assert!(rounded.abs_diff(exact) < exact >> 51, "{level}");
+        }
+    }
+}

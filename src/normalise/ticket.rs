@@ -76,3 +76,37 @@ impl Ticket {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The paper's comparator: `j^a (l - 1)^b` against `(j - 1)^a l^b`.
+    fn by_powers(first: &Ticket, second: &Ticket) -> Ordering {
+        let power = |base: u64, ticket: &Ticket| BigUint::from(base).pow(ticket.count as u32);
+        let left = power(first.level, first) * power(second.level - 1, second);
+        left.cmp(&(power(first.level - 1, first) * power(second.level, second)))
+    }
+
+    #[test]
+    fn the_order_is_that_of_the_power_comparator() {
+        let levels = (2..12).chain([255, 256, 257, 4096, (1 << 32) - 1, 1 << 32]);
+        let tickets: Vec<_> =
+            levels.flat_map(|level| (1..=24).map(move |c| Ticket::new(0, c, level))).collect();
+        for first in &tickets {
+            for second in &tickets {
+                let expected = by_powers(first, second);
+                assert_eq!(first.cmp_cost(second), expected, "{first:?} {second:?}");
+                if first.level != second.level {
+                    assert_eq!(first.cmp_near_tie(second), expected, "{first:?} {second:?}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn counts_that_round_alike_are_told_apart() {
+        let (less, more) = (Ticket::new(0, u64::MAX - 1, 9), Ticket::new(1, u64::MAX, 9));
+        assert_eq!(less.cmp_turn(&more), Ordering::Less);
+    }
+}

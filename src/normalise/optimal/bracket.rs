@@ -151,3 +151,20 @@ fn search(weights: &[f32], total: u32, unit: f32) -> (f32, f32) {
     }
     (low.target * unit, high.target * unit)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::normalise::logarithm::step;
+
+    #[test]
+    fn rounding_is_within_tolerance_at_every_level() {
+        // Leaves room for rounding the weight, the product, the quotient and the sum.
+        let tolerance = f64::from(TOLERANCE - 4.0 * f32::EPSILON);
+        for level in 2..=MAX_FREQUENCY + MAX_FREQUENCY / 2 {
+            let mean = 1.0 / step(level.into());
+            assert!(rounded((mean * (1.0 - tolerance)) as f32, 1.0) < level, "{level}");
+            assert!(rounded((mean * (1.0 + tolerance)) as f32, 1.0) >= level, "{level}");
+        }
+    }
+}
