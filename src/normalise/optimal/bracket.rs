@@ -129,7 +129,7 @@ fn search(weights: &[f32], total: u32, unit: f32) -> (f32, f32) {
     for _ in 0..MAX_PASSES {
         let scale = target * unit;
         let sum: u32 = weights.iter().map(|&weight| rounded(weight, scale)).sum();
-        let excess = (sum as i32 - total as i32) as f32;
+        let excess = (i64::from(sum) - i64::from(total)) as f32;
         if excess <= 0.0 {
             low = End { target, excess };
         }
