@@ -83,7 +83,7 @@ fn encode_rows(table: &Table, symbols: &[u8], states: &mut [u32], free: &mut [u8
         for (lanes, symbols) in
             states.as_chunks_mut().0.iter_mut().zip(row.as_chunks::<8>().0).rev()
         {
-            let entry = look_up(|lane| entries[usize::from(symbols[lane])]);
+            let entry = look_up(&entries, symbols);
             let frequency = _mm256_and_si256(entry, low_half);
             let state = to_register(*lanes);
 
@@ -148,7 +148,7 @@ fn decode_rows(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u
         done += row.len();
         for (lanes, symbols) in states.as_chunks_mut().0.iter_mut().zip(row.as_chunks_mut::<8>().0)
         {
-            let entry = look_up(|lane| entries[(lanes[lane] % TOTAL) as usize]);
+            let entry = look_up(&entries, lanes);
             let bytes = _mm256_shuffle_epi8(entry, low_bytes);
             let bytes = _mm_unpacklo_epi32(
                 _mm256_castsi256_si128(bytes),
@@ -187,10 +187,16 @@ fn decode_rows(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u
     })
 }
 
-#[inline]
-#[target_feature(enable = "avx2")]
-fn look_up(entry: impl Fn(usize) -> u32) -> __m256i {
-    to_register(from_fn(entry))
+#[inline(always)]
+fn look_up<Index: Copy + Into<u32>, const ENTRIES: usize>(
+    entries: &[u32; ENTRIES],
+    indices: &[Index; 8],
+) -> __m256i {
+    let mut found = [0; 8];
+    for (found, &index) in found.iter_mut().zip(indices) {
+        *found = entries[index.into() as usize % ENTRIES];
+    }
+    to_register(found)
 }
 
 #[inline(always)]

@@ -55,16 +55,19 @@ impl Encoder {
         if !segments.iter().all(is_covered) {
             return Err(Error::InvalidTable { reason: "a symbol to be coded has no frequency" });
         }
-        Ok(self.encode_covered(kernel, lanes, segments))
+        Ok(self.encode_with_cargo(kernel, lanes, segments, &[]))
     }
 
     /// [`Self::encode`] for tables that were counted from their symbols. An absent symbol gives
     /// a stream that does not decode.
-    pub(crate) fn encode_covered(
+    ///
+    /// The lanes' first states, otherwise wasted, carry two bytes of `cargo` each.
+    pub(crate) fn encode_with_cargo(
         &mut self,
         kernel: Kernel,
         lanes: Lanes,
         segments: &[(&Table, &[u8])],
+        cargo: &[u8],
     ) -> &[u8] {
         // A symbol writes at most one word. Kernels may scribble on a register's width below it.
         let symbols: usize = segments.iter().map(|(_, symbols)| symbols.len()).sum();
@@ -75,6 +78,9 @@ impl Encoder {
         }
         let mut all_states = [LEAST_STATE; MOST_LANES];
         let states = &mut all_states[..lanes.0];
+        for (at, &byte) in cargo.iter().enumerate() {
+            states[at / 2] |= u32::from(byte) << (at % 2 * 8);
+        }
         // rANS is a stack: the last symbol goes in first, and the stream grows downwards.
         let mut start = end;
         for &(table, symbols) in segments.iter().rev() {
@@ -163,6 +169,15 @@ impl<'a> Decoder<'a> {
     ///
     /// [`Error::Malformed`] if a lane is not back at its first state, as after most damage.
     pub fn finish(self) -> Result<&'a [u8]> {
+        self.finish_with_cargo(&mut [])
+    }
+
+    /// [`Self::finish`] for a stream whose first lanes carry `cargo`, which this fills.
+    pub(crate) fn finish_with_cargo(mut self, cargo: &mut [u8]) -> Result<&'a [u8]> {
+        for (state, bytes) in self.states.iter_mut().zip(cargo.as_chunks_mut().0) {
+            *bytes = (*state as u16).to_le_bytes();
+            *state &= !0xFFFF;
+        }
         if self.states[..self.lanes.0].iter().any(|&state| state != LEAST_STATE) {
             return Err(Error::Malformed {
                 reason: "a rANS stream does not end in its first state",

@@ -49,10 +49,11 @@ impl Table {
 
     /// Each present symbol with its slots.
     pub(super) fn slots(&self) -> impl Iterator<Item = (u8, Range<usize>)> {
-        (0..=u8::MAX).zip(self.frequencies.iter().zip(&self.starts)).filter_map(
-            |(symbol, (&frequency, &start))| {
-                (frequency > 0).then(|| (symbol, start.into()..usize::from(start + frequency)))
-            },
-        )
+        let ranges = self
+            .starts
+            .iter()
+            .zip(&self.frequencies)
+            .map(|(&start, &frequency)| start.into()..usize::from(start + frequency));
+        (0..=u8::MAX).zip(ranges).filter(|(_, slots)| !slots.is_empty())
     }
 }

@@ -8,7 +8,7 @@
 use std::arch::x86_64::*;
 
 use super::{ByteTable, GROUP, Group, Halves, WordTable};
-use super::{bytes, first, lane_of_byte, load_groups, store_groups};
+use super::{first, lane_of_byte, load_groups, store_groups};
 use crate::rans::Table;
 
 struct Tables {
@@ -129,16 +129,24 @@ fn rows<const GROUPS: usize, const PRESENT: usize>(
 #[target_feature(enable = "avx512bw,avx512vbmi,avx512bitalg")]
 fn find_ranks(tables: &Tables, [a, b]: &Group) -> __m512i {
     const SELECT: i32 = 0xCA;
-    let low = _mm512_permutex2var_epi8(a.low, bytes(|at| 2 * lane_of_byte(at)), b.low);
-    let high = _mm512_permutex2var_epi8(a.low, bytes(|at| 2 * lane_of_byte(at) + 1), b.low);
+    let low = _mm512_permutex2var_epi8(a.low, constant!(u8, |at| 2 * lane_of_byte(at)), b.low);
+    let high = _mm512_permutex2var_epi8(a.low, constant!(u8, |at| 2 * lane_of_byte(at) + 1), b.low);
     let bucket = _mm512_ternarylogic_epi64::<SELECT>(_mm512_set1_epi8(0x0F), high, low);
-    let starts_up_to_slot = |start_bits: &ByteTable, shift: usize| {
-        let up_to = _mm512_permutexvar_epi8(low, bytes(|slot| ((2 << (slot % 16)) - 1) >> shift));
-        _mm512_popcnt_epi8(_mm512_and_si512(start_bits.look_up::<256>(bucket), up_to))
-    };
-    let rank = tables.rank_before.look_up::<256>(bucket);
-    let rank = _mm512_add_epi8(rank, starts_up_to_slot(&tables.start_bits.low, 0));
-    _mm512_add_epi8(rank, starts_up_to_slot(&tables.start_bits.high, 8))
+    let up_to_slot = [
+        constant!(u8, |slot| (2 << (slot % 16)) - 1_usize),
+        constant!(u8, |slot| ((2 << (slot % 16)) - 1_usize) >> 8),
+    ];
+    let mut rank = tables.rank_before.look_up::<256>(bucket);
+    for (starts, up_to_slot) in
+        [&tables.start_bits.low, &tables.start_bits.high].into_iter().zip(up_to_slot)
+    {
+        let passed = _mm512_and_si512(
+            starts.look_up::<256>(bucket),
+            _mm512_permutexvar_epi8(low, up_to_slot),
+        );
+        rank = _mm512_add_epi8(rank, _mm512_popcnt_epi8(passed));
+    }
+    rank
 }
 
 /// The group's symbols, and its states without them.

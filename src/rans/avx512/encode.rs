@@ -6,7 +6,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{GROUP, Group, Halves, WordTable, first, load_groups, store_groups, words};
+use super::{GROUP, Group, Halves, WordTable, first, load_groups, store_groups};
 use crate::rans::{TOTAL, Table};
 
 struct Tables {
@@ -127,9 +127,9 @@ fn add_symbols(state: Halves, frequency: __m512i, first_slot: __m512i) -> Halves
         _mm512_unpackhi_epi16(state.low, state.high),
         _mm512_unpackhi_epi16(frequency, zero),
     );
-    let unpacked_word = |lane: usize| lane / 8 * 8 + lane % 4 * 2 + lane / 4 % 2 * 32;
-    let estimate = _mm512_permutex2var_epi16(a, words(unpacked_word), b);
-    let estimate_top = _mm512_permutex2var_epi16(a, words(|lane| unpacked_word(lane) + 1), b);
+    let estimate = _mm512_permutex2var_epi16(a, constant!(u16, |lane| unpacked_word(lane)), b);
+    let estimate_top =
+        _mm512_permutex2var_epi16(a, constant!(u16, |lane| unpacked_word(lane) + 1), b);
 
     let remainder = _mm512_sub_epi16(state.low, _mm512_mullo_epi16(estimate, frequency));
     let is_over = _mm512_movepi16_mask(remainder);
@@ -153,4 +153,9 @@ fn estimate_quotient(state: __m512i, frequency: __m512i) -> __m512i {
     let correction = _mm512_fnmadd_ps(frequency, rough, _mm512_set1_ps(2.0));
     let product = _mm512_mul_ps(_mm512_cvtepu32_ps(state), rough);
     _mm512_castps_si512(_mm512_fmadd_ps(product, correction, _mm512_set1_ps(8_388_608.0)))
+}
+
+/// Where the low word of a lane lies in the two registers that unpacking gives.
+const fn unpacked_word(lane: usize) -> usize {
+    lane / 8 * 8 + lane % 4 * 2 + lane / 4 % 2 * 32
 }

@@ -7,6 +7,22 @@
 
 #![allow(unsafe_code)]
 
+/// A register of `$type`s worked out at compile time, each from its place.
+macro_rules! constant {
+    ($type:ty, |$place:ident| $value:expr) => {
+        const {
+            let mut values = [0; 64 / size_of::<$type>()];
+            let mut $place: usize = 0;
+            while $place < values.len() {
+                values[$place] = $value as $type;
+                $place += 1;
+            }
+            // SAFETY: both types are 64 bytes in which any bits are valid.
+            unsafe { std::mem::transmute::<[$type; 64 / size_of::<$type>()], __m512i>(values) }
+        }
+    };
+}
+
 mod decode;
 mod encode;
 
@@ -67,8 +83,8 @@ fn load_groups<const GROUPS: usize>(states: &[u32]) -> [Group; GROUPS] {
     for (halves, states) in groups.as_flattened_mut().iter_mut().zip(states.as_chunks::<32>().0) {
         // SAFETY: both types are 128 bytes in which any bits are valid.
         let [first, second] = unsafe { transmute::<[u32; 32], [__m512i; 2]>(*states) };
-        halves.low = _mm512_permutex2var_epi16(first, words(|lane| 2 * lane), second);
-        halves.high = _mm512_permutex2var_epi16(first, words(|lane| 2 * lane + 1), second);
+        halves.low = _mm512_permutex2var_epi16(first, constant!(u16, |lane| 2 * lane), second);
+        halves.high = _mm512_permutex2var_epi16(first, constant!(u16, |lane| 2 * lane + 1), second);
     }
     groups
 }
@@ -77,28 +93,21 @@ fn load_groups<const GROUPS: usize>(states: &[u32]) -> [Group; GROUPS] {
 #[target_feature(enable = "avx512bw")]
 fn store_groups<const GROUPS: usize>(groups: [Group; GROUPS], states: &mut [u32]) {
     for (halves, states) in groups.as_flattened().iter().zip(states.as_chunks_mut::<32>().0) {
-        let join = |first: usize| {
+        let joined = [
             _mm512_permutex2var_epi16(
                 halves.low,
-                words(|at| first + at / 2 + at % 2 * 32),
+                constant!(u16, |at| at / 2 + at % 2 * 32),
                 halves.high,
-            )
-        };
+            ),
+            _mm512_permutex2var_epi16(
+                halves.low,
+                constant!(u16, |at| 16 + at / 2 + at % 2 * 32),
+                halves.high,
+            ),
+        ];
         // SAFETY: both types are 128 bytes in which any bits are valid.
-        *states = unsafe { transmute::<[__m512i; 2], [u32; 32]>([join(0), join(16)]) };
+        *states = unsafe { transmute::<[__m512i; 2], [u32; 32]>(joined) };
     }
-}
-
-#[inline(always)]
-fn bytes(byte: impl Fn(usize) -> usize) -> __m512i {
-    // SAFETY: both types are 64 bytes in which any bits are valid.
-    unsafe { transmute::<[u8; 64], _>(from_fn(|at| byte(at) as u8)) }
-}
-
-#[inline(always)]
-fn words(word: impl Fn(usize) -> usize) -> __m512i {
-    // SAFETY: both types are 64 bytes in which any bits are valid.
-    unsafe { transmute::<[u16; 32], _>(from_fn(|at| word(at) as u16)) }
 }
 
 /// The lane that each byte of an index register stands for. In this order, the cheap unpacking

@@ -1,0 +1,141 @@
+//! Order-1 contexts on the order-0 coder.
+//!
+//! A byte's context is the byte before it, or the byte at its place in a guide such as the plane
+//! above. Similar contexts form a cluster. The bytes are dealt into one queue for each cluster,
+//! and each queue is a part of one entropy stream, with its own table. The coder's kernels then run
+//! at full width, and only the dealing is scalar.
+
+mod cluster;
+mod queues;
+
+use self::cluster::Clusters;
+use super::decode::Reader;
+use super::entropy::bits::{BitReader, BitWriter, ensure};
+use super::entropy::segment::Segment;
+use super::entropy::{read_flags, write_flags};
+use super::method::Method;
+use crate::error::Result;
+use crate::histogram::{self, Counts};
+use crate::rans::Kernel;
+
+/// The counts of each byte in each context, kept at zero between uses.
+#[derive(Default)]
+pub(super) struct PairCounts(Vec<u32>);
+
+/// The clusters for some data.
+pub(super) struct Plan {
+    is_guided: bool,
+    is_present: [bool; 256],
+    clusters: Clusters,
+}
+
+impl Plan {
+    /// Clusters the contexts of `data`, which has these `counts`. A cluster must save `toll` bits,
+    /// and each of the `refinements` lets every context move to a better cluster.
+    pub fn new(
+        (data, counts): (&[u8], &Counts),
+        guide: Option<&[u8]>,
+        (toll, refinements): (u64, usize),
+        pairs: &mut PairCounts,
+        kernel: Kernel,
+    ) -> Self {
+        if pairs.0.is_empty() {
+            // Only the rows of contexts that occur are ever touched.
+            pairs.0 = vec![0; 256 * 256];
+        }
+        let rows: &mut [Counts; 256] = pairs.0.as_chunks_mut().0.try_into().expect("256 rows");
+        queues::count_pairs(data, guide, rows);
+        let candidates = guide.map_or(*counts, |guide| histogram::count_block(guide, kernel));
+        let mut is_present = [false; 256];
+        let mut contexts = Vec::new();
+        for context in (0..256).filter(|&context| context == 0 || candidates[context] > 0) {
+            let segment =
+                Segment::with_counts(std::mem::replace(&mut rows[context], [0; 256]), kernel);
+            if segment.length > 0 {
+                is_present[context] = true;
+                contexts.push((context as u8, segment));
+            }
+        }
+        Self {
+            is_guided: guide.is_some(),
+            is_present,
+            clusters: Clusters::new(&contexts, toll, refinements, kernel),
+        }
+    }
+
+    /// Each cluster's queue as one segment.
+    pub fn queues(&self) -> &[Segment] {
+        &self.clusters.segments
+    }
+
+    /// The estimated bits of the whole node.
+    pub fn cost(&self) -> u64 {
+        let contexts = self.is_present.iter().filter(|&&is_present| is_present).count() as u64;
+        let queues: u64 = self.queues().iter().map(|queue| queue.cost).sum();
+        queues + contexts * u64::from(2 + number_bits(self.queues().len()) / 2)
+    }
+
+    /// Appends the node's header, and deals `data` into `queues`, which is as long.
+    pub fn encode(&self, data: &[u8], guide: Option<&[u8]>, queues: &mut [u8], out: &mut Vec<u8>) {
+        out.push(if self.is_guided { Method::Guided } else { Method::Contexts } as u8);
+        let mut header = BitWriter::new(out);
+        write_flags(&self.is_present, &mut header);
+        let mut known = 0;
+        for context in (0..256).filter(|&context| self.is_present[context]) {
+            let cluster = usize::from(self.clusters.of_context[context]);
+            header.put_flag(cluster == known);
+            if cluster == known {
+                known += 1;
+            } else {
+                header.put(cluster as u32, number_bits(known));
+            }
+        }
+        let lengths: Vec<usize> = self.queues().iter().map(|queue| queue.length).collect();
+        for &length in &lengths[..known - 1] {
+            header.put_golomb(length as u32 - 1, length_order(data.len(), known));
+        }
+        header.align();
+        queues::deal(data, guide, &self.clusters.of_context, &lengths, queues);
+    }
+}
+
+/// The bits that tell `count` things apart.
+fn number_bits(count: usize) -> u32 {
+    count.next_power_of_two().ilog2()
+}
+
+fn length_order(length: usize, clusters: usize) -> u32 {
+    number_bits(length).saturating_sub(number_bits(clusters) + 1)
+}
+
+pub(super) fn decode(reader: &mut Reader, guide: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
+    let mut header = BitReader::new(reader.input);
+    let mut is_present = [false; 256];
+    read_flags(&mut header, &mut is_present)?;
+    let (mut of_context, mut known) = ([0; 256], 0);
+    for context in (0..256).filter(|&context| is_present[context]) {
+        let is_new = header.get_flag();
+        let cluster = if is_new { known } else { header.get(number_bits(known)) as usize };
+        known += usize::from(is_new);
+        ensure(cluster < known, "a context names a cluster that does not exist")?;
+        of_context[context] = cluster as u8;
+    }
+    ensure(known > 0, "there are no contexts")?;
+    let (mut lengths, mut left) = (Vec::with_capacity(known), out.len());
+    for _ in 1..known {
+        let length = header.get_golomb(length_order(out.len(), known))? as usize + 1;
+        ensure(length < left, "the queues are longer than their stream")?;
+        lengths.push(length);
+        left -= length;
+    }
+    lengths.push(left);
+    reader.input = header.finish()?;
+    reader.describe(|| format!("{known} clusters"));
+
+    let mut scratch = reader.pool.take(out.len());
+    let queues = &mut scratch[..out.len()];
+    reader.stream(&lengths, queues)?;
+    let is_exact = queues::gather(queues, &lengths, &of_context, guide, out);
+    reader.pool.give_back(scratch);
+    ensure(is_exact, "a queue's length does not match its contexts")
+}

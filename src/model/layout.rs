@@ -1,0 +1,34 @@
+//! An account of how a block was coded.
+
+use super::entropy::TableUse;
+
+/// How a run of bytes was coded: a block, or a stream that a model made of one.
+///
+/// The byte counts leave the children out, apart from [`Self::size`]. What they do not cover of
+/// that is the node's own header.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Layout {
+    /// The method, by its name in the format document.
+    pub method: &'static str,
+    /// The method's parameters in words, for people to read. It may be empty.
+    pub parameters: String,
+    /// What these bytes are to the parent, such as `plane`; `block` at the root.
+    pub role: &'static str,
+    /// How many bytes it decodes to.
+    pub length: usize,
+    /// How many bytes it takes, children included.
+    pub size: usize,
+    /// Bytes of frequency tables, rounded up.
+    pub table_bytes: usize,
+    /// Bytes of rANS output, states included.
+    pub payload_bytes: usize,
+    /// Bytes copied as they are.
+    pub stored_bytes: usize,
+    /// The lanes of the rANS stream, or 0 if there is none.
+    pub lanes: usize,
+    /// The frequency tables, in order.
+    pub tables: Vec<TableUse>,
+    /// The streams that the model made, in order.
+    pub children: Vec<Layout>,
+}

@@ -1,0 +1,196 @@
+//! Cuts a block into regions that hold one kind of data, and picks a shape for each.
+
+use super::sample::{self, Sample};
+use super::stream::Place;
+use super::{Effort, Planner};
+use crate::error::Result;
+use crate::histogram::{self, Counts};
+use crate::model::entropy::bits::put_length;
+use crate::model::entropy::segment::Segment;
+use crate::model::entropy::{Style, cost};
+use crate::model::method::Method;
+use crate::model::planes::{Shape, Transform};
+
+/// The longest region. It is level 1's block, so that no level need do worse than that one.
+const PIECE: usize = 1 << 20;
+/// The span that one sample speaks for.
+const PROBE: usize = 256 << 10;
+/// Shorter data cannot repay a table for each plane.
+const SHORTEST_FOR_PLANES: usize = 256;
+/// The bytes on which rival shapes are tried before a long region is coded.
+const TRIAL: usize = 64 << 10;
+
+struct Region<'a> {
+    data: &'a [u8],
+    shape: Shape,
+}
+
+impl Planner<'_> {
+    /// Codes `block` with every model that the effort allows, apart from matches.
+    pub(super) fn block(&mut self, block: &[u8], out: &mut Vec<u8>) -> Result<()> {
+        if self.effort == Effort::OneTable {
+            return self.segments(block, &[Segment::of(block, self.kernel)], Style::Fastest, out);
+        }
+        let (start, mut counts) = (out.len(), [0; 256]);
+        if block.len() > PIECE {
+            out.push(Method::Parts as u8);
+        }
+        for piece in block.chunks(PIECE) {
+            histogram::add(&mut counts, &self.piece(piece, block.len() > PIECE, out)?);
+        }
+        if block.len() > PIECE {
+            self.rival_one_table(block, counts, start, false, out)?;
+        }
+        Ok(())
+    }
+
+    /// Codes `piece` as a node, or as one or more entries if it `is_in_parts`. Returns its counts.
+    fn piece(&mut self, piece: &[u8], is_in_parts: bool, out: &mut Vec<u8>) -> Result<Counts> {
+        let (start, mut counts) = (out.len(), [0; 256]);
+        let regions = self.regions(piece);
+        let is_cut = regions.len() > 1;
+        if is_cut && !is_in_parts {
+            out.push(Method::Parts as u8);
+        }
+        for region in &regions {
+            if is_cut || is_in_parts {
+                put_length(out, region.data.len());
+            }
+            histogram::add(&mut counts, &self.region(region, out)?);
+        }
+        // Cutting multiplies the tables of contexts, which the samples knew nothing of.
+        let has_contexts =
+            self.effort == Effort::Contexts && regions.iter().any(|region| region.shape.width == 1);
+        if is_cut && (has_contexts || self.effort == Effort::Exhaustive) {
+            self.rival(start, out, |planner, out| {
+                if is_in_parts {
+                    put_length(out, piece.len());
+                }
+                planner.region(&Region { data: piece, shape: Shape::PLAIN }, out).map(drop)
+            })?;
+        }
+        self.rival_one_table(piece, counts, start, is_in_parts, out)?;
+        Ok(counts)
+    }
+
+    /// Codes `data` as level 1 would, unless what is at `start` is already below its entropy.
+    fn rival_one_table(
+        &mut self,
+        data: &[u8],
+        counts: Counts,
+        start: usize,
+        is_in_parts: bool,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let floor = cost::entropy(&counts, self.kernel) / 8;
+        if ((out.len() - start) as u64) < floor - floor / 2048 {
+            return Ok(());
+        }
+        self.rival(start, out, |planner, out| {
+            if is_in_parts {
+                put_length(out, data.len());
+            }
+            planner.segments(
+                data,
+                &[Segment::with_counts(counts, planner.kernel)],
+                Style::Fastest,
+                out,
+            )
+        })
+    }
+
+    fn regions<'a>(&self, piece: &'a [u8]) -> Vec<Region<'a>> {
+        if piece.len() < SHORTEST_FOR_PLANES {
+            return vec![Region { data: piece, shape: Shape::PLAIN }];
+        }
+        let probe = piece.len().div_ceil(piece.len().div_ceil(PROBE)).next_multiple_of(8);
+        let mut regions: Vec<Region> = Vec::new();
+        for (start, data) in (0..).step_by(probe).zip(piece.chunks(probe)) {
+            let sample = Sample::new(data, self.kernel);
+            let (shape, cost) = sample.best();
+            match regions.last_mut() {
+                Some(last)
+                    if last.shape == shape || sample.cost(last.shape) <= cost + cost / 64 =>
+                {
+                    last.data = &piece[start - last.data.len()..start + data.len()];
+                }
+                _ => regions.push(Region { data, shape }),
+            }
+        }
+        regions
+    }
+
+    /// Codes a region in the best of its candidate shapes, and returns its counts.
+    fn region(&mut self, region: &Region, out: &mut Vec<u8>) -> Result<Counts> {
+        let (start, mut counts) = (out.len(), None);
+        for shape in self.candidates(region, out)? {
+            self.rival(start, out, |planner, out| {
+                counts = planner.shaped(region.data, shape, out)?.or(counts);
+                Ok(())
+            })?;
+        }
+        Ok(counts.unwrap_or_else(|| histogram::count_block(region.data, self.kernel)))
+    }
+
+    /// The shapes to code in full. Trials borrow the end of `out`.
+    fn candidates(
+        &mut self,
+        &Region { data, shape }: &Region,
+        out: &mut Vec<u8>,
+    ) -> Result<Vec<Shape>> {
+        let mut shapes = vec![shape];
+        if self.effort == Effort::Exhaustive && data.len() >= SHORTEST_FOR_PLANES {
+            let sample = Sample::new(data, self.kernel);
+            let transforms = [Transform::None, Transform::Float, Transform::Delta];
+            let all = [1, 2, 4, 8]
+                .into_iter()
+                .flat_map(|width| transforms.map(|transform| (width, transform)));
+            let all = all
+                .filter(|&pair| pair != (1, Transform::Float))
+                .map(|(width, transform)| sample.shape(width, transform));
+            shapes.extend(all.filter(|&other| other != shape));
+            return Ok(shapes);
+        }
+        // The sample saw one table for each plane. Contexts and segments can gain more than planes
+        // and deltas did, though not on floats, whose low bytes are noise.
+        if shape.transform == Transform::Delta && shape.width > 1 {
+            shapes.push(Shape { transform: Transform::None, ..shape });
+        }
+        if shape != Shape::PLAIN && (shape.transform != Transform::Float || data.len() < TRIAL) {
+            shapes.push(Shape::PLAIN);
+        }
+        if shapes.len() > 1 && data.len() >= 4 * TRIAL {
+            let (start, mut trial, mut sizes) =
+                (out.len(), self.buffers.pool.take(TRIAL), Vec::new());
+            sample::take_slices(data, TRIAL / 4, &mut trial[..TRIAL]);
+            for &shape in &shapes {
+                self.shaped(&trial[..TRIAL], shape, out)?;
+                sizes.push((out.len() - start, shape));
+                out.truncate(start);
+            }
+            self.buffers.pool.give_back(trial);
+            let least = sizes.iter().map(|&(size, _)| size).min().unwrap_or(0);
+            sizes.retain(|&(size, _)| size <= least + least / 32);
+            shapes = sizes.into_iter().map(|(_, shape)| shape).collect();
+        }
+        Ok(shapes)
+    }
+
+    /// Codes `data` in one shape. Returns its counts if that took them.
+    fn shaped(&mut self, data: &[u8], shape: Shape, out: &mut Vec<u8>) -> Result<Option<Counts>> {
+        if shape == Shape::PLAIN {
+            return self.stream(data, Place::Whole, out).map(Some);
+        }
+        let count = shape.elements(data.len());
+        let mut planes = self.buffers.pool.take(count * shape.width);
+        shape.write_header(data, out);
+        shape.split(data, &mut planes, self.kernel);
+        let mut guide = None;
+        for plane in planes.chunks(count).take(shape.width) {
+            self.stream(plane, Place::Among(guide), out)?;
+            guide = Some(plane);
+        }
+        self.buffers.pool.give_back(planes);
+        Ok(None)
+    }
+}

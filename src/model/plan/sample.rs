@@ -1,0 +1,104 @@
+//! Tells from a sample whether bytes are numbers, and of what shape.
+
+use crate::histogram::{self, Counts};
+use crate::model::entropy::cost;
+use crate::model::planes::{Shape, Transform};
+use crate::rans::Kernel;
+
+const SIZE: usize = 4096;
+const SLICE: usize = 256;
+
+/// Fills `sample` with evenly spaced slices of `data`, each at the same place in any element.
+pub(super) fn take_slices(data: &[u8], slice: usize, sample: &mut [u8]) {
+    let stride = data.len() / (sample.len() / slice) / 8 * 8;
+    for (number, slice) in sample.chunks_exact_mut(slice).enumerate() {
+        slice.copy_from_slice(&data[number * stride..][..slice.len()]);
+    }
+}
+
+/// A few kilobytes from across some data.
+pub(super) struct Sample {
+    bytes: [u8; SIZE],
+    length: usize,
+    /// The cost of each byte of an element, in memory order, for elements of 1, 2, 4 and 8 bytes.
+    places: [[u64; 8]; 4],
+    kernel: Kernel,
+}
+
+impl Sample {
+    /// Samples `data`, which is at least eight bytes long.
+    pub fn new(data: &[u8], kernel: Kernel) -> Self {
+        let (mut bytes, length) = ([0; SIZE], data.len().min(SIZE) / 8 * 8);
+        if data.len() <= SIZE {
+            bytes[..length].copy_from_slice(&data[..length]);
+        } else {
+            take_slices(data, SLICE, &mut bytes);
+        }
+        let mut counts = [[0; 256]; 8];
+        for row in bytes[..length].as_chunks::<8>().0 {
+            counts.iter_mut().zip(row).for_each(|(counts, &byte)| counts[usize::from(byte)] += 1);
+        }
+        let mut places = [[0; 8]; 4];
+        for (log, places) in places.iter_mut().enumerate().rev() {
+            places
+                .iter_mut()
+                .zip(&counts[..1 << log])
+                .for_each(|(place, counts)| *place = bits(counts, kernel));
+            let (kept, folded) = counts[..1 << log].split_at_mut((1 << log) / 2);
+            kept.iter_mut().zip(folded).for_each(|(kept, folded)| histogram::add(kept, folded));
+        }
+        Self { bytes, length, places, kernel }
+    }
+
+    /// Elements of this width. They start where the cost jumps most from one byte to the next, as
+    /// it does from the top of one number to the bottom of another.
+    pub fn shape(&self, width: usize, transform: Transform) -> Shape {
+        let places = &self.places[width.ilog2() as usize];
+        let drop = |lead: usize| places[(lead + width - 1) % width] as i64 - places[lead] as i64;
+        Shape { width, lead: (0..width).min_by_key(|&lead| drop(lead)).unwrap_or(0), transform }
+    }
+
+    /// The estimated bits of the sample in this shape.
+    pub fn cost(&self, shape: Shape) -> u64 {
+        if shape.transform == Transform::None {
+            return self.places[shape.width.ilog2() as usize].iter().sum();
+        }
+        let (mut planes, count) = ([0; SIZE], shape.elements(self.length));
+        shape.split(&self.bytes[..self.length], &mut planes, self.kernel);
+        let planes = planes[..count * shape.width].chunks(count.max(1));
+        let cost: u64 = planes
+            .map(|plane| bits(&histogram::count_block(plane, self.kernel), self.kernel))
+            .sum();
+        cost + 8 * (self.length - count * shape.width) as u64
+    }
+
+    /// The cheapest shape and its cost. A more elaborate one must win by more than sampling error.
+    pub fn best(&self) -> (Shape, u64) {
+        let better = |best: (Shape, u64), shape: Shape, margin: u64| {
+            let cost = self.cost(shape);
+            if cost + best.1 / margin + 64 < best.1 { (shape, cost) } else { best }
+        };
+        let mut best = (Shape::PLAIN, self.cost(Shape::PLAIN));
+        for width in [2, 4, 8] {
+            best = better(best, self.shape(width, Transform::None), 64);
+        }
+        let width = best.0.width;
+        if width > 1 {
+            best = better(best, self.shape(width, Transform::Float), 1024);
+        }
+        best = better(best, self.shape(width, Transform::Delta), 64);
+        // Channels that look alike, as in stereo sound, show their width only in their deltas.
+        if best.0.transform != Transform::Float {
+            for other in [1, 2, 4, 8].into_iter().filter(|&other| other != width) {
+                best = better(best, self.shape(other, Transform::Delta), 32);
+            }
+        }
+        best
+    }
+}
+
+/// The entropy, plus the three quarters of a bit for each symbol by which a sample understates it.
+fn bits(counts: &Counts, kernel: Kernel) -> u64 {
+    let present: u32 = counts.iter().map(|&count| u32::from(count > 0)).sum();
+    cost::entropy(counts, kernel) + u64::from(3 * present / 4)
+}

@@ -1,0 +1,188 @@
+//! Splits numbers into planes: one stream for each byte of an element.
+//!
+//! The high bytes of numeric data are predictable and the low ones are close to noise, so each
+//! wants a table of its own. The loops are plain Rust that each kernel's build vectorises.
+
+mod element;
+#[cfg(target_arch = "x86_64")]
+mod sums_avx2;
+
+use self::element::Element;
+use super::decode::Reader;
+use super::entropy::bits::{ensure, take, take_byte};
+use super::method::Method;
+use crate::error::Result;
+use crate::rans::Kernel;
+
+/// Elements handled at a time, so that the planes of a tile stay in the first cache.
+const TILE: usize = 512;
+
+/// What is done to each element before it is split.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Transform {
+    None,
+    /// Each 16 bits turn left by one, which brings the exponent of F32 and BF16 into one byte.
+    Float,
+    /// The difference from the element before, with 128 added to each byte so that small
+    /// differences of either sign leave the high bytes alike.
+    Delta,
+}
+
+/// How bytes form little-endian elements.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Shape {
+    /// 1, 2, 4 or 8 bytes.
+    pub width: usize,
+    /// The bytes before the first element, fewer than the width.
+    pub lead: usize,
+    pub transform: Transform,
+}
+
+impl Shape {
+    /// Bytes as they are, which need no node.
+    pub const PLAIN: Self = Self { width: 1, lead: 0, transform: Transform::None };
+
+    /// The whole elements in `length` bytes.
+    pub fn elements(self, length: usize) -> usize {
+        length.saturating_sub(self.lead) / self.width
+    }
+
+    /// Appends the node's header, with the bytes of `data` that lie outside whole elements.
+    pub fn write_header(self, data: &[u8], out: &mut Vec<u8>) {
+        let fields = self.width.ilog2() as usize | (self.transform as usize) << 2 | self.lead << 4;
+        out.extend([Method::Planes as u8, fields as u8]);
+        out.extend(&data[..self.lead]);
+        out.extend(&data[self.lead + self.elements(data.len()) * self.width..]);
+    }
+
+    /// Writes the planes of `data` one after another, the most significant first.
+    pub fn split(self, data: &[u8], planes: &mut [u8], kernel: Kernel) {
+        let elements = &data[self.lead..][..self.elements(data.len()) * self.width];
+        match self.width {
+            1 => split::<u8>(elements, self.transform, planes, kernel),
+            2 => split::<u16>(elements, self.transform, planes, kernel),
+            4 => split::<u32>(elements, self.transform, planes, kernel),
+            _ => split::<u64>(elements, self.transform, planes, kernel),
+        }
+    }
+}
+
+#[inline(always)]
+fn read<E: Element>(bytes: &[u8]) -> impl Iterator<Item = E> {
+    bytes.chunks_exact(size_of::<E>()).map(E::read)
+}
+
+fn split<E: Element>(elements: &[u8], transform: Transform, planes: &mut [u8], kernel: Kernel) {
+    let width = size_of::<E>();
+    let count = elements.len() / width;
+    kernel.vectorise(
+        #[inline(always)]
+        || {
+            let (mut tile, mut before) = ([E::default(); TILE], E::default());
+            for (start, bytes) in (0..).step_by(TILE).zip(elements.chunks(TILE * width)) {
+                let tile = &mut tile[..bytes.len() / width];
+                match transform {
+                    Transform::None => {
+                        for (out, element) in tile.iter_mut().zip(read(bytes)) {
+                            *out = element;
+                        }
+                    }
+                    Transform::Float => {
+                        for (out, element) in tile.iter_mut().zip(read::<E>(bytes)) {
+                            *out = element.turn_words_left();
+                        }
+                    }
+                    Transform::Delta => {
+                        tile[0] = E::read(&bytes[..width]).delta_from(before);
+                        let pairs = read::<E>(&bytes[width..]).zip(read(bytes));
+                        for (out, (element, before)) in tile[1..].iter_mut().zip(pairs) {
+                            *out = element.delta_from(before);
+                        }
+                        before = E::read(&bytes[bytes.len() - width..]);
+                    }
+                }
+                for plane in 0..width {
+                    for (out, element) in planes[plane * count + start..].iter_mut().zip(&*tile) {
+                        *out = element.byte(width - 1 - plane);
+                    }
+                }
+            }
+        },
+    );
+}
+
+fn join<E: Element>(planes: &[&[u8]; 8], transform: Transform, out: &mut [u8], kernel: Kernel) {
+    let width = size_of::<E>();
+    let count = out.len() / width;
+    kernel.vectorise(
+        #[inline(always)]
+        || {
+            let mut planes = *planes;
+            for plane in &mut planes[..width] {
+                *plane = &plane[..count];
+            }
+            let turns = transform == Transform::Float;
+            for (at, bytes) in (0..count).zip(out.chunks_exact_mut(width)) {
+                let mut element = E::default();
+                for plane in &planes[..width] {
+                    element = element.push_byte(plane[at]);
+                }
+                (if turns { element.turn_words_right() } else { element }).write(bytes);
+            }
+        },
+    );
+    if transform == Transform::Delta {
+        #[cfg(target_arch = "x86_64")]
+        let done = sums_avx2::undo_deltas::<E>(out, kernel);
+        #[cfg(not(target_arch = "x86_64"))]
+        let done = 0;
+        let mut sum = if done == 0 { E::default() } else { E::read(&out[done - width..done]) };
+        for bytes in out[done..].chunks_exact_mut(width) {
+            sum = sum.add_delta(E::read(bytes));
+            sum.write(bytes);
+        }
+    }
+}
+
+pub(super) fn decode(reader: &mut Reader, out: &mut [u8]) -> Result<()> {
+    let fields = usize::from(take_byte(&mut reader.input)?);
+    let (width, lead) = (1 << (fields & 3), fields >> 4);
+    let transform = match (fields >> 2 & 3, width) {
+        (0, _) => Some(Transform::None),
+        (1, 2..) => Some(Transform::Float),
+        (2, _) => Some(Transform::Delta),
+        _ => None,
+    };
+    ensure(
+        transform.is_some() && lead < width && lead <= out.len(),
+        "a shape of planes is invalid",
+    )?;
+    let shape = Shape { width, lead, transform: transform.unwrap_or(Transform::None) };
+    reader.describe(|| {
+        let transform = ["", ", float", ", delta"][shape.transform as usize];
+        format!("{width}-byte elements from byte {lead}{transform}")
+    });
+
+    let count = shape.elements(out.len());
+    let (head, rest) = out.split_at_mut(lead);
+    let (elements, tail) = rest.split_at_mut(count * width);
+    head.copy_from_slice(take(&mut reader.input, head.len())?);
+    tail.copy_from_slice(take(&mut reader.input, tail.len())?);
+
+    let mut scratch = reader.pool.take(elements.len());
+    let (mut free, mut guide, mut planes) = (&mut scratch[..], None, [&[][..]; 8]);
+    for plane in &mut planes[..width] {
+        let room;
+        (room, free) = free.split_at_mut(count);
+        *plane = reader.child_in_place("plane", guide, room)?;
+        guide = Some(*plane);
+    }
+    match width {
+        1 => join::<u8>(&planes, shape.transform, elements, reader.kernel),
+        2 => join::<u16>(&planes, shape.transform, elements, reader.kernel),
+        4 => join::<u32>(&planes, shape.transform, elements, reader.kernel),
+        _ => join::<u64>(&planes, shape.transform, elements, reader.kernel),
+    }
+    reader.pool.give_back(scratch);
+    Ok(())
+}

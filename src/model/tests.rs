@@ -1,0 +1,153 @@
+//! Each model's inverse at awkward lengths, whether or not the planner would pick it.
+
+use fastrand::Rng;
+
+use super::contexts::{PairCounts, Plan};
+use super::entropy::segment::Segment;
+use super::entropy::{self, Style};
+use super::method::Method;
+use super::pack::Packing;
+use super::planes::{Shape, Transform};
+use super::{BlockDecoder, runs};
+use crate::histogram::count_block;
+use crate::{Error, Kernel, Normaliser, Result};
+
+/// Lengths around the widths of registers, tiles and chains.
+fn awkward_lengths() -> impl Iterator<Item = usize> {
+    (8..=80).chain([255, 256, 257, 511, 512, 513, 519, 1023, 1025, 4095, 4096, 4104, 4111, 9001])
+}
+
+/// Bytes below `base` that often repeat or follow from the one before.
+fn chain(random: &mut Rng, length: usize, base: usize) -> Vec<u8> {
+    let mut last = 0;
+    let mut next = || {
+        last = [last, last, (last * 3 + 1) % base, random.usize(..base)][random.usize(..4)];
+        last as u8
+    };
+    (0..length).map(|_| next()).collect()
+}
+
+fn store(data: &[u8], body: &mut Vec<u8>) {
+    body.push(Method::Stored as u8);
+    body.extend(data);
+}
+
+fn decode(body: &[u8], length: usize, kernel: Kernel) -> Result<Vec<u8>> {
+    let mut block = vec![0xEE; length];
+    BlockDecoder::default().decode(body, kernel, &mut block).map(|()| block)
+}
+
+fn assert_decodes_to(body: &[u8], data: &[u8]) {
+    for kernel in Kernel::available() {
+        assert!(
+            decode(body, data.len(), kernel).unwrap() == data,
+            "{kernel}, {} bytes",
+            data.len()
+        );
+    }
+}
+
+fn contexts(data: &[u8], guide: Option<&[u8]>, refinements: usize, body: &mut Vec<u8>) {
+    let kernel = Kernel::best();
+    let counts = count_block(data, kernel);
+    let plan =
+        Plan::new((data, &counts), guide, (0, refinements), &mut PairCounts::default(), kernel);
+    let mut queues = vec![0; data.len()];
+    plan.encode(data, guide, &mut queues, body);
+    let parts: Vec<&[Segment]> = plan.queues().chunks(1).collect();
+    let coding = (Style::Balanced, Normaliser::Optimal, kernel);
+    entropy::Encoder::default().encode(&queues, &parts, coding, body).unwrap();
+}
+
+#[test]
+fn planes_invert_in_every_shape() {
+    let mut random = Rng::with_seed(7);
+    for length in awkward_lengths() {
+        let data: Vec<u8> = (0..length + 8).map(|_| random.u8(..)).collect();
+        for width in [1, 2, 4, 8] {
+            for transform in [Transform::None, Transform::Float, Transform::Delta] {
+                if (width, transform) == (1, Transform::Float) {
+                    continue;
+                }
+                let shape = Shape { width, lead: random.usize(..width), transform };
+                let count = shape.elements(data.len());
+                for kernel in Kernel::available() {
+                    let (mut planes, mut body) = (vec![0; count * width], Vec::new());
+                    shape.write_header(&data, &mut body);
+                    shape.split(&data, &mut planes, kernel);
+                    planes.chunks(count).for_each(|plane| store(plane, &mut body));
+                    assert_decodes_to(&body, &data);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_float_transform_gathers_the_exponent() {
+    let data: Vec<u8> = [1.5f32, -1.0, 0.25].iter().flat_map(|value| value.to_le_bytes()).collect();
+    let mut planes = [0; 12];
+    Shape { width: 4, lead: 0, transform: Transform::Float }.split(
+        &data,
+        &mut planes,
+        Kernel::best(),
+    );
+    assert_eq!(planes[..3], [127, 127, 125]);
+}
+
+#[test]
+fn contexts_invert() {
+    let mut random = Rng::with_seed(8);
+    for length in awkward_lengths().chain(1..8) {
+        for base in [1, 3, 40, 256] {
+            let (data, mut body) = (chain(&mut random, length, base), Vec::new());
+            contexts(&data, None, random.usize(..3), &mut body);
+            assert_decodes_to(&body, &data);
+        }
+    }
+}
+
+#[test]
+fn runs_and_guided_contexts_invert() {
+    let mut random = Rng::with_seed(9);
+    for length in awkward_lengths() {
+        for base in [1, 2, 256] {
+            let (data, mut body) = (chain(&mut random, length, base), Vec::new());
+            let runs = runs::encode(&data, &mut body);
+            store(&runs.values, &mut body);
+            contexts(&runs.lengths, Some(&runs.values), 0, &mut body);
+            assert_decodes_to(&body, &data);
+        }
+    }
+}
+
+#[test]
+fn packing_inverts() {
+    let (mut random, mut tried) = (Rng::with_seed(10), 0);
+    for length in awkward_lengths() {
+        for base in 2..=16 {
+            let data: Vec<u8> =
+                chain(&mut random, length, base).iter().map(|digit| digit * 17).collect();
+            for packing in Packing::all(&count_block(&data, Kernel::best())) {
+                let mut body = Vec::new();
+                store(&packing.encode(&data, &mut body), &mut body);
+                assert_decodes_to(&body, &data);
+                tried += 1;
+            }
+        }
+    }
+    assert!(tried > 1000);
+}
+
+#[test]
+fn a_method_may_not_hold_its_own_kind() {
+    let parts = Method::Parts as u8;
+    assert_decodes_to(&[parts, 1, 0, b'x'], b"x");
+    let nested = decode(&[parts, 1, parts, 1, 0, b'x'], 1, Kernel::best());
+    assert!(matches!(nested, Err(Error::Malformed { .. })));
+}
+
+#[test]
+fn an_unknown_method_is_refused_by_number() {
+    assert!(matches!(decode(&[200], 1, Kernel::best()), Err(Error::UnknownMethod { method: 200 })));
+}
