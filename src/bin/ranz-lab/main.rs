@@ -1,7 +1,13 @@
 //! `ranz-lab`: measures what normalisers and coders gain. Each subcommand is a module.
 
+mod bench;
 mod counts;
+mod input;
+mod name;
 mod normalise;
+mod progress;
+mod stats;
+mod text;
 
 use std::error::Error;
 use std::io::{self, BufWriter, ErrorKind, Write};
@@ -24,12 +30,15 @@ struct Cli {
 enum Command {
     /// Turn counts into a frequency table, and show how far it is from the optimum
     Normalise(normalise::Args),
+    /// Time ranz's levels and kernels in memory, beside other coders
+    Bench(bench::Args),
 }
 
 fn run(command: &Command) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
     match command {
         Command::Normalise(args) => normalise::run(args, &mut out)?,
+        Command::Bench(args) => bench::run(args, &mut out)?,
     }
     Ok(out.flush()?)
 }

@@ -1,0 +1,94 @@
+//! The results as tables.
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+
+use super::field::MEMCPY;
+use super::report::{Ratios, Report, Results, Speed};
+use crate::text::{self, Table, figure};
+
+pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
+    for line in conditions(report) {
+        writeln!(out, "{}", text::shorten(line, text::WIDTH))?;
+    }
+    for file in &report.files {
+        write_results(report, file, out)?;
+    }
+    if report.files.len() == 1 {
+        return Ok(());
+    }
+    write_results(report, &report.total, out)?;
+
+    writeln!(out, "\nMedian over the {} files", report.files.len())?;
+    let mut table = Table::new(&["coder", "encode MB/s", "decode MB/s"]);
+    for row in &report.median {
+        table.row([row.coder.clone(), figure(row.encode_mb_per_s), figure(row.decode_mb_per_s)]);
+    }
+    table.write(out)?;
+    write_ratios(report, report.median.iter().map(|row| (&row.coder, &row.against)), out)
+}
+
+/// What was measured, and how.
+pub fn conditions(report: &Report) -> [String; 2] {
+    let versions = &report.versions;
+    let htscodecs = versions.htscodecs.as_ref().map(|version| format!(", htscodecs {version}"));
+    let cpu = report.cpu.as_ref().map(|cpu| format!(" of {cpu}"));
+    let calls = report
+        .call_bytes
+        .map_or("One call a file".into(), |bytes| format!("Calls of {}", text::size(bytes)));
+    [
+        format!("ranz {}, zstd {}{}", versions.ranz, versions.zstd, htscodecs.unwrap_or_default()),
+        format!(
+            "{calls}, median of {}, one core{}",
+            text::count(report.rounds as u64, "round"),
+            cpu.unwrap_or_default()
+        ),
+    ]
+}
+
+fn write_results(report: &Report, results: &Results, out: &mut impl Write) -> io::Result<()> {
+    let all = || format!("All {} files together", report.files.len());
+    writeln!(out)?;
+    let subject = results.file.as_ref().map_or_else(all, ToString::to_string);
+    text::write_title(subject, results.original_bytes, out)?;
+    let headings =
+        ["coder", "bytes", "ratio", "encode MB/s", "spread", "decode MB/s", "spread", "kernels"];
+    let mut table = Table::new(&headings);
+    for row in &results.rows {
+        let speed = |s: &Speed| [figure(s.mb_per_s), format!("{:.1}%", s.spread_percent)];
+        let sizes =
+            [row.coder.clone(), row.compressed_bytes.to_string(), format!("{:.3}", row.ratio)];
+        let kernels = [row.encode.kernel, row.decode.kernel];
+        let kernels = (row.is_peer() && kernels != [None; 2])
+            .then(|| kernels.map(|kernel| kernel.unwrap_or("various")).join("/"));
+        table.row(
+            sizes.into_iter().chain(speed(&row.encode)).chain(speed(&row.decode)).chain(kernels),
+        );
+    }
+    table.write(out)?;
+    write_ratios(report, results.rows.iter().map(|row| (&row.coder, &row.against)), out)
+}
+
+fn write_ratios<'a>(
+    report: &Report,
+    rows: impl Iterator<Item = (&'a String, &'a BTreeMap<String, Ratios>)>,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let peers = report.total.rows.iter().filter(|row| row.is_peer() && row.coder != MEMCPY);
+    let peers: Vec<_> = peers.map(|row| &row.coder).collect();
+    if peers.is_empty() {
+        return Ok(());
+    }
+    let mut headings = vec!["times as fast,\nencode/decode".to_owned()];
+    headings.extend(peers.iter().map(|peer| peer.replace("htscodecs-", "htscodecs\n")));
+    let mut table = Table::new(&headings);
+    let short = |ratio: f64| format!("{ratio:.*}", if ratio < 9.995 { 2 } else { 1 });
+    for (coder, against) in rows.filter(|(_, against)| !against.is_empty()) {
+        let ratios = peers.iter().map(|&peer| against[peer]);
+        let cells =
+            ratios.map(|ratios| format!("{}/{}", short(ratios.encode), short(ratios.decode)));
+        table.row([coder.clone()].into_iter().chain(cells));
+    }
+    writeln!(out)?;
+    table.write(out)
+}

@@ -1,0 +1,79 @@
+//! The files that a command measures.
+
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use crate::Result;
+use crate::name::Name;
+
+/// A file that has been found but not yet read.
+pub struct Input {
+    path: PathBuf,
+    pub name: Name,
+    /// Good only for showing progress: a pipe has none, and a file may change.
+    pub expected_size: u64,
+}
+
+impl Input {
+    pub fn new(path: &Path) -> Self {
+        let expected_size = fs::metadata(path).map_or(0, |metadata| metadata.len());
+        Self { path: path.to_owned(), name: Name::of(path), expected_size }
+    }
+
+    pub fn read(&self) -> Result<Vec<u8>> {
+        let content = if is_standard_input(&self.path) {
+            let mut content = Vec::new();
+            io::stdin().read_to_end(&mut content).map(|_| content)
+        } else {
+            fs::read(&self.path)
+        };
+        Ok(content.map_err(|error| self.name.blame(error))?)
+    }
+}
+
+fn is_standard_input(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
+
+/// Each path that is not a folder, and the regular files under each folder, in order of name.
+pub fn find(paths: &[PathBuf]) -> Result<Vec<Input>> {
+    let mut inputs = Vec::new();
+    for path in paths {
+        let blame = |error| Name::of(path).blame(error);
+        if is_standard_input(path) || !fs::metadata(path).map_err(blame)?.is_dir() {
+            inputs.push(Input::new(path));
+            continue;
+        }
+        let before = inputs.len();
+        for entry in WalkDir::new(path).sort_by_file_name() {
+            let entry = entry.map_err(|error| {
+                let name = Name::of(error.path().unwrap_or(path));
+                error.io_error().map_or_else(|| name.blame(&error), |cause| name.blame(cause))
+            })?;
+            if entry.file_type().is_file() {
+                inputs.push(Input::new(entry.path()));
+            }
+        }
+        if inputs.len() == before {
+            return Err(Name::of(path).blame("the folder holds no files").into());
+        }
+    }
+    Ok(inputs)
+}
+
+/// Parses a number of bytes such as `4096`, `64K` or `1MiB`.
+pub fn parse_size(text: &str) -> std::result::Result<usize, &'static str> {
+    let (digits, unit) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
+    let shift = match unit.trim_start().to_ascii_lowercase().as_str() {
+        "" | "b" => Some(0),
+        "k" | "kb" | "kib" => Some(10),
+        "m" | "mb" | "mib" => Some(20),
+        "g" | "gb" | "gib" => Some(30),
+        _ => None,
+    };
+    let size = digits.parse::<usize>().ok().zip(shift).and_then(|(n, s)| n.checked_mul(1 << s));
+    size.filter(|&size| size > 0).ok_or("expected a size above 0, such as 4096, 64K or 1M")
+}
