@@ -1,0 +1,112 @@
+//! The file that is being read.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, Read, Seek};
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use crate::failure::{Context, Failure, Result};
+use crate::os;
+use crate::progress::Progress;
+
+const STDIN: &str = "standard input";
+/// Anything shorter is copied sooner than it is mapped.
+const MIN_WINDOW: usize = 256 << 10;
+/// A file that changed more recently may still be being written.
+const SETTLING_TIME: Duration = Duration::from_secs(2);
+
+pub struct Input {
+    /// The path, or words for standard input.
+    pub name: PathBuf,
+    pub is_stdin: bool,
+    pub file: File,
+    /// As it was when the file was opened.
+    pub metadata: Metadata,
+    was_mapped: AtomicBool,
+}
+
+impl Input {
+    pub fn open(path: &Path) -> Result<Self> {
+        let is_stdin = path == Path::new("-");
+        let name = if is_stdin { STDIN.into() } else { path.to_owned() };
+        let file = if is_stdin { os::duplicate(&io::stdin()) } else { File::open(path) };
+        let file = file.about(&name)?;
+        let metadata = file.metadata().about(&name)?;
+        if metadata.is_dir() {
+            return Err(Failure::new(name, "is a folder; use -r for the files in it"));
+        }
+        os::widen_pipe(&file, &metadata);
+        Ok(Self { name, is_stdin, file, metadata, was_mapped: AtomicBool::new(false) })
+    }
+
+    /// The size of a regular file. Those of `/proc` claim to be empty, and so have none.
+    pub fn size(&self) -> Option<u64> {
+        Some(self.metadata.len()).filter(|&size| self.metadata.is_file() && size > 0)
+    }
+
+    /// A source that maps the file where it can, if `may_map`, and reads it otherwise.
+    pub fn source<'a>(&'a self, may_map: bool, progress: &'a Progress) -> Windows<'a> {
+        let age = self.metadata.modified().map(|time| time.elapsed());
+        let is_fresh = matches!(age, Ok(Ok(age)) if age < SETTLING_TIME);
+        let mappable = self.size().filter(|_| may_map && !is_fresh).unwrap_or(0);
+        Windows { input: self, mappable, progress }
+    }
+
+    /// Whether the file has been written to since it was opened.
+    pub fn has_changed(&self) -> bool {
+        self.metadata.is_file() && !self.file.metadata().is_ok_and(|now| self.is_as_opened(&now))
+    }
+
+    /// Whether mapped bytes may have changed while they were being coded.
+    pub fn was_unstable(&self) -> bool {
+        os::take_window_fault() || (self.was_mapped.load(Ordering::Relaxed) && self.has_changed())
+    }
+
+    /// Removes the file, unless its name now stands for anything but what was read.
+    pub fn remove(&self) -> Result<()> {
+        let now = fs::metadata(&self.name).about(&self.name)?;
+        if !os::is_same_file(&self.name, &now, &self.name, &self.metadata)
+            || !self.is_as_opened(&now)
+        {
+            return Err(Failure::new(&self.name, "changed while it was read, so it is kept"));
+        }
+        fs::remove_file(&self.name)
+            .map_err(|error| format!("cannot remove: {error}"))
+            .about(&self.name)
+    }
+
+    fn is_as_opened(&self, now: &Metadata) -> bool {
+        now.len() == self.metadata.len() && now.modified().ok() == self.metadata.modified().ok()
+    }
+}
+
+/// Lends a file a block at a time, so that only the blocks in hand take memory and addresses.
+pub struct Windows<'a> {
+    input: &'a Input,
+    /// How much of the file may be mapped.
+    mappable: u64,
+    progress: &'a Progress,
+}
+
+impl ranz::Source for Windows<'_> {
+    type Window = os::Window;
+
+    fn copy_next(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        (&self.input.file).read(buffer).inspect(|&count| self.progress.add(count))
+    }
+
+    fn lend_next(&mut self, len: usize) -> Option<os::Window> {
+        if len < MIN_WINDOW || self.mappable == 0 {
+            return None;
+        }
+        let mut file = &self.input.file;
+        let start =
+            file.stream_position().ok().filter(|start| start + (len as u64) < self.mappable)?;
+        let window = os::Window::map(file, start, len)?;
+        file.seek_relative(len as i64).ok()?;
+        self.input.was_mapped.store(true, Ordering::Relaxed);
+        self.progress.add(len);
+        Some(window)
+    }
+}

@@ -1,0 +1,15 @@
+//! Everything that differs between operating systems.
+
+#[cfg(unix)]
+mod files;
+#[cfg(not(unix))]
+mod portable;
+#[cfg(unix)]
+mod signals;
+#[cfg(unix)]
+mod window;
+
+#[cfg(not(unix))]
+pub use portable::*;
+#[cfg(unix)]
+pub use {files::*, signals::*, window::*};

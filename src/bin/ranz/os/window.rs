@@ -1,0 +1,97 @@
+//! A mapped part of a file that survives the file's shrinking.
+//!
+//! Touching a page that the file no longer has raises `SIGBUS`. The handler then maps zeros over
+//! the window and notes the fault, so that the coder runs on and its result is thrown away.
+
+#![allow(unsafe_code)]
+
+use std::cell::Cell;
+use std::ffi::{c_int, c_void};
+use std::fs::File;
+use std::marker::PhantomData;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use memmap2::{Mmap, MmapOptions};
+
+use super::signals::{clean_up_and_die, set_action};
+
+static HAS_FAULTED: AtomicBool = AtomicBool::new(false);
+
+thread_local! {
+    /// The address and length of this thread's window. `SIGBUS` goes to the thread at fault.
+    static GUARDED: Cell<Option<(usize, usize)>> = const { Cell::new(None) };
+}
+
+pub struct Window {
+    map: Mmap,
+    _stays_on_its_thread: PhantomData<*const ()>,
+}
+
+impl Window {
+    /// Maps `len` bytes from `start`, unless the file cannot be or this thread has a window.
+    pub fn map(file: &File, start: u64, len: usize) -> Option<Self> {
+        let page_size = prepare();
+        if GUARDED.get().is_some() {
+            return None;
+        }
+        // SAFETY: another process can change or cut the file, which nothing can prevent. A cut is
+        // caught by `on_bus_error`, and the caller discards its work if the file has changed.
+        let map = unsafe { MmapOptions::new().offset(start).len(len).populate().map(file) }.ok()?;
+        let lead = map.as_ptr().addr() % page_size;
+        GUARDED.set(Some((map.as_ptr().addr() - lead, lead + len)));
+        Some(Self { map, _stays_on_its_thread: PhantomData })
+    }
+}
+
+impl AsRef<[u8]> for Window {
+    fn as_ref(&self) -> &[u8] {
+        &self.map
+    }
+}
+
+impl Drop for Window {
+    fn drop(&mut self) {
+        GUARDED.set(None);
+    }
+}
+
+/// Whether a window has lost its file since the last call.
+pub fn take_window_fault() -> bool {
+    HAS_FAULTED.swap(false, Ordering::SeqCst)
+}
+
+/// Installs the handlers on the first call. Returns the page size.
+fn prepare() -> usize {
+    static PAGE_SIZE: OnceLock<usize> = OnceLock::new();
+    *PAGE_SIZE.get_or_init(|| {
+        set_action(libc::SIGBUS, on_bus_error as *const () as libc::sighandler_t, libc::SA_SIGINFO);
+        // Bytes that turn to zeros between two passes may trip an assertion. The fault is
+        // reported in its own right.
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !HAS_FAULTED.load(Ordering::SeqCst) {
+                report(panic);
+            }
+        }));
+        // SAFETY: `sysconf` has no preconditions.
+        unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
+    })
+}
+
+extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
+    // SAFETY: with `SA_SIGINFO` the kernel passes a valid `info`.
+    let address = unsafe { (*info).si_addr() }.addr();
+    let window = GUARDED.get().filter(|&(start, len)| address.wrapping_sub(start) < len);
+    let is_mended = window.is_some_and(|(start, len)| {
+        let flags = libc::MAP_FIXED | libc::MAP_PRIVATE | libc::MAP_ANON;
+        // SAFETY: the range is this thread's live window, which stays readable and is unmapped as
+        // usual. `mmap` is a bare system call.
+        unsafe { libc::mmap(start as _, len, libc::PROT_READ, flags, -1, 0) != libc::MAP_FAILED }
+    });
+    if is_mended {
+        HAS_FAULTED.store(true, Ordering::SeqCst);
+    } else {
+        clean_up_and_die(signal);
+    }
+}
