@@ -1,0 +1,14 @@
+//! Runs the real `ranz` binary.
+
+#![cfg(all(unix, feature = "cli"))]
+
+mod basics;
+#[path = "../common/mod.rs"]
+mod common;
+mod damage;
+mod files;
+mod hazards;
+mod sandbox;
+#[cfg(target_os = "linux")]
+mod scale;
+mod terminal;

@@ -1,0 +1,133 @@
+//! A scratch folder in which shell commands find `ranz`.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Output, Stdio};
+use std::time::{Duration, Instant, SystemTime};
+use std::{env, thread};
+
+use tempfile::TempDir;
+
+pub const RANZ: &str = env!("CARGO_BIN_EXE_ranz");
+
+pub struct Sandbox(TempDir);
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    /// A sandbox that holds `content` under the name `a`.
+    pub fn with(content: &[u8]) -> Self {
+        let sandbox = Self::new();
+        sandbox.write("a", content);
+        sandbox
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// Writes a file, dated long enough ago that the command will map it.
+    pub fn write(&self, name: impl AsRef<Path>, content: &[u8]) {
+        fs::write(self.path(&name), content).unwrap();
+        self.open(name)
+            .set_modified(SystemTime::UNIX_EPOCH + Duration::new(1 << 30, 5000))
+            .unwrap();
+    }
+
+    pub fn open(&self, name: impl AsRef<Path>) -> File {
+        File::options().write(true).open(self.path(name)).unwrap()
+    }
+
+    pub fn read(&self, name: impl AsRef<Path>) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn unpack(&self, name: impl AsRef<Path>) -> Vec<u8> {
+        ranz::decompress(&self.read(name)).unwrap()
+    }
+
+    /// Every name in the folder, hidden ones too, in order.
+    pub fn names(&self) -> Vec<String> {
+        let name = |entry: fs::DirEntry| entry.file_name().to_string_lossy().into_owned();
+        let mut names: Vec<_> = fs::read_dir(self.0.path()).unwrap().flatten().map(name).collect();
+        names.sort();
+        names
+    }
+
+    /// Waits until a temporary file has something in it, and returns its path.
+    pub fn wait_for_temporary(&self) -> PathBuf {
+        let deadline = Instant::now() + Duration::from_secs(60);
+        loop {
+            let name = self.names().into_iter().find(|name| name.starts_with(".ranz-"));
+            let path = name.map(|name| self.path(name));
+            if let Some(path) = path.filter(|path| fs::metadata(path).is_ok_and(|m| m.len() > 0)) {
+                return path;
+            }
+            assert!(Instant::now() < deadline, "no temporary file appeared");
+            thread::sleep(Duration::from_micros(200));
+        }
+    }
+
+    pub fn command(&self, script: &str) -> Command {
+        let folder = Path::new(RANZ).parent().unwrap().display();
+        let mut command = Command::new("bash");
+        command.args(["-o", "pipefail", "-ec", script]).current_dir(self.0.path());
+        command.env("PATH", format!("{folder}:{}", env::var("PATH").unwrap()));
+        command.env("LC_ALL", "C").env_remove("BASH_ENV");
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    pub fn spawn(&self, script: &str) -> Child {
+        self.command(script).spawn().unwrap()
+    }
+
+    pub fn run(&self, script: &str) -> Output {
+        self.spawn(script).wait_with_output().unwrap()
+    }
+
+    /// Runs a script that must succeed in silence, and returns its standard output.
+    #[track_caller]
+    pub fn ok(&self, script: &str) -> Vec<u8> {
+        let output = self.run(script);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.success() && message.is_empty(), "{script}: {output:?}");
+        output.stdout
+    }
+
+    #[track_caller]
+    pub fn text(&self, script: &str) -> String {
+        String::from_utf8(self.ok(script)).unwrap()
+    }
+
+    /// Runs a script that must exit 1 with one line that contains `expected`.
+    #[track_caller]
+    pub fn fails(&self, script: &str, expected: &str) -> Vec<u8> {
+        let output = self.run(script);
+        assert_failed(&output, expected);
+        output.stdout
+    }
+}
+
+#[track_caller]
+pub fn assert_failed(output: &Output, expected: &str) {
+    let message = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(output.status.code(), Some(1), "{message}");
+    assert!(message.starts_with("ranz: ") && message.contains(expected), "{message}");
+    assert_eq!(message.lines().count(), 1, "{message}");
+}
+
+/// Waits for the child's first byte of output, and returns it.
+pub fn first_byte(child: &mut Child) -> u8 {
+    let mut byte = [0];
+    child.stdout.as_mut().unwrap().read_exact(&mut byte).unwrap();
+    byte[0]
+}
+
+pub fn signal(child: &Child, name: &str) {
+    let script = format!("kill -{name} {}", child.id());
+    assert!(Command::new("bash").args(["-c", &script]).status().unwrap().success());
+}

@@ -1,0 +1,46 @@
+//! Very large files and bounded memory.
+
+use std::fs;
+use std::io::{self, Read};
+use std::os::unix::fs::FileExt;
+use std::time::SystemTime;
+
+use crate::common::text;
+use crate::sandbox::Sandbox;
+
+#[test]
+fn a_file_past_4_gib_round_trips_in_1_gib_of_addresses() {
+    let sandbox = Sandbox::with(b"start");
+    let size = (4 << 30) + 12_345;
+    sandbox.open("a").write_all_at(b"finish", size - 6).unwrap();
+    sandbox.open("a").set_modified(SystemTime::UNIX_EPOCH).unwrap();
+    let limited = |script: &str| sandbox.text(&format!("ulimit -v 1048576; {script}"));
+    limited("ranz -1 -T64 a; ranz -t -T64 a.ranz");
+    assert!(limited("ranz -l a.ranz").contains(&format!(" {size} ")));
+    assert_eq!(limited("ranz --range 0:5 a.ranz"), "start");
+    assert_eq!(limited(&format!("ranz --range {}: a.ranz", size - 7)), "\0finish");
+}
+
+/// The peak resident KiB of a command, read while it is held up by the last of its output.
+fn peak_memory(sandbox: &Sandbox, flags: &str, output_size: usize) -> u64 {
+    let mut child = sandbox.spawn(&format!("exec ranz {flags}"));
+    let mut stdout = child.stdout.take().unwrap();
+    io::copy(&mut stdout.by_ref().take(output_size as u64 - (2 << 20)), &mut io::sink()).unwrap();
+    let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+    io::copy(&mut stdout, &mut io::sink()).unwrap();
+    assert!(child.wait().unwrap().success());
+    let line = status.lines().find(|line| line.starts_with("VmHWM:")).unwrap();
+    line.split_whitespace().nth(1).unwrap().parse().unwrap()
+}
+
+#[test]
+fn two_threads_at_the_default_level_stay_within_64_mib() {
+    let content = text(4 << 20, 1).repeat(20);
+    let sandbox = Sandbox::with(&content);
+    let archive = sandbox.ok("ranz -c a");
+    sandbox.write("b", &archive);
+    for (flags, output_size) in [("-T2 -c a", archive.len()), ("-T2 -dc b", content.len())] {
+        let peak = peak_memory(&sandbox, flags, output_size);
+        assert!(peak <= 64 << 10, "{flags}: {peak} KiB");
+    }
+}

@@ -1,0 +1,54 @@
+//! Seeded inputs, and archives whose blocks are at known places.
+
+#![allow(dead_code, reason = "each test crate uses its own part")]
+
+use std::ops::Range;
+
+use ranz::Options;
+
+pub fn noise(len: usize, seed: u64) -> Vec<u8> {
+    let mut bytes = vec![0; len];
+    fastrand::Rng::with_seed(seed).fill(&mut bytes);
+    bytes
+}
+
+/// Skewed bytes that any level can shrink.
+pub fn text(len: usize, seed: u64) -> Vec<u8> {
+    let letter = |byte: u8| b"eeeeeettta oin\ns"[usize::from(byte & 15)];
+    noise(len, seed).into_iter().map(letter).collect()
+}
+
+/// Level 1 with the given block size.
+pub fn blocks_of(size: usize) -> Options {
+    Options::new().level(1).unwrap().block_size(size).unwrap()
+}
+
+pub fn pack(content: &[u8], block_size: usize) -> Vec<u8> {
+    ranz::compress_with(content, &blocks_of(block_size)).unwrap()
+}
+
+/// Where a block's record lies in the archive, and its bytes in the content.
+pub struct Place {
+    pub record: Range<usize>,
+    pub content: Range<usize>,
+}
+
+pub fn places(archive: &[u8]) -> Vec<Place> {
+    let place = |block: ranz::BlockInfo| {
+        let (record, content) = (block.archive_offset as usize, block.content_offset as usize);
+        Place {
+            record: record..record + block.header_size + block.body_size,
+            content: content..content + block.content_size,
+        }
+    };
+    ranz::inspect(archive, &Options::new()).unwrap().into_iter().map(place).collect()
+}
+
+/// The archive of one frame with its blocks in the given order, which may omit or repeat some.
+pub fn reorder(archive: &[u8], order: &[usize]) -> Vec<u8> {
+    let places = places(archive);
+    let mut result = archive[..places[0].record.start].to_vec();
+    result.extend(order.iter().flat_map(|&block| &archive[places[block].record.clone()]));
+    result.extend(&archive[places[places.len() - 1].record.end..]);
+    result
+}

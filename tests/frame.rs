@@ -1,0 +1,206 @@
+//! The frame's bytes and sizes, through the one-shot calls.
+
+mod common;
+
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+
+use common::{blocks_of, noise, pack, places, text};
+use ranz::{Compressor, Decompressor, Encoder, Error, Kernel, Options, SeekDecoder};
+
+/// A record as `docs/format.md` spells it, from the fields between its marker and its checksum.
+fn record(fields: &[u8], checksum: u32, body: &[u8]) -> Vec<u8> {
+    let header = [b"\xf9\xc1", fields, &checksum.to_le_bytes()].concat();
+    [&header, &crc32fast::hash(&header).to_le_bytes()[..2], body].concat()
+}
+
+fn frame(records: &[Vec<u8>]) -> Vec<u8> {
+    [&b"\xd2RNZ\x01"[..], &records.concat()].concat()
+}
+
+fn framing(archive: &[u8]) -> usize {
+    let blocks = ranz::inspect(archive, &Options::new()).unwrap();
+    archive.len() - blocks.iter().map(|block| block.body_size).sum::<usize>()
+}
+
+#[test]
+fn frames_are_spelt_as_the_format_document_says() {
+    assert_eq!(ranz::compress(b""), frame(&[record(&[0x20, 0, 0], 0, b"")]));
+
+    let content = noise(300, 1);
+    let (first, second) = content.split_at(256);
+    let stored = |bytes: &[u8]| [&[0], bytes].concat();
+    let index = [0x81, 4, 0x8f, 2, 89, 58, 22, 0, 0, 0];
+    let expected = frame(&[
+        record(&[0, 0, 0x81, 4, 0, 1], crc32fast::hash(first), &stored(first)),
+        record(&[0x10, 0x81, 4, 89, 44], crc32fast::hash(second), &stored(second)),
+        record(&[0x20, 0xd9, 4, 21], crc32fast::hash(&content), &index),
+    ]);
+    assert_eq!(pack(&content, 256), expected);
+}
+
+#[test]
+fn awkward_inputs_round_trip_within_the_bound_at_every_level() {
+    let mut inputs = vec![vec![], vec![7], vec![7; 10_000], noise(10_000, 1)];
+    inputs.extend([4095, 4096, 4097, 8191, 8192, 8193].map(|len| text(len, 2)));
+    inputs.push(vec![0; 1_000_000].into_iter().chain(1..=255).collect());
+    for level in Options::LEVELS {
+        let whole = Options::new().level(level).unwrap();
+        for options in [whole, whole.block_size(4096).unwrap()] {
+            for content in &inputs {
+                let archive = ranz::compress_with(content, &options).unwrap();
+                assert!(archive.len() <= ranz::compress_bound(content.len(), &options));
+                assert!(ranz::decompress(&archive).unwrap() == *content);
+            }
+        }
+    }
+}
+
+#[test]
+fn the_largest_block_of_noise_round_trips() {
+    let content = noise(1 << 24, 3);
+    assert!(ranz::decompress(&pack(&content, 1 << 24)).unwrap() == content);
+}
+
+#[test]
+fn framing_is_small() {
+    assert_eq!(framing(&pack(b"a", 256)), 17);
+    assert_eq!(framing(&pack(&text((1 << 20) + 1, 1), 1 << 21)), 22);
+    let cost = |blocks: usize| framing(&pack(&text(blocks << 20, 1), 1 << 20));
+    assert_eq!(cost(4) - cost(3), 18);
+}
+
+#[test]
+fn bytes_depend_on_neither_threads_nor_kernel_nor_interface() {
+    for len in [0, 1, 65_536, 65_537, 3 * 65_536, 12 * 65_536, 1_000_003] {
+        let content = text(len, 4);
+        let expected = pack(&content, 65_536);
+        for (threads, &kernel) in [1, 2, 3, 8].into_iter().zip(Kernel::available().iter().cycle()) {
+            let options = blocks_of(65_536).threads(threads).kernel(kernel);
+            assert!(ranz::compress_with(&content, &options).unwrap() == expected);
+            assert!(ranz::decompress_with(&expected, &options).unwrap() == content);
+
+            let mut streamed = Vec::new();
+            let packed = Compressor::new(&options).compress_stream(&content[..], &mut streamed);
+            assert!(streamed == expected);
+            streamed.clear();
+            let unpacked =
+                Decompressor::new(&options).decompress_stream(&expected[..], &mut streamed);
+            assert!(streamed == content);
+            assert_eq!(packed.unwrap(), unpacked.unwrap());
+
+            for piece in [1000, 65_536, usize::MAX] {
+                let mut encoder = Encoder::with_options(Vec::new(), &options);
+                content.chunks(piece).for_each(|piece| encoder.write_all(piece).unwrap());
+                assert!(encoder.finish().unwrap() == expected);
+            }
+        }
+    }
+}
+
+#[test]
+fn reused_buffers_stay_in_place_and_keep_nothing_stale() {
+    let options = blocks_of(4096);
+    let (mut compressor, mut decompressor) =
+        (Compressor::new(&options), Decompressor::new(&options));
+    let (mut archive, mut restored) = (Vec::with_capacity(1 << 20), vec![0xaa; 50_000]);
+    let addresses = (archive.as_ptr(), restored.as_ptr());
+    for len in [50_000, 10, 0, 30_000] {
+        let content = text(len, len as u64);
+        compressor.compress(&content, &mut archive).unwrap();
+        assert_eq!(archive, pack(&content, 4096));
+        decompressor.decompress(&archive, &mut restored).unwrap();
+        assert_eq!(restored, content);
+        assert_eq!((archive.as_ptr(), restored.as_ptr()), addresses);
+    }
+    assert!(decompressor.decompress(&archive[..archive.len() - 1], &mut restored).is_err());
+    assert!(restored.is_empty());
+}
+
+#[test]
+fn the_output_limit_is_exact_and_spans_frames() {
+    let archive = pack(&text(1000, 5), 256).repeat(2);
+    for (limit, fits) in [(2000, true), (1999, false)] {
+        let options = Options::new().max_output(limit);
+        let mut slice = vec![0; limit as usize];
+        let mut decoder = ranz::Decoder::with_options(&archive[..], &options);
+        let outcomes = [
+            ranz::decompress_with(&archive, &options).map(drop),
+            ranz::decompress_with(&archive, &options.threads(2)).map(drop),
+            Decompressor::default().decompress_to_slice(&archive, &mut slice).map(drop),
+            Decompressor::new(&options).decompress_stream(&archive[..], Vec::new()).map(drop),
+            decoder.read_to_end(&mut Vec::new()).map(drop).map_err(|e| e.downcast().unwrap()),
+            SeekDecoder::with_options(Cursor::new(&archive), &options).map(drop),
+            ranz::inspect(&archive, &options).map(drop),
+            ranz::recover(Cursor::new(&archive), Vec::new(), &options).map(drop),
+        ];
+        for outcome in outcomes {
+            match outcome {
+                Ok(()) => assert!(fits),
+                Err(error) => assert!(!fits && matches!(error, Error::OutputTooLarge { .. })),
+            }
+        }
+    }
+}
+
+#[test]
+fn options_out_of_range_are_refused() {
+    let message = |result: ranz::Result<Options>| result.unwrap_err().to_string();
+    assert_eq!(message(Options::new().level(0)), "the level must be from 1 to 9, not 0");
+    assert_eq!(message(Options::new().level(10)), "the level must be from 1 to 9, not 10");
+    assert!(message(Options::new().block_size(255)).contains("256 to 16777216"));
+    assert!(message(Options::new().block_size((1 << 24) + 1)).contains("block size"));
+}
+
+#[test]
+fn forged_headers_with_valid_checks_are_refused_by_name() {
+    let sum = crc32fast::hash(b"a");
+    let block = |flags, offset| record(&[flags, offset, 3, 1], sum, b"\0a");
+    let cases = [
+        (vec![record(&[0x50, 0, 3, 1], sum, b"\0a")], "needs a newer ranz (flags 0x40)"),
+        (vec![record(&[0x10, 0, 3, 1], sum, b"\xffa")], "method 255 needs a newer ranz"),
+        (vec![record(&[0x10, 0, 34, 0, 0, 0, 0], sum, b"\0")], "limit of 16 MiB"),
+        (vec![record(&[0x20, 0, 34], 0, b"")], "limit of 16 MiB"),
+        (vec![record(&[0x10, 0, 3, 2], sum, b"\0aa")], "longer than its content allows"),
+        (vec![record(&[0x10, 0, 0], 0, b"")], "header is invalid"),
+        (vec![record(&[0x30, 0, 0], 0, b"")], "header is invalid"),
+        (vec![record(&[0x10, 0, 32, 0, 0, 0, 1], sum, b"\0")], "truncated"),
+        (vec![record(&[0x10, 0, 3, 1], !sum, b"\0a")], "checksum mismatch"),
+        (vec![block(0, 0), block(0x10, 3), block(0, 5)], "follows the last"),
+        (vec![block(0, 0), record(&[0x20, 3, 0], !sum, b"")], "checksum mismatch"),
+        (vec![block(0, 0), record(&[0x20, 3, 0], sum, b"")], "index does not match"),
+    ];
+    for (records, expected) in cases {
+        let message = ranz::decompress(&frame(&records)).unwrap_err().to_string();
+        assert!(message.contains(expected) && message.contains("offset"), "{message}");
+    }
+    let message = ranz::decompress(b"\xd2RNZ\x02").unwrap_err().to_string();
+    assert_eq!(message, "format version 2, at offset 0, needs a newer ranz");
+}
+
+#[test]
+fn inspect_places_blocks_across_frames() {
+    let (first, second) = (pack(&text(600, 6), 256), pack(&text(10, 7), 256));
+    let archive = [&first[..], &second].concat();
+    let blocks = ranz::inspect(&archive, &Options::new()).unwrap();
+    let found: Vec<_> =
+        blocks.iter().map(|b| (b.frame, b.content_offset, b.content_size)).collect();
+    assert_eq!(found, [(0, 0, 256), (0, 256, 256), (0, 512, 88), (1, 600, 10)]);
+    assert_eq!(places(&archive)[3].record, first.len() + 5..archive.len());
+}
+
+#[test]
+fn a_frame_of_too_many_blocks_for_an_index_still_seeks() {
+    let content = noise((1 << 20) + 1, 8);
+    let mut encoder = Encoder::with_options(Vec::new(), &blocks_of(256));
+    for byte in content.chunks(1) {
+        encoder.write_all(byte).and_then(|()| encoder.flush()).unwrap();
+    }
+    let blocks_end = encoder.get_ref().len();
+    let archive = encoder.finish().unwrap();
+    assert_eq!(archive.len() - blocks_end, 14);
+
+    let mut decoder = SeekDecoder::new(Cursor::new(archive)).unwrap();
+    let mut tail = Vec::new();
+    decoder.seek(SeekFrom::End(-9)).and_then(|_| decoder.read_to_end(&mut tail)).unwrap();
+    assert_eq!(tail, content[content.len() - 9..]);
+}
