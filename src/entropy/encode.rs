@@ -2,7 +2,7 @@
 
 use super::bits::{BitWriter, put_length};
 use super::segment::Segment;
-use super::table_code::TableCode;
+use super::table_code::{Frequencies, TableCode};
 use super::{CARGO_ORDER, LANES_BITS, SEGMENT_ORDER, SEGMENT_UNIT, cargo_lanes, cost};
 use crate::error::Result;
 use crate::normalise::{Normaliser, Workspace};
@@ -75,6 +75,20 @@ struct Entry<'a> {
     has_next: bool,
 }
 
+/// The table at this precision, or at the next finer one where a heuristic has none.
+fn normalise(
+    segment: &Segment,
+    precision: u32,
+    normaliser: Normaliser,
+    workspace: &mut Workspace,
+) -> Result<(Frequencies, u32)> {
+    let (counts, mut frequencies) = (segment.counts.map(u64::from), [0; 256]);
+    match normaliser.normalise_into(&counts, 1 << precision, &mut frequencies, workspace) {
+        Err(_) if precision < PRECISION => normalise(segment, precision + 1, normaliser, workspace),
+        outcome => outcome.map(|()| (frequencies, precision)),
+    }
+}
+
 /// Writes streams, keeping its buffers from one to the next.
 #[derive(Default)]
 pub(crate) struct Encoder {
@@ -142,13 +156,8 @@ impl Encoder {
                         Style::Fastest => PRECISION,
                         _ => cost::best_precision(&segment.counts, kernel),
                     };
-                    let (counts, mut frequencies) = (segment.counts.map(u64::from), [0; 256]);
-                    normaliser.normalise_into(
-                        &counts,
-                        1 << precision,
-                        &mut frequencies,
-                        &mut self.workspace,
-                    )?;
+                    let (frequencies, precision) =
+                        normalise(segment, precision, normaliser, &mut self.workspace)?;
                     table_code.write(&frequencies, precision, kernel, &mut header);
                     self.tables
                         .push(Table::new(&frequencies.map(|f| f << (PRECISION - precision)))?);

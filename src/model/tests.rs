@@ -2,12 +2,13 @@
 
 use fastrand::Rng;
 
-use super::contexts::{PairCounts, Plan};
+use super::contexts::{Chains, PairCounts, Pairs, Plan};
 use super::entropy::segment::Segment;
 use super::entropy::{self, Style};
 use super::method::Method;
 use super::pack::Packing;
 use super::planes::{Shape, Transform};
+use super::pool::Pool;
 use super::{BlockDecoder, runs};
 use crate::histogram::count_block;
 use crate::{Error, Kernel, Normaliser, Result};
@@ -49,11 +50,15 @@ fn assert_decodes_to(body: &[u8], data: &[u8]) {
 
 fn contexts(data: &[u8], guide: Option<&[u8]>, refinements: usize, body: &mut Vec<u8>) {
     let kernel = Kernel::best();
-    let counts = count_block(data, kernel);
-    let plan =
-        Plan::new((data, &counts), guide, (0, refinements), &mut PairCounts::default(), kernel);
-    let mut queues = vec![0; data.len()];
-    plan.encode(data, guide, &mut queues, body);
+    let mut pool = Pool::default();
+    let chains = Chains::new(data, &mut pool, kernel);
+    let counts = count_block(guide.unwrap_or(data), kernel);
+    let pairs = guide.map_or(chains.pairs(&counts), |guide| Pairs::guided(data, guide, &counts));
+    let plan = Plan::new(pairs, (0, refinements), &mut PairCounts::default(), kernel);
+    let (mut queues, mut portable) = (vec![0; data.len()], vec![0; data.len()]);
+    plan.encode(&mut queues, &mut pool, kernel, body);
+    plan.encode(&mut portable, &mut pool, Kernel::PORTABLE, &mut Vec::new());
+    assert!(queues == portable);
     let parts: Vec<&[Segment]> = plan.queues().chunks(1).collect();
     let coding = (Style::Balanced, Normaliser::Optimal, kernel);
     entropy::Encoder::default().encode(&queues, &parts, coding, body).unwrap();
@@ -98,7 +103,7 @@ fn the_float_transform_gathers_the_exponent() {
 #[test]
 fn contexts_invert() {
     let mut random = Rng::with_seed(8);
-    for length in awkward_lengths().chain(1..8) {
+    for length in awkward_lengths().chain(1..8).chain([16_384, 16_385, 300_007]) {
         for base in [1, 3, 40, 256] {
             let (data, mut body) = (chain(&mut random, length, base), Vec::new());
             contexts(&data, None, random.usize(..3), &mut body);

@@ -182,7 +182,7 @@ fn decode_rows(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u
         }
     }
     used + portable::decode_with(&input[used..], states, &mut symbols[done..], |slot| {
-        let entry = entries[slot as usize];
+        let entry = entries[slot];
         Slot { symbol: entry as u8, frequency: entry >> 20, remainder: entry >> 8 & 0xFFF }
     })
 }

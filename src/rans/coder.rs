@@ -1,11 +1,10 @@
 //! The stream's layout, and the choice of kernel for each segment.
 
-use super::{Kernel, LEAST_STATE, Table, portable};
+use super::{Kernel, LEAST_STATE, MOST_LANES, Table, portable};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
 use crate::error::{Error, Result};
 
-const MOST_LANES: usize = 256;
 const CUT_SHORT: Error = Error::Malformed { reason: "a rANS stream ends too soon" };
 
 /// How many states a stream interleaves: a power of two from 1 to 256.
@@ -69,9 +68,9 @@ impl Encoder {
         segments: &[(&Table, &[u8])],
         cargo: &[u8],
     ) -> &[u8] {
-        // A symbol writes at most one word. Kernels may scribble on a register's width below it.
+        // A symbol writes at most one word. Kernels may scribble on a window below it.
         let symbols: usize = segments.iter().map(|(_, symbols)| symbols.len()).sum();
-        let end = 2 * symbols + 4 * lanes.0 + 64;
+        let end = 2 * symbols + 4 * lanes.0 + portable::WINDOW;
         if self.buffer.len() < end {
             // Zeroed afresh and not grown, so that pages never written are never touched.
             self.buffer = vec![0; end];

@@ -45,3 +45,4 @@ pub(crate) const PRECISION: u32 = 12;
 pub const TOTAL: u32 = 1 << PRECISION;
 /// The least state, at which each lane starts encoding and ends decoding.
 const LEAST_STATE: u32 = 1 << 16;
+const MOST_LANES: usize = 256;

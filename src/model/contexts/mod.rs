@@ -5,50 +5,77 @@
 //! and each queue is a part of one entropy stream, with its own table. The coder's kernels then run
 //! at full width, and only the dealing is scalar.
 
+mod chains;
 mod cluster;
+#[cfg(target_arch = "x86_64")]
+mod deal_avx512;
 mod queues;
 
+pub(super) use self::chains::Chains;
 use self::cluster::Clusters;
 use super::decode::Reader;
 use super::entropy::bits::{BitReader, BitWriter, ensure};
 use super::entropy::segment::Segment;
 use super::entropy::{read_flags, write_flags};
 use super::method::Method;
+use super::pool::Pool;
 use crate::error::Result;
-use crate::histogram::{self, Counts};
+use crate::histogram::Counts;
 use crate::rans::Kernel;
 
 /// The counts of each byte in each context, kept at zero between uses.
 #[derive(Default)]
 pub(super) struct PairCounts(Vec<u32>);
 
-/// The clusters for some data.
-pub(super) struct Plan {
-    is_guided: bool,
+impl PairCounts {
+    /// A row for each context, which the caller must leave at zero.
+    pub fn rows(&mut self) -> &mut [Counts; 256] {
+        if self.0.is_empty() {
+            // Only the rows of contexts that occur are ever touched.
+            self.0 = vec![0; 256 * 256];
+        }
+        self.0.as_chunks_mut().0.try_into().expect("there are 256 rows")
+    }
+}
+
+/// Bytes in the order that they enter the queues, each with its context.
+#[derive(Clone, Copy)]
+pub(super) struct Pairs<'a> {
+    method: Method,
+    contexts: &'a [u8],
+    /// Every context but 0 has a count here, which spares a look at all 256 rows.
+    candidates: &'a Counts,
+    bytes: &'a [u8],
+}
+
+impl<'a> Pairs<'a> {
+    pub fn guided(bytes: &'a [u8], guide: &'a [u8], guide_counts: &'a Counts) -> Self {
+        Self { method: Method::Guided, contexts: guide, candidates: guide_counts, bytes }
+    }
+}
+
+/// The clusters for some pairs.
+pub(super) struct Plan<'a> {
+    pairs: Pairs<'a>,
     is_present: [bool; 256],
     clusters: Clusters,
 }
 
-impl Plan {
-    /// Clusters the contexts of `data`, which has these `counts`. A cluster must save `toll` bits,
-    /// and each of the `refinements` lets every context move to a better cluster.
+impl<'a> Plan<'a> {
+    /// Clusters the contexts. A cluster must save `toll` bits, and each of the `refinements` lets
+    /// every context move to a better cluster.
     pub fn new(
-        (data, counts): (&[u8], &Counts),
-        guide: Option<&[u8]>,
+        pairs: Pairs<'a>,
         (toll, refinements): (u64, usize),
-        pairs: &mut PairCounts,
+        counts: &mut PairCounts,
         kernel: Kernel,
     ) -> Self {
-        if pairs.0.is_empty() {
-            // Only the rows of contexts that occur are ever touched.
-            pairs.0 = vec![0; 256 * 256];
+        let rows = counts.rows();
+        for (&context, &byte) in pairs.contexts.iter().zip(pairs.bytes) {
+            rows[usize::from(context)][usize::from(byte)] += 1;
         }
-        let rows: &mut [Counts; 256] = pairs.0.as_chunks_mut().0.try_into().expect("256 rows");
-        queues::count_pairs(data, guide, rows);
-        let candidates = guide.map_or(*counts, |guide| histogram::count_block(guide, kernel));
-        let mut is_present = [false; 256];
-        let mut contexts = Vec::new();
-        for context in (0..256).filter(|&context| context == 0 || candidates[context] > 0) {
+        let (mut is_present, mut contexts) = ([false; 256], Vec::new());
+        for context in (0..256).filter(|&context| context == 0 || pairs.candidates[context] > 0) {
             let segment =
                 Segment::with_counts(std::mem::replace(&mut rows[context], [0; 256]), kernel);
             if segment.length > 0 {
@@ -56,11 +83,7 @@ impl Plan {
                 contexts.push((context as u8, segment));
             }
         }
-        Self {
-            is_guided: guide.is_some(),
-            is_present,
-            clusters: Clusters::new(&contexts, toll, refinements, kernel),
-        }
+        Self { pairs, is_present, clusters: Clusters::new(&contexts, toll, refinements, kernel) }
     }
 
     /// Each cluster's queue as one segment.
@@ -75,9 +98,9 @@ impl Plan {
         queues + contexts * u64::from(2 + number_bits(self.queues().len()) / 2)
     }
 
-    /// Appends the node's header, and deals `data` into `queues`, which is as long.
-    pub fn encode(&self, data: &[u8], guide: Option<&[u8]>, queues: &mut [u8], out: &mut Vec<u8>) {
-        out.push(if self.is_guided { Method::Guided } else { Method::Contexts } as u8);
+    /// Appends the node's header, and deals the bytes into `queues`, which is as long.
+    pub fn encode(&self, queues: &mut [u8], pool: &mut Pool, kernel: Kernel, out: &mut Vec<u8>) {
+        out.push(self.pairs.method as u8);
         let mut header = BitWriter::new(out);
         write_flags(&self.is_present, &mut header);
         let mut known = 0;
@@ -92,10 +115,10 @@ impl Plan {
         }
         let lengths: Vec<usize> = self.queues().iter().map(|queue| queue.length).collect();
         for &length in &lengths[..known - 1] {
-            header.put_golomb(length as u32 - 1, length_order(data.len(), known));
+            header.put_golomb(length as u32 - 1, length_order(queues.len(), known));
         }
         header.align();
-        queues::deal(data, guide, &self.clusters.of_context, &lengths, queues);
+        queues::deal(self.pairs, &self.clusters.of_context, &lengths, queues, pool, kernel);
     }
 }
 
@@ -133,9 +156,16 @@ pub(super) fn decode(reader: &mut Reader, guide: Option<&[u8]>, out: &mut [u8]) 
     reader.describe(|| format!("{known} clusters"));
 
     let mut scratch = reader.pool.take(out.len());
-    let queues = &mut scratch[..out.len()];
-    reader.stream(&lengths, queues)?;
-    let is_exact = queues::gather(queues, &lengths, &of_context, guide, out);
+    let spare = &mut scratch[..out.len()];
+    let is_exact;
+    if guide.is_some() {
+        reader.stream(&lengths, spare)?;
+        is_exact = queues::gather(spare, &lengths, &of_context, guide, out);
+    } else {
+        reader.stream(&lengths, out)?;
+        is_exact = queues::gather(out, &lengths, &of_context, None, spare);
+        chains::separate(spare, out, reader.kernel);
+    }
     reader.pool.give_back(scratch);
     ensure(is_exact, "a queue's length does not match its contexts")
 }

@@ -1,16 +1,12 @@
 //! Deals bytes into one queue for each cluster of contexts, and gathers them back.
-//!
-//! When the context is the byte before, each byte that is gathered waits on the last. The data is
-//! therefore cut into eight chains that take turns, so that the CPU has eight bytes in flight.
 
-use crate::histogram::Counts;
+use super::Pairs;
+use super::chains::CHAINS;
+use crate::histogram::kernel::prefetch;
+use crate::model::pool::Pool;
+use crate::rans::Kernel;
 
-const CHAINS: usize = 8;
-/// Turns that are staged at a time. Chains often lie a power of two apart, where working on them
-/// in place would have them evict each other from the cache.
-const TILE: usize = 64;
-
-/// Where each queue starts.
+/// Where each queue starts, when they lie one after another.
 fn starts(lengths: &[usize]) -> [u32; 256] {
     let (mut starts, mut next) = ([0; 256], 0);
     for (start, &length) in starts.iter_mut().zip(lengths) {
@@ -20,63 +16,37 @@ fn starts(lengths: &[usize]) -> [u32; 256] {
     starts
 }
 
-/// Calls `visit` with each context and byte, in the order that they enter the queues.
+/// Takes the next place in a queue.
 #[inline(always)]
-fn for_each_pair(data: &[u8], guide: Option<&[u8]>, mut visit: impl FnMut(u8, u8)) {
-    if let Some(guide) = guide {
-        return guide.iter().zip(data).for_each(|(&context, &byte)| visit(context, byte));
-    }
-    let turns = data.len() / CHAINS;
-    // Each row starts with the context of its first byte.
-    let mut tile = [[0; 1 + TILE]; CHAINS];
-    for first in (0..turns).step_by(TILE) {
-        let width = TILE.min(turns - first);
-        for (chain, row) in tile.iter_mut().enumerate() {
-            copy_row(&data[chain * turns + first..][..width], &mut row[1..]);
-        }
-        for turn in 0..width {
-            tile.iter().for_each(|row| visit(row[turn], row[turn + 1]));
-        }
-        tile.iter_mut().for_each(|row| row[0] = row[width]);
-    }
-    let mut context = tile[CHAINS - 1][0];
-    for &byte in &data[CHAINS * turns..] {
-        visit(std::mem::replace(&mut context, byte), byte);
-    }
+fn advance(next: &mut [u32; 256], cluster: u8) -> usize {
+    let at = next[usize::from(cluster)];
+    next[usize::from(cluster)] = at + 1;
+    at as usize
 }
 
-/// Copies to the start of `to`, with no call in the usual case of a whole row.
-#[inline(always)]
-fn copy_row(from: &[u8], to: &mut [u8]) {
-    match <&[u8; TILE]>::try_from(from) {
-        Ok(whole) => to[..TILE].copy_from_slice(whole),
-        Err(_) => to[..from.len()].copy_from_slice(from),
-    }
-}
-
-/// Adds the count of each byte in each context to `rows`.
-pub(super) fn count_pairs(data: &[u8], guide: Option<&[u8]>, rows: &mut [Counts; 256]) {
-    for_each_pair(data, guide, |context, byte| rows[usize::from(context)][usize::from(byte)] += 1);
-}
-
-/// Fills `queues`, which lie one after another with the given lengths.
+/// Fills `queues`, which have the given lengths.
+#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
 pub(super) fn deal(
-    data: &[u8],
-    guide: Option<&[u8]>,
+    pairs: Pairs,
     cluster_of: &[u8; 256],
     lengths: &[usize],
     queues: &mut [u8],
+    pool: &mut Pool,
+    kernel: Kernel,
 ) {
     let mut next = starts(lengths);
-    for_each_pair(data, guide, |context, byte| {
-        let next = &mut next[usize::from(cluster_of[usize::from(context)])];
-        let at = *next;
-        *next = at + 1;
-        queues[at as usize] = byte;
-    });
+    #[cfg(target_arch = "x86_64")]
+    if super::deal_avx512::deal(pairs, cluster_of, &mut next[..lengths.len()], queues, pool, kernel)
+    {
+        return;
+    }
+    for (&context, &byte) in pairs.contexts.iter().zip(pairs.bytes) {
+        queues[advance(&mut next, cluster_of[usize::from(context)])] = byte;
+    }
 }
 
-/// Undoes [`deal`], and tells whether each queue was used up exactly.
+/// Undoes [`deal`], and tells whether each queue was used up exactly. With no guide, a byte's
+/// context is the byte a turn of the chains before it.
 pub(super) fn gather(
     queues: &[u8],
     lengths: &[usize],
@@ -87,33 +57,23 @@ pub(super) fn gather(
     let starts = starts(lengths);
     let mut next = starts;
     let mut take = |context: u8| {
-        let next = &mut next[usize::from(cluster_of[usize::from(context)])];
-        let at = *next;
-        *next = at + 1;
-        queues.get(at as usize).copied().unwrap_or(0)
+        let at = advance(&mut next, cluster_of[usize::from(context)]);
+        // The CPU's own prefetcher cannot follow so many queues.
+        prefetch(queues, at + 64);
+        queues.get(at).copied().unwrap_or(0)
     };
     if let Some(guide) = guide {
         out.iter_mut().zip(guide).for_each(|(byte, &context)| *byte = take(context));
     } else {
-        let turns = out.len() / CHAINS;
-        let (mut tile, mut contexts) = ([[0; TILE]; CHAINS], [0; CHAINS]);
-        for first in (0..turns).step_by(TILE) {
-            let width = TILE.min(turns - first);
-            for turn in 0..width {
-                for (row, context) in tile.iter_mut().zip(&mut contexts) {
-                    *context = take(*context);
-                    row[turn] = *context;
-                }
-            }
-            for (chain, row) in tile.iter().enumerate() {
-                copy_row(&row[..width], &mut out[chain * turns + first..]);
+        let (rows, rest) = out.as_chunks_mut::<CHAINS>();
+        let mut contexts = [0; CHAINS];
+        for row in rows {
+            for (byte, context) in row.iter_mut().zip(&mut contexts) {
+                *context = take(*context);
+                *byte = *context;
             }
         }
-        let mut context = contexts[CHAINS - 1];
-        for byte in &mut out[CHAINS * turns..] {
-            context = take(context);
-            *byte = context;
-        }
+        rest.iter_mut().zip(contexts).for_each(|(byte, context)| *byte = take(context));
     }
     lengths.iter().enumerate().all(|(queue, &length)| next[queue] - starts[queue] == length as u32)
 }

@@ -6,6 +6,7 @@
 mod regions;
 mod sample;
 mod stream;
+mod trial;
 
 use super::contexts::PairCounts;
 use super::entropy::{self, Style};

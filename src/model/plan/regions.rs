@@ -1,8 +1,10 @@
 //! Cuts a block into regions that hold one kind of data, and picks a shape for each.
 
-use super::sample::{self, Sample};
+use std::ops::Range;
+
+use super::sample::Sample;
 use super::stream::Place;
-use super::{Effort, Planner};
+use super::{Effort, Planner, trial};
 use crate::error::Result;
 use crate::histogram::{self, Counts};
 use crate::model::entropy::bits::put_length;
@@ -17,12 +19,13 @@ const PIECE: usize = 1 << 20;
 const PROBE: usize = 256 << 10;
 /// Shorter data cannot repay a table for each plane.
 const SHORTEST_FOR_PLANES: usize = 256;
-/// The bytes on which rival shapes are tried before a long region is coded.
-const TRIAL: usize = 64 << 10;
+/// Shorter regions code each candidate in full, as a trial would save little.
+const SHORTEST_FOR_TRIAL: usize = 8 * trial::SIZE;
 
 struct Region<'a> {
     data: &'a [u8],
-    shape: Shape,
+    /// The shapes to code in full, the likeliest first.
+    shapes: Vec<Shape>,
 }
 
 impl Planner<'_> {
@@ -58,15 +61,13 @@ impl Planner<'_> {
             }
             histogram::add(&mut counts, &self.region(region, out)?);
         }
-        // Cutting multiplies the tables of contexts, which the samples knew nothing of.
-        let has_contexts =
-            self.effort == Effort::Contexts && regions.iter().any(|region| region.shape.width == 1);
-        if is_cut && (has_contexts || self.effort == Effort::Exhaustive) {
+        // Cutting multiplies the tables, which the samples knew nothing of.
+        if is_cut && self.effort == Effort::Exhaustive {
             self.rival(start, out, |planner, out| {
                 if is_in_parts {
                     put_length(out, piece.len());
                 }
-                planner.region(&Region { data: piece, shape: Shape::PLAIN }, out).map(drop)
+                planner.stream(piece, Place::Whole, out).map(drop)
             })?;
         }
         self.rival_one_table(piece, counts, start, is_in_parts, out)?;
@@ -99,81 +100,87 @@ impl Planner<'_> {
         })
     }
 
-    fn regions<'a>(&self, piece: &'a [u8]) -> Vec<Region<'a>> {
+    fn regions<'a>(&mut self, piece: &'a [u8]) -> Vec<Region<'a>> {
         if piece.len() < SHORTEST_FOR_PLANES {
-            return vec![Region { data: piece, shape: Shape::PLAIN }];
+            return vec![Region { data: piece, shapes: vec![Shape::PLAIN] }];
         }
         let probe = piece.len().div_ceil(piece.len().div_ceil(PROBE)).next_multiple_of(8);
-        let mut regions: Vec<Region> = Vec::new();
+        let mut sampled: Vec<(Range<usize>, Shape)> = Vec::new();
         for (start, data) in (0..).step_by(probe).zip(piece.chunks(probe)) {
             let sample = Sample::new(data, self.kernel);
             let (shape, cost) = sample.best();
-            match regions.last_mut() {
-                Some(last)
-                    if last.shape == shape || sample.cost(last.shape) <= cost + cost / 64 =>
-                {
-                    last.data = &piece[start - last.data.len()..start + data.len()];
+            match sampled.last_mut() {
+                Some((range, last)) if *last == shape || sample.cost(*last) <= cost + cost / 64 => {
+                    range.end += data.len()
                 }
-                _ => regions.push(Region { data, shape }),
+                _ => sampled.push((start..start + data.len(), shape)),
+            }
+        }
+        // A closer look may overrule the samples, and leave neighbours alike.
+        let mut regions: Vec<Region> = Vec::new();
+        for (range, shape) in sampled {
+            let shapes = self.candidates(&piece[range.clone()], shape);
+            match regions.last_mut() {
+                Some(last) if last.shapes[0] == shapes[0] => {
+                    last.data = &piece[range.start - last.data.len()..range.end];
+                    if shapes.len() > last.shapes.len() {
+                        last.shapes = shapes;
+                    }
+                }
+                _ => regions.push(Region { data: &piece[range], shapes }),
             }
         }
         regions
     }
 
-    /// Codes a region in the best of its candidate shapes, and returns its counts.
+    /// The shapes to code in full, for data whose sample favoured `shape`.
+    fn candidates(&mut self, data: &[u8], shape: Shape) -> Vec<Shape> {
+        let mut shapes = vec![shape];
+        if self.effort == Effort::Exhaustive {
+            let sample = Sample::new(data, self.kernel);
+            shapes.extend(sample.all_shapes().filter(|&other| other != shape));
+            return shapes;
+        }
+        // The sample saw one table for each plane. Contexts and segments can gain more than planes
+        // and deltas did, though not on floats, whose low bytes are noise.
+        let has_contexts = self.effort == Effort::Contexts;
+        if shape.transform == Transform::Delta && shape.width > 1 && has_contexts {
+            shapes.push(Shape { transform: Transform::None, ..shape });
+        }
+        if shape != Shape::PLAIN
+            && (shape.transform != Transform::Float || data.len() < SHORTEST_FOR_TRIAL)
+        {
+            shapes.push(Shape::PLAIN);
+        }
+        if shapes.len() == 1 || data.len() < SHORTEST_FOR_TRIAL {
+            return shapes;
+        }
+        let (sample, pairs) = (trial::sample(data), &mut self.buffers.pairs);
+        let cost =
+            |shape| (trial::shape_cost(&sample, shape, has_contexts, pairs, self.kernel), shape);
+        let costs: Vec<_> = shapes.into_iter().map(cost).collect();
+        let (plain, _) = costs[costs.len() - 1];
+        let (least, best) =
+            costs.into_iter().rev().min_by_key(|&(cost, _)| cost).unwrap_or((0, shape));
+        // A trial understates plain bytes: it sees no segments, and few bytes in each context.
+        let doubt = least / if has_contexts { 24 } else { 6 };
+        if best != Shape::PLAIN && plain <= least + doubt {
+            vec![Shape::PLAIN, best]
+        } else {
+            vec![best]
+        }
+    }
+
+    /// Codes a region in the best of its shapes, and returns its counts.
     fn region(&mut self, region: &Region, out: &mut Vec<u8>) -> Result<Counts> {
         let (start, mut counts) = (out.len(), None);
-        for shape in self.candidates(region, out)? {
+        for &shape in &region.shapes {
             self.rival(start, out, |planner, out| {
                 counts = planner.shaped(region.data, shape, out)?.or(counts);
                 Ok(())
             })?;
         }
         Ok(counts.unwrap_or_else(|| histogram::count_block(region.data, self.kernel)))
-    }
-
-    /// The shapes to code in full. Trials borrow the end of `out`.
-    fn candidates(
-        &mut self,
-        &Region { data, shape }: &Region,
-        out: &mut Vec<u8>,
-    ) -> Result<Vec<Shape>> {
-        let mut shapes = vec![shape];
-        if self.effort == Effort::Exhaustive && data.len() >= SHORTEST_FOR_PLANES {
-            let sample = Sample::new(data, self.kernel);
-            let transforms = [Transform::None, Transform::Float, Transform::Delta];
-            let all = [1, 2, 4, 8]
-                .into_iter()
-                .flat_map(|width| transforms.map(|transform| (width, transform)));
-            let all = all
-                .filter(|&pair| pair != (1, Transform::Float))
-                .map(|(width, transform)| sample.shape(width, transform));
-            shapes.extend(all.filter(|&other| other != shape));
-            return Ok(shapes);
-        }
-        // The sample saw one table for each plane. Contexts and segments can gain more than planes
-        // and deltas did, though not on floats, whose low bytes are noise.
-        if shape.transform == Transform::Delta && shape.width > 1 {
-            shapes.push(Shape { transform: Transform::None, ..shape });
-        }
-        if shape != Shape::PLAIN && (shape.transform != Transform::Float || data.len() < TRIAL) {
-            shapes.push(Shape::PLAIN);
-        }
-        if shapes.len() > 1 && data.len() >= 4 * TRIAL {
-            let (start, mut trial, mut sizes) =
-                (out.len(), self.buffers.pool.take(TRIAL), Vec::new());
-            sample::take_slices(data, TRIAL / 4, &mut trial[..TRIAL]);
-            for &shape in &shapes {
-                self.shaped(&trial[..TRIAL], shape, out)?;
-                sizes.push((out.len() - start, shape));
-                out.truncate(start);
-            }
-            self.buffers.pool.give_back(trial);
-            let least = sizes.iter().map(|&(size, _)| size).min().unwrap_or(0);
-            sizes.retain(|&(size, _)| size <= least + least / 32);
-            shapes = sizes.into_iter().map(|(_, shape)| shape).collect();
-        }
-        Ok(shapes)
     }
 
     /// Codes `data` in one shape. Returns its counts if that took them.

@@ -52,10 +52,20 @@ impl Sample {
 
     /// Elements of this width. They start where the cost jumps most from one byte to the next, as
     /// it does from the top of one number to the bottom of another.
-    pub fn shape(&self, width: usize, transform: Transform) -> Shape {
+    fn shape(&self, width: usize, transform: Transform) -> Shape {
         let places = &self.places[width.ilog2() as usize];
         let drop = |lead: usize| places[(lead + width - 1) % width] as i64 - places[lead] as i64;
         Shape { width, lead: (0..width).min_by_key(|&lead| drop(lead)).unwrap_or(0), transform }
+    }
+
+    /// Each width with each transform that suits it.
+    pub fn all_shapes(&self) -> impl Iterator<Item = Shape> {
+        let transforms = [Transform::None, Transform::Float, Transform::Delta];
+        let all = [1, 2, 4, 8]
+            .into_iter()
+            .flat_map(move |width| transforms.map(|transform| (width, transform)));
+        all.filter(|&pair| pair != (1, Transform::Float))
+            .map(|(width, transform)| self.shape(width, transform))
     }
 
     /// The estimated bits of the sample in this shape.

@@ -1,9 +1,9 @@
 //! Codes one stream of bytes: with tables that follow it, with contexts, as runs or packed.
 
-use super::{Effort, Planner, store, store_unless_smaller};
+use super::{Effort, Planner, store, store_unless_smaller, trial};
 use crate::error::Result;
-use crate::histogram::Counts;
-use crate::model::contexts::Plan;
+use crate::histogram::{self, Counts};
+use crate::model::contexts::{Chains, Pairs, Plan};
 use crate::model::entropy::segment::{self, Grain, Segment};
 use crate::model::entropy::{self, Style};
 use crate::model::method::Method;
@@ -12,6 +12,9 @@ use crate::model::runs;
 
 /// Shorter streams cannot repay the tables of contexts, or the time to count them.
 const SHORTEST_FOR_CONTEXTS: usize = 2048;
+
+/// The bits of a queue's length, which each cluster adds.
+const CLUSTER_TOLL: u64 = 16;
 
 /// Where a stream stands in the tree.
 #[derive(Clone, Copy, PartialEq)]
@@ -53,52 +56,71 @@ impl Planner<'_> {
 
     /// Codes `data` with no model but contexts, and returns its counts.
     fn leaf(&mut self, data: &[u8], place: Place, out: &mut Vec<u8>) -> Result<Counts> {
-        let (start, kernel, is_exhaustive) =
-            (out.len(), self.kernel, self.effort == Effort::Exhaustive);
-        let mut segments = Vec::new();
-        let whole = segment::split(data, self.grain(data.len()), kernel, &mut segments);
+        let (start, kernel) = (out.len(), self.kernel);
+        let is_exhaustive = self.effort == Effort::Exhaustive;
+        let (grain, mut segments) = (self.grain(data.len()), Vec::new());
+        let whole = segment::split(data, grain, kernel, &mut segments);
         let plain: u64 = segments.iter().map(|segment| segment.cost).sum();
 
-        let mut plans = Vec::new();
-        if self.effort >= Effort::Contexts && data.len() >= SHORTEST_FOR_CONTEXTS {
-            let guides = [
-                Some(None),
-                if let Place::Among(Some(guide)) = place { Some(Some(guide)) } else { None },
-            ];
-            for guide in guides.into_iter().flatten() {
-                let is_dense = plain > 15 * data.len() as u64 / 2;
-                if is_exhaustive || !is_dense || pairs_recur(data, guide) {
-                    let search =
-                        if is_exhaustive { (16, 2) } else { (16 + self.grain(data.len()).toll, 0) };
-                    plans.push((
-                        Plan::new(
-                            (data, &whole.counts),
-                            guide,
-                            search,
-                            &mut self.buffers.pairs,
-                            kernel,
-                        ),
-                        guide,
-                    ));
-                }
-            }
-        }
+        let (tries_chains, guide) = self.promising_contexts(data, place, plain);
+        let chains = tries_chains.then(|| Chains::new(data, &mut self.buffers.pool, kernel));
+        let guide = guide.map(|guide| (guide, histogram::count_block(guide, kernel)));
+        let pairs = chains
+            .iter()
+            .map(|chains| chains.pairs(&whole.counts))
+            .chain(guide.iter().map(|(guide, counts)| Pairs::guided(data, guide, counts)));
+        let search = (CLUSTER_TOLL + grain.toll, if is_exhaustive { 2 } else { 0 });
+        let mut plans: Vec<_> =
+            pairs.map(|pairs| Plan::new(pairs, search, &mut self.buffers.pairs, kernel)).collect();
         // Contexts decode several times slower, so on a plane they must save more than a sliver.
         let to_beat = match place {
             _ if is_exhaustive => plain + plain / 64,
             Place::Whole => plain - plain / 2048,
             Place::Among(_) => plain - plain / 128,
         };
-        plans.retain(|(plan, _)| plan.queues().len() > 1 && plan.cost() < to_beat);
-        plans.sort_by_key(|(plan, _)| plan.cost());
+        plans.retain(|plan| plan.queues().len() > 1 && plan.cost() < to_beat);
+        plans.sort_by_key(Plan::cost);
         if is_exhaustive || plans.is_empty() {
             self.segments(data, &segments, self.effort.style(), out)?;
         }
-        for (plan, guide) in plans.iter().take(if is_exhaustive { 2 } else { 1 }) {
-            self.rival(start, out, |planner, out| planner.contexts(data, plan, *guide, out))?;
+        for plan in plans.iter().take(if is_exhaustive { 2 } else { 1 }) {
+            self.rival(start, out, |planner, out| planner.contexts(data.len(), plan, out))?;
+        }
+        if let Some(chains) = chains {
+            chains.give_back(&mut self.buffers.pool);
         }
         store_unless_smaller(data, start, out);
         Ok(whole.counts)
+    }
+
+    /// Whether the byte before is worth counting as a context, and the guide if that is. Without
+    /// either, `data` costs `plain` bits.
+    fn promising_contexts<'a>(
+        &mut self,
+        data: &[u8],
+        place: Place<'a>,
+        plain: u64,
+    ) -> (bool, Option<&'a [u8]>) {
+        if self.effort < Effort::Contexts || data.len() < SHORTEST_FOR_CONTEXTS {
+            return (false, None);
+        }
+        let guide = if let Place::Among(guide) = place { guide } else { None };
+        if self.effort == Effort::Exhaustive {
+            return (true, guide);
+        }
+        let length = data.len() as u64;
+        // Nearly constant data has nothing left to save, and most dense data is noise.
+        let is_promising = |guide| {
+            plain > length / 256 && (plain < 15 * length / 2 || trial::pairs_recur(data, guide))
+        };
+        match (is_promising(None), guide.filter(|_| is_promising(guide))) {
+            (true, Some(guide)) if data.len() >= 4 * trial::SIZE => {
+                let [chained, guided] =
+                    trial::rival_contexts(data, guide, &mut self.buffers.pairs, self.kernel);
+                (chained <= guided, (chained > guided).then_some(guide))
+            }
+            either => either,
+        }
     }
 
     /// Codes `data` with no model.
@@ -117,16 +139,10 @@ impl Planner<'_> {
         self.buffers.entropy.encode(data, &[segments], (style, self.normaliser, self.kernel), out)
     }
 
-    fn contexts(
-        &mut self,
-        data: &[u8],
-        plan: &Plan,
-        guide: Option<&[u8]>,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        let mut scratch = self.buffers.pool.take(data.len());
-        let queues = &mut scratch[..data.len()];
-        plan.encode(data, guide, queues, out);
+    fn contexts(&mut self, length: usize, plan: &Plan, out: &mut Vec<u8>) -> Result<()> {
+        let mut scratch = self.buffers.pool.take(length);
+        let queues = &mut scratch[..length];
+        plan.encode(queues, &mut self.buffers.pool, self.kernel, out);
         let mut followed = Vec::new();
         let parts: Vec<&[Segment]> = if self.effort == Effort::Exhaustive {
             let mut rest = &queues[..];
@@ -156,31 +172,4 @@ impl Planner<'_> {
             },
         }
     }
-}
-
-/// Whether pairs of context and byte recur more often than chance would have them, in a sample.
-/// It spares noise, which no context helps, the counting of all its pairs.
-fn pairs_recur(data: &[u8], guide: Option<&[u8]>) -> bool {
-    const SLICES: usize = 16;
-    const SLICE: usize = 256;
-    // Far enough to be unrelated, and odd so that no short period lines up.
-    const FAR: usize = 1001;
-    let (contexts, bytes) = guide.map_or((data, &data[1..]), |guide| (guide, data));
-    let Some(span) = bytes.len().checked_sub(SLICES * SLICE + FAR) else { return true };
-    let repeats = |distance: usize| {
-        let (mut seen, mut repeats) = ([0u64; 1024], 0);
-        for start in (0..SLICES).map(|slice| slice * (SLICE + span / SLICES)) {
-            for (&context, &byte) in
-                contexts[start..][..SLICE].iter().zip(&bytes[start + distance..])
-            {
-                let (word, bit) =
-                    (&mut seen[4 * usize::from(context) + usize::from(byte / 64)], byte % 64);
-                repeats += *word >> bit & 1;
-                *word |= 1 << bit;
-            }
-        }
-        repeats
-    };
-    let by_chance = repeats(FAR);
-    repeats(0) > by_chance + 4 * by_chance.isqrt()
 }

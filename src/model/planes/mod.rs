@@ -113,21 +113,22 @@ fn split<E: Element>(elements: &[u8], transform: Transform, planes: &mut [u8], k
 
 fn join<E: Element>(planes: &[&[u8]; 8], transform: Transform, out: &mut [u8], kernel: Kernel) {
     let width = size_of::<E>();
-    let count = out.len() / width;
     kernel.vectorise(
         #[inline(always)]
         || {
-            let mut planes = *planes;
-            for plane in &mut planes[..width] {
-                *plane = &plane[..count];
-            }
-            let turns = transform == Transform::Float;
-            for (at, bytes) in (0..count).zip(out.chunks_exact_mut(width)) {
-                let mut element = E::default();
+            let mut tile = [E::default(); TILE];
+            for (start, bytes) in (0..).step_by(TILE).zip(out.chunks_mut(TILE * width)) {
+                let tile = &mut tile[..bytes.len() / width];
+                // Whatever the tile held is shifted out.
                 for plane in &planes[..width] {
-                    element = element.push_byte(plane[at]);
+                    for (element, &byte) in tile.iter_mut().zip(&plane[start..]) {
+                        *element = element.push_byte(byte);
+                    }
                 }
-                (if turns { element.turn_words_right() } else { element }).write(bytes);
+                for (bytes, &element) in bytes.chunks_exact_mut(width).zip(&*tile) {
+                    let turns = transform == Transform::Float;
+                    (if turns { element.turn_words_right() } else { element }).write(bytes);
+                }
             }
         },
     );
