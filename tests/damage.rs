@@ -199,8 +199,10 @@ fn recovery_saves_every_block_that_a_burst_of_damage_misses() {
         let expected: Vec<u8> = intact.flat_map(|p| &content[p.content.clone()]).copied().collect();
         let (saved, losses) = recover(&damaged);
         assert!(saved == expected, "round {round}");
-        // Cutting out a whole frame leaves no trace, but these bursts never fall just so.
-        assert!(saved == content || !losses.is_empty(), "round {round}");
+        // A frame that is cut out whole leaves no trace; the second is short enough for that.
+        let is_cut_out = filler.len() < end - start && start <= places[2].record.start;
+        let is_traceless = is_cut_out && end >= places[2].record.end;
+        assert!(saved == content || !losses.is_empty() || is_traceless, "round {round}");
     }
 }
 

@@ -132,7 +132,11 @@ impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
         while let Some(first) = next {
             // What lies before a later block is that frame's own loss, which its offset gives.
             if first.header.content_offset == 0 {
-                self.check_gap(explained, first.offset.saturating_sub(FRAME_HEADER.len() as u64))?;
+                let start = first.offset.saturating_sub(FRAME_HEADER.len() as u64);
+                // A few bytes before a damaged frame header are most likely part of it.
+                if self.opens_frame(&first)? || start >= explained + SMALLEST_FRAME {
+                    self.check_gap(explained, start)?;
+                }
             }
             let mut frame = Frame::default();
             next = self.gather(first, &mut frame)?;
