@@ -199,9 +199,11 @@ fn recovery_saves_every_block_that_a_burst_of_damage_misses() {
         let expected: Vec<u8> = intact.flat_map(|p| &content[p.content.clone()]).copied().collect();
         let (saved, losses) = recover(&damaged);
         assert!(saved == expected, "round {round}");
-        // A frame that is cut out whole leaves no trace; the second is short enough for that.
-        let is_cut_out = filler.len() < end - start && start <= places[2].record.start;
-        let is_traceless = is_cut_out && end >= places[2].record.end;
+        // A frame that is cut out whole leaves no trace.
+        let is_traceless = filler.len() < end - start
+            && [(0, 1), (2, 2), (3, 10), (11, 12)].iter().any(|&(first, last)| {
+                start <= places[first].record.start && places[last].record.end <= end
+            });
         assert!(saved == content || !losses.is_empty() || is_traceless, "round {round}");
     }
 }

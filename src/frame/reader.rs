@@ -7,7 +7,7 @@ use super::block::Block;
 use super::buffer::Buffer;
 use super::header::{FRAME_HEADER, Header, Kind, check_frame_header};
 use super::index::Tally;
-use super::source::{Piece, Source, fill};
+use super::source::fill;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -19,8 +19,8 @@ enum Due {
 }
 
 /// Gives the blocks of an archive in order. It reads no byte before it needs it.
-pub(crate) struct Reader<S> {
-    pub source: S,
+pub(crate) struct Reader<R> {
+    pub input: R,
     /// Stop at the end of the first frame.
     pub single_frame: bool,
     /// What has been read so far.
@@ -30,10 +30,10 @@ pub(crate) struct Reader<S> {
     tally: Tally,
 }
 
-impl<S: Source> Reader<S> {
-    pub fn new(source: S, max_output: u64) -> Self {
+impl<R: Read> Reader<R> {
+    pub fn new(input: R, max_output: u64) -> Self {
         let (summary, tally) = Default::default();
-        Self { source, single_frame: false, summary, max_output, due: Due::Frame, tally }
+        Self { input, single_frame: false, summary, max_output, due: Due::Frame, tally }
     }
 
     /// The next block, whose body must be taken before this is called again.
@@ -59,18 +59,11 @@ impl<S: Source> Reader<S> {
         self.due == Due::Record
     }
 
-    /// Borrows the record's body from the source, or else copies it into `buffer`.
-    pub fn take_body(&mut self, record: &Block, buffer: &mut Buffer) -> Result<Piece<S::Window>> {
-        let size = record.header.body_size;
-        let (piece, taken) = match self.source.lend_next(size) {
-            Some(window) => (Piece::Lent(window), size),
-            None => {
-                buffer.clear();
-                buffer.fill_to(size, &mut self.source).map_err(Error::Read)?;
-                (Piece::Copied(size), buffer.len())
-            }
-        };
-        self.advance(taken, size).map(|()| piece)
+    /// Makes `buffer` the record's body.
+    pub fn read_body(&mut self, record: &Block, buffer: &mut Buffer) -> Result<()> {
+        buffer.clear();
+        buffer.fill_to(record.header.body_size, &mut self.input).map_err(Error::Read)?;
+        self.advance(buffer.len(), record.header.body_size)
     }
 
     fn advance(&mut self, taken: usize, wanted: usize) -> Result<()> {
@@ -83,7 +76,7 @@ impl<S: Source> Reader<S> {
 
     fn open_frame(&mut self) -> Result<()> {
         let mut bytes = [0; FRAME_HEADER.len()];
-        let count = fill(&mut self.source, &mut bytes).map_err(Error::Read)?;
+        let count = fill(&mut self.input, &mut bytes).map_err(Error::Read)?;
         if count == 0 && self.summary.frames > 0 {
             self.due = Due::Nothing;
             return Ok(());
@@ -108,7 +101,7 @@ impl<S: Source> Reader<S> {
             if wanted <= count {
                 break;
             }
-            count += fill(&mut self.source, &mut bytes[count..wanted]).map_err(Error::Read)?;
+            count += fill(&mut self.input, &mut bytes[count..wanted]).map_err(Error::Read)?;
         }
         let offset = self.summary.archive_size;
         let header = Header::parse(&bytes[..count], offset)?;
@@ -146,11 +139,12 @@ impl<S: Source> Reader<S> {
         if recorded != computed {
             return Err(Error::ChecksumMismatch { recorded, computed }.at(end.offset));
         }
-        let (mut expected, mut buffer) = (Vec::new(), Buffer::default());
+        let (mut expected, mut index) = (Vec::new(), Buffer::default());
         self.tally.put_index(&mut expected);
-        if end.header.body_size != expected.len()
-            || self.take_body(end, &mut buffer)?.bytes(&buffer) != expected
-        {
+        if end.header.body_size == expected.len() {
+            self.read_body(end, &mut index)?;
+        }
+        if end.header.body_size != expected.len() || *index != expected {
             let reason = "the index does not match the blocks";
             return Err(Error::Malformed { reason }.at(end.offset));
         }
@@ -162,8 +156,8 @@ impl<'a> Reader<&'a [u8]> {
     /// The block's body, where it lies.
     pub fn borrow_body(&mut self, block: &Block) -> Result<&'a [u8]> {
         let size = block.header.body_size;
-        let (body, rest) = self.source.split_at(size.min(self.source.len()));
-        self.source = rest;
+        let (body, rest) = self.input.split_at(size.min(self.input.len()));
+        self.input = rest;
         self.advance(body.len(), size).map(|()| body)
     }
 }
@@ -173,7 +167,7 @@ impl<R: Read + Seek> Reader<R> {
     pub fn skip_body(&mut self, block: &Block, archive_size: u64) -> Result<()> {
         let size = block.header.body_size;
         let present = archive_size.saturating_sub(self.summary.archive_size).min(size as u64);
-        self.source.seek_relative(present as i64).map_err(Error::Read)?;
+        self.input.seek_relative(present as i64).map_err(Error::Read)?;
         self.advance(present as usize, size)
     }
 }

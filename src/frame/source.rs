@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use super::buffer::Buffer;
 use crate::error::{Error, Result};
 
-/// The input of a stream: any [`Read`], or something that can also lend its bytes where they lie.
+/// Content to compress: any [`Read`], or something that can also lend its bytes where they lie.
 ///
 /// Implement it only to save the copy that reading makes, as with windows of a mapped file.
 pub trait Source {
@@ -33,7 +33,7 @@ impl<R: Read> Source for R {
     }
 }
 
-/// Bytes taken from a source.
+/// A block's content or body, as it was taken from the input.
 pub(crate) enum Piece<W> {
     Lent(W),
     /// This many were copied to the start of a buffer.

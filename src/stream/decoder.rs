@@ -90,17 +90,17 @@ impl<R: Read> Decoder<R> {
 
     /// The inner reader.
     pub fn get_ref(&self) -> &R {
-        &self.reader.source
+        &self.reader.input
     }
 
     /// The inner reader. Reading from it takes bytes away from the decoder.
     pub fn get_mut(&mut self) -> &mut R {
-        &mut self.reader.source
+        &mut self.reader.input
     }
 
     /// The inner reader, just past the last record that was read: the decoder never reads ahead.
     pub fn into_inner(self) -> R {
-        self.reader.source
+        self.reader.input
     }
 
     /// Moves to the next block, if any. If it fits in `to_skip`, it is taken off that instead.
@@ -116,7 +116,7 @@ impl<R: Read> Decoder<R> {
 
     fn next_block(&mut self, to_skip: &mut u64) -> Result<bool> {
         let Some(block) = self.reader.next_block()? else { return Ok(false) };
-        self.reader.take_body(&block, &mut self.body)?;
+        self.reader.read_body(&block, &mut self.body)?;
         let size = block.header.content_size;
         match to_skip.checked_sub(size as u64) {
             Some(left) => *to_skip = left,
@@ -150,6 +150,6 @@ impl<R: Read> Read for Decoder<R> {
 
 impl<R: fmt::Debug> fmt::Debug for Decoder<R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Decoder").field("input", &self.reader.source).finish_non_exhaustive()
+        f.debug_struct("Decoder").field("input", &self.reader.input).finish_non_exhaustive()
     }
 }

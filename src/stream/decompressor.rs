@@ -1,11 +1,11 @@
 //! Decompression with state that is kept between calls.
 
 use std::fmt;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 
 use super::pipeline::{Job, Pool};
 use crate::error::{Error, Result};
-use crate::frame::{Block, Buffer, Piece, Reader, Source, Summary, Unpacker};
+use crate::frame::{Block, Buffer, Piece, Reader, Summary, Unpacker};
 use crate::options::Options;
 
 #[derive(Default)]
@@ -72,11 +72,14 @@ impl Decompressor {
     /// The blocks before the fault have been written.
     pub fn decompress_stream(
         &mut self,
-        input: impl Source + Send,
+        input: impl Read + Send,
         mut output: impl Write + Send,
     ) -> Result<Summary> {
         let mut reader = Reader::new(input, self.options.max_output);
-        self.run(&mut reader, Reader::take_body, |content| {
+        let take_body = |reader: &mut Reader<_>, block: &Block, buffer: &mut Buffer| {
+            reader.read_body(block, buffer).map(|()| Piece::Copied(buffer.len()))
+        };
+        self.run(&mut reader, take_body, |content| {
             output.write_all(content).map_err(Error::Write)
         })?;
         output.flush().map_err(Error::Write)?;
@@ -111,10 +114,10 @@ impl Decompressor {
         Ok(size)
     }
 
-    fn run<S: Source + Send, W: AsRef<[u8]>>(
+    fn run<'a, R: Read + Send>(
         &mut self,
-        reader: &mut Reader<S>,
-        take_body: impl Fn(&mut Reader<S>, &Block, &mut Buffer) -> Result<Piece<W>> + Sync,
+        reader: &mut Reader<R>,
+        take_body: impl Fn(&mut Reader<R>, &Block, &mut Buffer) -> Result<Piece<&'a [u8]>> + Sync,
         mut deliver: impl FnMut(&[u8]) -> Result<()> + Send,
     ) -> Result<()> {
         let kernel = self.options.settings.kernel;

@@ -6,7 +6,7 @@ use std::os::unix::fs::{FileExt, MetadataExt};
 use std::os::unix::process::ExitStatusExt;
 use std::process::Child;
 
-use crate::common::{noise, text};
+use crate::common::{noise, pack, text};
 use crate::sandbox::{Sandbox, assert_failed, first_byte, signal};
 
 #[test]
@@ -90,27 +90,21 @@ fn a_mapped_file_that_changes_is_an_error_and_the_rest_are_done() {
         change(sandbox.open("a"));
         let output = child.wait_with_output().unwrap();
         assert_failed(&output, "a: changed or failed while it was read");
-        assert!(output.stdout.ends_with(&ranz::compress_with(b"next", &level_1()).unwrap()));
+        assert!(output.stdout.ends_with(&pack(b"next", 256)));
     }
-}
-
-fn level_1() -> ranz::Options {
-    ranz::Options::new().level(1).unwrap()
 }
 
 #[test]
 fn a_file_cut_in_the_middle_of_a_block_is_never_a_bus_error() {
     let content = text(24 << 20, 5);
-    let archive = ranz::compress_with(&content, &level_1()).unwrap();
-    for (flags, bytes) in [("-1", &content), ("-3", &content), ("-6", &content), ("-d", &archive)] {
-        let sandbox = Sandbox::with(bytes);
+    for flags in ["-1", "-2", "-3", "-6"] {
+        let sandbox = Sandbox::with(&content);
         let mut child = sandbox.spawn(&format!("exec ranz {flags} -T2 a -o out"));
         while child.try_wait().unwrap().is_none() && !has_output(&sandbox) {}
         sandbox.open("a").set_len(0).unwrap();
         let output = child.wait_with_output().unwrap();
         if output.status.success() {
-            let whole = if flags == "-d" { sandbox.read("out") } else { sandbox.unpack("out") };
-            assert!(whole == content);
+            assert!(sandbox.unpack("out") == content);
         } else {
             assert_failed(&output, "a: changed or failed while it was read");
             assert_eq!(sandbox.names(), ["a"]);

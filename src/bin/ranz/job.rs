@@ -123,11 +123,13 @@ impl<'a> Runner<'a> {
         is_watched: bool,
     ) -> Result<()> {
         let removes = self.args.remove && output.is_new_file() && is_removable(input);
-        // What is copied cannot change between checksum and coding, so an only copy is not mapped.
-        let source = input.source(!removes, progress);
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| match self.mode {
-            Mode::Compress => self.compressor.compress_stream(source, &mut output),
-            _ => self.decompressor.decompress_stream(source, &mut output),
+            // A copy cannot change between checksum and coding, so what --rm removes is not mapped.
+            Mode::Compress => {
+                self.compressor.compress_stream(input.source(!removes, progress), &mut output)
+            }
+            // Mapped archives decode more slowly: it is the copy that brings a body into cache.
+            _ => self.decompressor.decompress_stream(Counted(&input.file, progress), &mut output),
         }));
         let had_bar = progress.clear();
         if input.was_unstable() {
