@@ -105,21 +105,21 @@ impl Planner<'_> {
             return vec![Region { data: piece, shapes: vec![Shape::PLAIN] }];
         }
         let probe = piece.len().div_ceil(piece.len().div_ceil(PROBE)).next_multiple_of(8);
-        let mut sampled: Vec<(Range<usize>, Shape)> = Vec::new();
+        let mut sampled: Vec<(Range<usize>, Sample, Shape)> = Vec::new();
         for (start, data) in (0..).step_by(probe).zip(piece.chunks(probe)) {
             let sample = Sample::new(data, self.kernel);
             let (shape, cost) = sample.best();
             match sampled.last_mut() {
-                Some((range, last)) if *last == shape || sample.cost(*last) <= cost + cost / 64 => {
+                Some((range, _, last)) if *last == shape || sample.cost(*last) <= cost + cost / 64 => {
                     range.end += data.len()
                 }
-                _ => sampled.push((start..start + data.len(), shape)),
+                _ => sampled.push((start..start + data.len(), sample, shape)),
             }
         }
         // A closer look may overrule the samples, and leave neighbours alike.
         let mut regions: Vec<Region> = Vec::new();
-        for (range, shape) in sampled {
-            let shapes = self.candidates(&piece[range.clone()], shape);
+        for (range, sample, shape) in sampled {
+            let shapes = self.candidates(&piece[range.clone()], &sample, shape);
             match regions.last_mut() {
                 Some(last) if last.shapes[0] == shapes[0] => {
                     last.data = &piece[range.start - last.data.len()..range.end];
@@ -133,11 +133,10 @@ impl Planner<'_> {
         regions
     }
 
-    /// The shapes to code in full, for data whose sample favoured `shape`.
-    fn candidates(&mut self, data: &[u8], shape: Shape) -> Vec<Shape> {
+    /// The shapes to code in full, for data whose first `sample` favoured `shape`.
+    fn candidates(&mut self, data: &[u8], sample: &Sample, shape: Shape) -> Vec<Shape> {
         let mut shapes = vec![shape];
         if self.effort == Effort::Exhaustive {
-            let sample = Sample::new(data, self.kernel);
             shapes.extend(sample.all_shapes().filter(|&other| other != shape));
             return shapes;
         }
@@ -148,7 +147,7 @@ impl Planner<'_> {
             shapes.push(Shape { transform: Transform::None, ..shape });
         }
         if shape != Shape::PLAIN
-            && (shape.transform != Transform::Float || data.len() < SHORTEST_FOR_TRIAL)
+            && (!sample.is_like_floats(shape) || data.len() < SHORTEST_FOR_TRIAL)
         {
             shapes.push(Shape::PLAIN);
         }

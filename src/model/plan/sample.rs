@@ -82,6 +82,13 @@ impl Sample {
         cost + 8 * (self.length - count * shape.width) as u64
     }
 
+    /// Whether the sample has what marks measured floats: elements whose lowest byte is noise,
+    /// and no use for deltas.
+    pub fn is_like_floats(&self, shape: Shape) -> bool {
+        let lowest = self.places[shape.width.ilog2() as usize][shape.lead];
+        shape.transform == Transform::Float && 4 * lowest >= 31 * (self.length / shape.width) as u64
+    }
+
     /// The cheapest shape and its cost. A more elaborate one must win by more than sampling error.
     pub fn best(&self) -> (Shape, u64) {
         let better = |best: (Shape, u64), shape: Shape, margin: u64| {
@@ -93,12 +100,14 @@ impl Sample {
             best = better(best, self.shape(width, Transform::None), 64);
         }
         let width = best.0.width;
+        // The float transform gains little more than that error, but has no price.
         if width > 1 {
-            best = better(best, self.shape(width, Transform::Float), 1024);
+            let float = self.shape(width, Transform::Float);
+            best = std::cmp::min_by_key(best, (float, self.cost(float)), |&(_, cost)| cost);
         }
         best = better(best, self.shape(width, Transform::Delta), 64);
         // Channels that look alike, as in stereo sound, show their width only in their deltas.
-        if best.0.transform != Transform::Float {
+        if !self.is_like_floats(best.0) {
             for other in [1, 2, 4, 8].into_iter().filter(|&other| other != width) {
                 best = better(best, self.shape(other, Transform::Delta), 32);
             }
