@@ -4,7 +4,7 @@ use super::entropy::bits::{ensure, take, take_byte, take_length};
 use super::entropy::{self, Report};
 use super::method::Method;
 use super::pool::Pool;
-use super::{Layout, contexts, pack, planes, runs};
+use super::{Layout, contexts, matches, pack, planes, runs};
 use crate::error::{Error, Result};
 use crate::rans::Kernel;
 
@@ -84,6 +84,8 @@ impl<'a> Reader<'a, '_> {
             Method::Runs => runs::decode(self, out)?,
             Method::Planes => planes::decode(self, out)?,
             Method::Parts => self.parts(out)?,
+            Method::FewMatches => matches::decode_few(self, out)?,
+            Method::Matches => matches::decode(self, out)?,
         }
         self.method = parent;
         if let (Some(layout), Some(mut parent)) = (self.layout.take(), parent_layout) {

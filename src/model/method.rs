@@ -13,10 +13,12 @@ pub(super) enum Method {
     Runs,
     Planes,
     Parts,
+    FewMatches,
+    Matches,
 }
 
 impl Method {
-    const ALL: [(Self, &str); 8] = [
+    const ALL: [(Self, &str); 10] = [
         (Self::Stored, "stored"),
         (Self::Entropy, "entropy"),
         (Self::Contexts, "contexts"),
@@ -25,6 +27,8 @@ impl Method {
         (Self::Runs, "runs"),
         (Self::Planes, "planes"),
         (Self::Parts, "parts"),
+        (Self::FewMatches, "few matches"),
+        (Self::Matches, "matches"),
     ];
 
     pub fn from_byte(method: u8) -> Result<Self> {

@@ -9,6 +9,7 @@ mod decode;
 #[path = "../entropy/mod.rs"]
 pub(crate) mod entropy;
 mod layout;
+mod matches;
 mod method;
 mod pack;
 mod plan;

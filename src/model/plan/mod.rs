@@ -1,13 +1,15 @@
 //! The planner: picks the models for a block by estimated cost, from its bytes alone.
 //!
-//! [`regions`] cuts a block by the kind of data in it, [`sample`] tells numbers from a sample, and
-//! [`stream`] codes each stream that results.
+//! [`matches`](mod@matches) decides where to look for repeats, [`regions`] cuts a block by the kind
+//! of data in it, [`sample`] tells numbers from a sample, and [`stream`] codes each stream that results.
 
+mod matches;
 mod regions;
 mod sample;
 mod stream;
 mod trial;
 
+use self::matches::MatchBuffers;
 use super::contexts::PairCounts;
 use super::entropy::{self, Style};
 use super::method::Method;
@@ -39,8 +41,8 @@ impl Effort {
     fn of(level: u8) -> Self {
         match level {
             ..=1 => Self::OneTable,
-            2 | 4 => Self::Segments,
-            3 | 5..=8 => Self::Contexts,
+            2 => Self::Segments,
+            3..=8 => Self::Contexts,
             _ => Self::Exhaustive,
         }
     }
@@ -58,6 +60,7 @@ impl Effort {
 #[derive(Default)]
 pub(crate) struct BlockEncoder {
     entropy: entropy::Encoder,
+    matches: MatchBuffers,
     pairs: PairCounts,
     pool: Pool,
 }
@@ -67,8 +70,11 @@ impl BlockEncoder {
     pub fn encode(&mut self, block: &[u8], settings: Settings, body: &mut Vec<u8>) -> Result<()> {
         let Settings { level, kernel, normaliser } = settings;
         let start = body.len();
-        Planner { buffers: self, effort: Effort::of(level), kernel, normaliser }
-            .block(block, body)?;
+        let mut planner = Planner { buffers: self, effort: Effort::of(level), kernel, normaliser };
+        match matches::search_of(level, block.len()) {
+            Some(search) => planner.block_with_matches(block, search, body)?,
+            None => planner.block(block, body)?,
+        }
         store_unless_smaller(block, start, body);
         Ok(())
     }

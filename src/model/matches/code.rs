@@ -1,0 +1,164 @@
+//! How lengths and offsets become a code, which is entropy coded, and extra bits, which are not.
+
+use std::hint::select_unpredictable;
+
+/// Lengths below this are their own codes.
+pub(super) const DIRECT_LENGTHS: usize = 32;
+/// The bits after the leading one that the code of a longer length holds.
+const LENGTH_MANTISSA: u32 = 2;
+/// What moves the bucket of the first such length to just after the direct codes.
+const LENGTH_BIAS: u32 = 16;
+/// Codes below this are enough for any length in a block.
+pub(super) const LENGTH_CODES: usize = 108;
+/// The first offset codes name a recent offset.
+pub(super) const RECENT: usize = 3;
+
+/// A number as it is written.
+#[derive(Clone, Copy)]
+pub(super) struct Coded {
+    pub code: u8,
+    pub extra: u32,
+    pub extra_bits: u32,
+}
+
+/// Like a float's, a bucket's number is an exponent and then a `mantissa` of so many bits.
+/// Returns it with the count of bits that it leaves out.
+#[inline(always)]
+fn bucket(value: u32, mantissa: u32) -> (u32, u32) {
+    let extra_bits = (value >> mantissa | 1).ilog2();
+    ((extra_bits << mantissa) + (value >> extra_bits), extra_bits)
+}
+
+/// The least value in a bucket, and its count of extra bits.
+#[inline(always)]
+fn bucket_start(bucket: u32, mantissa: u32) -> (u32, u32) {
+    let extra_bits = (bucket >> mantissa).saturating_sub(1);
+    ((bucket - (extra_bits << mantissa)) << extra_bits, extra_bits)
+}
+
+#[inline(always)]
+pub(super) fn code_length(length: usize) -> Coded {
+    if length < DIRECT_LENGTHS {
+        return Coded { code: length as u8, extra: 0, extra_bits: 0 };
+    }
+    let (bucket, extra_bits) = bucket(length as u32, LENGTH_MANTISSA);
+    let extra = length as u32 & ((1 << extra_bits) - 1);
+    Coded { code: (bucket + LENGTH_BIAS) as u8, extra, extra_bits }
+}
+
+/// The least length and the count of extra bits, for a code that is valid and not direct.
+#[inline(always)]
+pub(super) fn length_start(code: u8) -> (u32, u32) {
+    bucket_start(u32::from(code) - LENGTH_BIAS, LENGTH_MANTISSA)
+}
+
+/// Which bits of a new offset its code holds, besides its magnitude.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct OffsetCode {
+    /// Those after the leading one, which tell common distances apart.
+    pub high: u32,
+    /// The lowest, which are far from random where records are aligned.
+    pub low: u32,
+}
+
+impl OffsetCode {
+    /// The fewest codes, and so the cheapest table.
+    pub const COARSE: Self = Self { high: 0, low: 0 };
+
+    pub fn from_byte(byte: u8) -> Option<Self> {
+        let (high, low) = (u32::from(byte & 15), u32::from(byte >> 4));
+        (high + low <= 3).then_some(Self { high, low })
+    }
+
+    pub fn to_byte(self) -> u8 {
+        (self.high | self.low << 4) as u8
+    }
+
+    /// Codes below this are enough for any offset in a block.
+    pub fn codes(self) -> usize {
+        RECENT + ((25 - self.high - self.low) << (self.high + self.low)) as usize
+    }
+
+    /// Codes what [`Recent::name`] gave.
+    #[inline(always)]
+    pub fn code(self, name: u32) -> Coded {
+        let value = name.saturating_sub(RECENT as u32);
+        let (bucket, extra_bits) = bucket(value >> self.low, self.high);
+        let code = (bucket << self.low | value & ((1 << self.low) - 1)) + name.min(RECENT as u32);
+        Coded { code: code as u8, extra: value >> self.low & ((1 << extra_bits) - 1), extra_bits }
+    }
+
+    /// The least offset and the count of extra bits, for a valid code of a new offset.
+    pub fn start(self, code: usize) -> (u32, u32) {
+        let code = (code - RECENT) as u32;
+        let (start, extra_bits) = bucket_start(code >> self.low, self.high);
+        ((start << self.low | code & ((1 << self.low) - 1)) + 1, extra_bits)
+    }
+}
+
+/// The offsets last used, the latest first.
+#[derive(Clone, Copy)]
+pub(super) struct Recent(pub [u32; RECENT]);
+
+impl Default for Recent {
+    fn default() -> Self {
+        Self([1, 2, 4])
+    }
+}
+
+impl Recent {
+    /// The place of `offset` if it is recent, or else a number from [`RECENT`] up.
+    #[inline(always)]
+    pub fn name(self, offset: u32) -> u32 {
+        let name = select_unpredictable(offset == self.0[2], 2, offset + (RECENT as u32 - 1));
+        let name = select_unpredictable(offset == self.0[1], 1, name);
+        select_unpredictable(offset == self.0[0], 0, name)
+    }
+
+    /// Brings to the front the offset with this name or code, which is `new` unless it is recent.
+    #[inline(always)]
+    pub fn promote(&mut self, name: u32, new: u32) -> u32 {
+        let [first, second, third] = self.0;
+        let older = select_unpredictable(name == 2, third, new);
+        let newer = select_unpredictable(name == 0, first, second);
+        self.0 = [
+            select_unpredictable(name < 2, newer, older),
+            select_unpredictable(name == 0, second, first),
+            select_unpredictable(name < 2, third, second),
+        ];
+        self.0[0]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn values() -> impl Iterator<Item = u32> {
+        (0..5000).chain((12..=24).flat_map(|log| [(1 << log) - 1, (3 << log) / 4, (2 << log) / 3]))
+    }
+
+    #[test]
+    fn lengths_read_back() {
+        for length in values() {
+            let Coded { code, extra, extra_bits } = code_length(length as usize);
+            let is_direct = usize::from(code) < DIRECT_LENGTHS;
+            let (start, bits) = if is_direct { (code.into(), 0) } else { length_start(code) };
+            assert_eq!((start + extra, bits), (length, extra_bits));
+        }
+        assert_eq!(usize::from(code_length((1 << 24) - 1).code), LENGTH_CODES - 1);
+    }
+
+    #[test]
+    fn offsets_read_back_in_every_code() {
+        for offsets in (0..=255).filter_map(OffsetCode::from_byte) {
+            for value in values() {
+                let Coded { code, extra, extra_bits } = offsets.code(value + RECENT as u32);
+                let (start, bits) = offsets.start(code.into());
+                assert_eq!((start + (extra << offsets.low), bits), (value + 1, extra_bits));
+            }
+            let last = offsets.code((1 << 24) - 1 + RECENT as u32);
+            assert_eq!(usize::from(last.code), offsets.codes() - 1);
+        }
+    }
+}

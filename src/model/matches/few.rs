@@ -1,0 +1,153 @@
+//! Sequences too few to repay three tables, written in fixed codes.
+
+use super::decode::copy_match;
+use super::{Match, SHORTEST};
+use crate::error::Result;
+use crate::model::decode::Reader;
+use crate::model::entropy::bits::{BitReader, BitWriter, ensure, golomb_bits};
+use crate::model::method::Method;
+
+/// With more sequences than this, tables are all but sure to win.
+pub(super) const MOST: usize = 4096;
+/// The Golomb order of the count of sequences.
+const COUNT_ORDER: u32 = 6;
+/// The field that holds an order.
+const ORDER_BITS: u32 = 4;
+
+/// A count of literals, and the match after them.
+pub(super) type Sequence = (usize, Match);
+
+/// Appends all of the node but its literals.
+pub(super) fn encode(sequences: &[Sequence], out: &mut Vec<u8>) {
+    let shortest = sequences.iter().map(|(_, found)| found.length).min().unwrap_or(SHORTEST);
+    let runs = sequences.iter().map(|&(run, _)| run as u32);
+    let lengths = sequences.iter().map(|(_, found)| (found.length - shortest) as u32);
+    let offsets = sequences.iter().scan(0, |end, &(run, Match { length, offset })| {
+        *end += run + length;
+        Some((offset as u32 - 1, (*end - length) as u32))
+    });
+    let run_order = best_order(0, |order| runs.clone().map(|run| golomb_bits(run, order)).sum());
+    let length_order =
+        best_order(0, |order| lengths.clone().map(|length| golomb_bits(length, order)).sum());
+    let offset_order = best_order(4, |order| {
+        let mut total = 0;
+        offsets.clone().for_each(|offset| put_below(offset, order, |_, bits| total += bits));
+        total
+    });
+
+    out.push(Method::FewMatches as u8);
+    let mut bits = BitWriter::new(out);
+    bits.put_golomb(sequences.len() as u32 - 1, COUNT_ORDER);
+    bits.put_golomb((shortest - SHORTEST) as u32, 1);
+    for order in [run_order, length_order, offset_order] {
+        bits.put(order, ORDER_BITS);
+    }
+    for ((run, length), offset) in runs.zip(lengths).zip(offsets) {
+        bits.put_golomb(run, run_order);
+        bits.put_golomb(length, length_order);
+        put_below(offset, offset_order, |value, count| bits.put(value, count));
+    }
+    bits.align();
+}
+
+/// The first order from `order` up that the next does not better.
+fn best_order(mut order: u32, cost: impl Fn(u32) -> u32) -> u32 {
+    let mut least = cost(order);
+    while order + 1 < 1 << ORDER_BITS {
+        let next = cost(order + 1);
+        if next >= least {
+            break;
+        }
+        (order, least) = (order + 1, next);
+    }
+    order
+}
+
+/// Writes a `value` below `bound`. A flag tells whether it is among the first 2^`order`, then
+/// whether among twice as many after those, and so on while that is under half of what is left.
+#[inline(always)]
+fn put_below((mut value, mut bound): (u32, u32), mut order: u32, mut put: impl FnMut(u32, u32)) {
+    while bound > 2 << order {
+        if value < 1 << order {
+            return put(value << 1 | 1, order + 1);
+        }
+        put(0, 1);
+        (value, bound, order) = (value - (1 << order), bound - (1 << order), order + 1);
+    }
+    // Truncated binary: the first values take a bit less.
+    let (bits, short) = (bound.ilog2(), (2 << bound.ilog2()) - bound);
+    if value < short {
+        put(value, bits);
+    } else {
+        put((value + short) >> 1, bits);
+        put((value + short) & 1, 1);
+    }
+}
+
+fn get_below(mut bound: u32, mut order: u32, reader: &mut BitReader) -> u32 {
+    let mut passed = 0;
+    while bound > 2 << order {
+        if reader.get_flag() {
+            return passed + reader.get(order);
+        }
+        (passed, bound, order) = (passed + (1 << order), bound - (1 << order), order + 1);
+    }
+    let (value, short) = (reader.get(bound.ilog2()), (2 << bound.ilog2()) - bound);
+    passed + if value < short { value } else { (value << 1 | reader.get(1)) - short }
+}
+
+pub(in crate::model) fn decode(reader: &mut Reader, out: &mut [u8]) -> Result<()> {
+    let mut bits = BitReader::new(reader.input);
+    let count = bits.get_golomb(COUNT_ORDER)? as usize + 1;
+    ensure(count <= MOST, "there are too many matches for fixed codes")?;
+    let shortest = bits.get_golomb(1)? as usize + SHORTEST;
+    let [run_order, length_order, offset_order] = [(); 3].map(|()| bits.get(ORDER_BITS));
+    let (mut sequences, mut end, mut matched) = (Vec::with_capacity(count), 0, 0);
+    for _ in 0..count {
+        let run = bits.get_golomb(run_order)? as usize;
+        let length = bits.get_golomb(length_order)? as usize + shortest;
+        let at = end + run;
+        (end, matched) = (at + length, matched + length);
+        ensure(at > 0 && end <= out.len(), "a match lies outside its block")?;
+        let offset = get_below(at as u32, offset_order, &mut bits) as usize + 1;
+        sequences.push((run, Match { length, offset }));
+    }
+    reader.input = bits.finish()?;
+    reader.describe(|| format!("{count} matches"));
+
+    let mut scratch = reader.pool.take(out.len() - matched);
+    let mut literals =
+        reader.child_in_place("literals", None, &mut scratch[..out.len() - matched])?;
+    let mut at = 0;
+    for (run, Match { length, offset }) in sequences {
+        out[at..at + run].copy_from_slice(&literals[..run]);
+        copy_match(out, at + run, offset, length)?;
+        (literals, at) = (&literals[run..], at + run + length);
+    }
+    out[at..].copy_from_slice(literals);
+    reader.pool.give_back(scratch);
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bounded_values_read_back() {
+        for order in 0..16 {
+            for bound in (1..70).chain([1000, 1 << 24]) {
+                let values = (0..bound.min(70)).chain([bound / 2, bound - 1]);
+                let mut bytes = Vec::new();
+                let mut writer = BitWriter::new(&mut bytes);
+                for value in values.clone() {
+                    put_below((value, bound), order, |value, bits| writer.put(value, bits));
+                }
+                writer.align();
+                let mut reader = BitReader::new(&bytes);
+                values.for_each(|value| assert_eq!(get_below(bound, order, &mut reader), value));
+                assert!(reader.finish().unwrap().is_empty());
+            }
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Finds the matches in a block.
+//!
+//! A [`Survey`] tells cheaply where repeats are. A parser, [`lazy`] or [`priced`], then chooses
+//! among the candidates that a finder, [`rows`] or [`tree`], remembers. Every table is sized for
+//! its block and cleared before it, and the work at each position is bounded.
+
+mod kernel;
+mod lazy;
+mod priced;
+mod prices;
+mod rows;
+mod survey;
+mod tree;
+
+use std::ops::Range;
+
+use self::lazy::Lazy;
+use self::priced::Priced;
+use self::rows::Rows;
+pub(in crate::model) use self::survey::Survey;
+use self::tree::Tree;
+use super::{Match, Sequences};
+use crate::rans::Kernel;
+
+/// The bytes that are read at once. No match is sought that starts nearer the end.
+const WORD: usize = 8;
+/// An odd number with well-mixed bits: 2^64 over the golden ratio.
+const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
+
+/// How hard to search, each harder than those before.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(in crate::model) enum Search {
+    Greedy,
+    Quick,
+    Lazy,
+    Deep,
+    Priced,
+    Exhaustive,
+}
+
+/// Parses blocks, keeping its tables' memory from one to the next.
+#[derive(Default)]
+pub(in crate::model) struct Searcher {
+    table: Vec<u32>,
+    priced: Priced,
+}
+
+/// What to parse.
+struct Task<'a> {
+    block: &'a [u8],
+    steps: &'a [Step],
+    kernel: Kernel,
+}
+
+/// A stretch of a block. Bytes in no step are literals.
+#[derive(Clone, Debug)]
+pub(in crate::model) enum Step {
+    Search(Range<usize>),
+    /// A match that is already known, and where it starts.
+    Take(usize, Match),
+}
+
+impl Task<'_> {
+    /// Follows the steps. `parse` gets the block up to a range's end, and the range's start.
+    #[inline(always)]
+    fn run(&self, out: &mut Sequences, mut parse: impl FnMut(&[u8], usize, &mut Sequences)) {
+        out.clear();
+        for step in self.steps {
+            match step {
+                Step::Search(range) => parse(&self.block[..range.end], range.start.max(1), out),
+                Step::Take(at, found) => out.push(self.block, *at, *found),
+            }
+        }
+        out.finish(self.block);
+    }
+}
+
+impl Searcher {
+    /// Replaces `out` with a parse of `block`, whose literals cost about `literal_bits` each.
+    pub fn parse(
+        &mut self,
+        (block, steps): (&[u8], &[Step]),
+        (search, literal_bits): (Search, u32),
+        kernel: Kernel,
+        out: &mut Sequences,
+    ) {
+        let (task, table) = (Task { block, steps, kernel }, &mut self.table);
+        // In a long block of cheap literals, four bytes rarely repay an offset and crowd the rows.
+        let key = if block.len() <= 128 << 10 || literal_bits >= 6 { 4 } else { 5 };
+
+        let length = block.len();
+        let lazy = |patience, ends| Lazy { patience, ends };
+        match search {
+            Search::Greedy => {
+                lazy(0, 2).parse(&task, Rows::<2>::new(table, length, 16, key + 1), out);
+            }
+            Search::Quick => lazy(0, 4).parse(&task, Rows::<4>::new(table, length, 17, key), out),
+            Search::Lazy => lazy(16, 16).parse(&task, Rows::<8>::new(table, length, 18, key), out),
+            Search::Deep => lazy(64, 64).parse(&task, Rows::<16>::new(table, length, 20, key), out),
+            Search::Priced => {
+                self.priced.parse(&task, Rows::<16>::new(table, length, 21, key), 1, out);
+            }
+            Search::Exhaustive => self.priced.parse(&task, Tree::new(table, block), 2, out),
+        }
+    }
+}
+
+/// Remembers positions, to offer them as matches. Each must have a [`WORD`] of data.
+trait Finder {
+    fn insert(&mut self, data: &[u8], at: usize);
+
+    /// Inserts `at`, and offers the matches there, the nearest first.
+    fn find(&mut self, data: &[u8], at: usize, offer: impl FnMut(Match));
+}
+
+#[inline(always)]
+fn word(data: &[u8], at: usize) -> u64 {
+    u64::from_le_bytes(data[at..at + WORD].try_into().expect("a word"))
+}
+
+/// A hash of the first `key` bytes of `word`, best in its top bits.
+#[inline(always)]
+fn hash(word: u64, key: u32) -> u64 {
+    word.wrapping_mul(MIXER << (64 - 8 * key))
+}
+
+/// How many bytes from `at` equal those from `from`, which is before it.
+#[inline(always)]
+fn common_length(data: &[u8], from: usize, at: usize) -> usize {
+    let mut length = 0;
+    while at + length + WORD <= data.len() {
+        let difference = word(data, from + length) ^ word(data, at + length);
+        if difference != 0 {
+            return length + difference.trailing_zeros() as usize / 8;
+        }
+        length += WORD;
+    }
+    length
+        + data[at + length..].iter().zip(&data[from + length..]).take_while(|(a, b)| a == b).count()
+}
+
+/// Moves the start of the match at `at` back as far as it holds, but not before `floor`.
+#[inline(always)]
+fn extend_back(data: &[u8], floor: usize, at: &mut usize, found: &mut Match) {
+    while *at > floor.max(found.offset) && data[*at - 1] == data[*at - 1 - found.offset] {
+        *at -= 1;
+        found.length += 1;
+    }
+}
+
+/// The start of `table` as `length` zeros.
+fn zeroed(table: &mut Vec<u32>, length: usize) -> &mut [u32] {
+    table.clear();
+    table.reserve_exact(length);
+    table.resize(length, 0);
+    table
+}

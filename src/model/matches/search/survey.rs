@@ -1,0 +1,139 @@
+//! Looks over a whole block for repeats, many times faster than a search.
+//!
+//! Only one position in each row of bytes is looked up: its anchor, where a hash is least. Two
+//! copies of a stretch then share most of their anchors, however far apart and however aligned.
+
+use std::ops::Range;
+
+use super::{Match, Step, WORD, common_length, extend_back, hash, word, zeroed};
+use crate::rans::Kernel;
+
+const ROW: usize = 256;
+/// The bytes at an anchor that must recur for it to count.
+const KEY: u32 = 6;
+/// The [`substance`] from which a repeat is no accident, whatever the alphabet.
+const TELLING: usize = 24;
+/// The substance from which a repeat is taken without a search.
+const LONG: usize = 512;
+
+/// What the anchors of one span showed.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    anchors: usize,
+    recurring: usize,
+    /// Those in repeats that pay, and that only a search will take.
+    telling: usize,
+}
+
+#[derive(Default)]
+pub(in crate::model) struct Survey {
+    table: Vec<u32>,
+    tallies: Vec<Tally>,
+    long: Vec<(usize, Match)>,
+}
+
+impl Survey {
+    /// Surveys `block` in spans of `span` bytes.
+    pub fn take(&mut self, block: &[u8], span: usize, kernel: Kernel) {
+        self.long.clear();
+        self.tallies.clear();
+        self.tallies.resize(block.len().div_ceil(span), Tally::default());
+        kernel.vectorise(
+            #[inline(always)]
+            || self.scan(block, span),
+        );
+    }
+
+    #[inline(always)]
+    fn scan(&mut self, block: &[u8], span: usize) {
+        let log = (4 * block.len() / ROW).next_power_of_two().ilog2().max(1);
+        let table = zeroed(&mut self.table, 1 << log);
+        // The ends of the last repeat that was measured and of the last that was taken.
+        let (mut measured, mut taken, mut is_telling) = (0, 0, false);
+        for start in (0..block.len()).step_by(ROW) {
+            let Some(row) = block[start..].first_chunk() else { break };
+            let tally = &mut self.tallies[start / span];
+            tally.anchors += 1;
+            if start + ROW <= taken {
+                continue;
+            }
+            let mut at = start + anchor(row);
+            let hash = hash(word(block, at), KEY) >> (56 - log);
+            let entry = (hash as u32) << 24 | at as u32;
+            let before = std::mem::replace(&mut table[(hash >> 8) as usize], entry);
+            let from = before as usize & 0xFF_FFFF;
+            if (before ^ entry) >> 24 != 0 || from == at || at < taken {
+                continue;
+            }
+            if at >= measured {
+                let mut found = Match { length: common_length(block, from, at), offset: at - from };
+                if found.length < KEY as usize {
+                    continue;
+                }
+                extend_back(block, measured, &mut at, &mut found);
+                measured = at + found.length;
+                let substance = substance(&block[at..measured]);
+                is_telling = (TELLING..LONG).contains(&substance);
+                if substance >= LONG {
+                    // Whole words keep the numbers among the literals in step.
+                    found.length -= found.length % WORD;
+                    taken = at + found.length;
+                    self.long.push((at, found));
+                }
+            }
+            tally.recurring += 1;
+            tally.telling += usize::from(is_telling);
+        }
+    }
+
+    /// Whether so little recurs in a span that a search would be in vain.
+    pub fn is_barren(&self, span: usize) -> bool {
+        self.tallies[span].recurring < self.tallies[span].anchors / 64
+    }
+
+    /// Whether a span has enough repeats that pay for a search to be sure to gain.
+    pub fn is_rich(&self, span: usize) -> bool {
+        self.tallies[span].telling > self.tallies[span].anchors / 16
+    }
+
+    /// The steps that take the long repeats of at least `shortest` bytes, and search the rest of
+    /// `ranges`. Outside those, all long repeats are taken.
+    pub fn steps(&self, ranges: &[Range<usize>], shortest: usize) -> Vec<Step> {
+        let (mut steps, mut done) = (Vec::new(), 0);
+        let search = |steps: &mut Vec<Step>, from: usize, to: usize| {
+            let parts = ranges.iter().map(|range| range.start.max(from)..range.end.min(to));
+            steps.extend(parts.filter(|part| !part.is_empty()).map(Step::Search));
+        };
+        for &(at, found) in &self.long {
+            if found.length >= shortest || !ranges.iter().any(|range| range.contains(&at)) {
+                search(&mut steps, done, at);
+                steps.push(Step::Take(at, found));
+                done = at + found.length;
+            }
+        }
+        search(&mut steps, done, usize::MAX);
+        steps
+    }
+}
+
+/// The place in a row where the hash of the next [`KEY`] bytes is least.
+#[inline(always)]
+fn anchor(row: &[u8; ROW + WORD]) -> usize {
+    let mut least = u32::MAX;
+    // Taking every fourth place at a time makes the loads contiguous, so that they vectorise.
+    for phase in 0..4 {
+        let words = |from: usize| row[from..from + ROW].as_chunks::<4>().0;
+        for (number, (&low, &high)) in words(phase).iter().zip(words(phase + 2)).enumerate() {
+            let mixed = u32::from_le_bytes(low) ^ (u32::from_le_bytes(high) >> 3) ^ 0x5555_5555;
+            least =
+                least.min(mixed.wrapping_mul(0x9E37_79B1) & !0xFF | (4 * number + phase) as u32);
+        }
+    }
+    least as usize % ROW
+}
+
+/// How many bytes differ from the one four before. Runs cost the other models next to nothing.
+#[inline(always)]
+fn substance(data: &[u8]) -> usize {
+    data.iter().zip(&data[4..]).map(|(a, b)| u32::from(a != b)).sum::<u32>() as usize
+}
