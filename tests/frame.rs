@@ -204,3 +204,17 @@ fn a_frame_of_too_many_blocks_for_an_index_still_seeks() {
     decoder.seek(SeekFrom::End(-9)).and_then(|_| decoder.read_to_end(&mut tail)).unwrap();
     assert_eq!(tail, content[content.len() - 9..]);
 }
+
+#[test]
+fn recovery_does_bounded_work_on_forged_headers() {
+    let limit = Options::new().max_output(20 << 24);
+    let recover = |records: &[Vec<u8>]| {
+        ranz::recover(Cursor::new(frame(records)), std::io::sink(), &limit).map(|lost| lost.len())
+    };
+    // Each claims a body of 16 MiB that holds all the others, so few are worth decoding.
+    for mask in [0, 15] {
+        assert!(recover(&vec![record(&[mask, 0, 32, 0, 0, 0, 1], 0, b""); 1000]).unwrap() > 0);
+    }
+    let short_bodies = vec![record(&[0, 0, 32, 0, 0, 0, 0], 0, b"\0"); 1000];
+    assert!(matches!(recover(&short_bodies), Err(Error::OutputTooLarge { .. })));
+}

@@ -62,7 +62,7 @@ pub fn recover(
         bytes: Buffer::default(),
         content: Buffer::default(),
         doubtful_attempts: DOUBTFUL_ATTEMPTS,
-        written: 0,
+        allowance: options.max_output,
         position: 0,
         losses: Vec::new(),
     };
@@ -115,7 +115,8 @@ struct Recovery<'a, R, W> {
     bytes: Buffer,
     content: Buffer,
     doubtful_attempts: u32,
-    written: u64,
+    /// What is left of the output limit. Damaged blocks count too, so that it bounds the work.
+    allowance: u64,
     /// How much of the original content has been written or given up.
     position: u64,
     losses: Vec<Loss>,
@@ -184,16 +185,11 @@ impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
         let (mut reached, mut gaps) = (0, 0);
         for block in &frame.blocks {
             let Some(gap) = block.header.content_offset.checked_sub(reached) else { continue };
-            let size = block.header.content_size as u64;
-            if size > self.options.max_output - self.written {
-                return Err(Error::OutputTooLarge { limit: self.options.max_output });
-            }
             if self.decode(block)? {
                 self.lose(Some(gap));
                 gaps += usize::from(gap > 0);
                 self.output.write_all(&self.content).map_err(Error::Write)?;
-                self.written += size;
-                self.position = self.position.saturating_add(size);
+                self.position = self.position.saturating_add(self.content.len() as u64);
                 reached = block.header.content_end();
                 tally.add(&block.header);
             }
@@ -222,6 +218,8 @@ impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
     /// Decodes the block into `self.content`, and tells whether it is intact.
     fn decode(&mut self, block: &Block) -> Result<bool> {
         let Header { body_size, content_size, .. } = block.header;
+        self.allowance = (self.allowance.checked_sub(content_size as u64))
+            .ok_or(Error::OutputTooLarge { limit: self.options.max_output })?;
         self.scanner.read(block.body_offset(), body_size, &mut self.bytes)?;
         self.content.clear();
         let kernel = self.options.settings.kernel;

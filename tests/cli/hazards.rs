@@ -112,6 +112,25 @@ fn a_file_cut_in_the_middle_of_a_block_is_never_a_bus_error() {
     }
 }
 
+#[test]
+fn a_file_rewritten_under_the_coder_gives_a_valid_archive_or_one_line() {
+    let versions = [text(8 << 20, 7), noise(8 << 20, 8)];
+    for level in [1, 2, 3, 6] {
+        let sandbox = Sandbox::with(&versions[0]);
+        let mut child = sandbox.spawn(&format!("exec ranz -{level} --block-size 1M a -o out"));
+        while child.try_wait().unwrap().is_none() && !has_output(&sandbox) {}
+        for version in versions.iter().cycle().take_while(|_| child.try_wait().unwrap().is_none()) {
+            sandbox.open("a").write_all_at(version, 0).unwrap();
+        }
+        let output = child.wait_with_output().unwrap();
+        if output.status.success() {
+            assert_eq!(sandbox.unpack("out").len(), 8 << 20);
+        } else {
+            assert_failed(&output, "a: changed or failed while it was read");
+        }
+    }
+}
+
 fn has_output(sandbox: &Sandbox) -> bool {
     let is_begun = |name: &String| fs::metadata(sandbox.path(name)).is_ok_and(|m| m.len() > 0);
     sandbox.names().iter().any(|name| name != "a" && is_begun(name))
@@ -122,7 +141,7 @@ fn rm_keeps_a_file_that_changes_and_its_output_is_private_meanwhile() {
     for new_size in [1 << 20, 1 << 28] {
         let sandbox = Sandbox::with(b"");
         // Far more than can be read before the file is cut to its new size.
-        sandbox.open("a").set_len(1 << 40).unwrap();
+        sandbox.open("a").set_len(1 << 36).unwrap();
         let child = sandbox.spawn("umask 0; chmod 640 a; exec ranz -1 --rm a");
         assert_eq!(fs::metadata(sandbox.wait_for_temporary()).unwrap().mode() & 0o777, 0o600);
         sandbox.open("a").set_len(new_size).unwrap();

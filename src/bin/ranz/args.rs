@@ -18,17 +18,14 @@ Examples:
   ranz -d --range 1G:4K big.ranz       print 4 KiB from 1 GiB into the content
   ranz -d --recover bad.ranz -o saved  salvage the intact blocks
 
-The exit status is 0 if every file succeeded, and 1 if not.";
+Sizes take K, M, G or T, in powers of 1024. The exit status is 0 if every file succeeded, else 1.";
 
-/// Compress or decompress files with interleaved rANS
-///
-/// Each FILE becomes FILE.ranz and is kept. With no FILE, or when FILE is -, standard input goes
-/// to standard output.
+/// Compress each FILE to FILE.ranz with interleaved rANS, or decompress it
 #[derive(Parser)]
 #[command(name = "ranz", version, after_help = EXAMPLES, args_override_self = true)]
 #[command(max_term_width = 100)]
 pub struct Args {
-    /// Files to work on; - is standard input
+    /// Files to work on; with none, or -, standard input goes to standard output
     #[arg(value_name = "FILE", value_hint = ValueHint::AnyPath)]
     files: Vec<PathBuf>,
 

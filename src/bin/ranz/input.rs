@@ -11,10 +11,11 @@ use crate::os;
 use crate::progress::Progress;
 
 const STDIN: &str = "standard input";
-/// Anything shorter is copied sooner than it is mapped.
+/// Shorter blocks are not worth the system calls of a mapping.
 const MIN_WINDOW: usize = 256 << 10;
-/// A file that changed more recently may still be being written.
-const SETTLING_TIME: Duration = Duration::from_secs(2);
+/// A file that changed more recently may still be being written. A writer that maps it moves its
+/// time only after each write-back, which comes about twice a minute.
+const SETTLING_TIME: Duration = Duration::from_secs(60);
 
 pub struct Input {
     /// The path, or words for standard input.

@@ -2,14 +2,13 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, IsTerminal, Seek, SeekFrom, Write};
-use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
 
 use indicatif::HumanBytes;
 use ranz::{Compressor, Decoder, Decompressor, Error, Loss, Options, SeekDecoder, Summary};
 
 use crate::args::{Args, Mode};
-use crate::failure::{Context, Failure, Result, print_line, printable};
+use crate::failure::{Context, Failure, Result, catch_panic, print_line, printable};
 use crate::input::Input;
 use crate::list::Listing;
 use crate::output::{Output, STDOUT};
@@ -123,20 +122,20 @@ impl<'a> Runner<'a> {
         is_watched: bool,
     ) -> Result<()> {
         let removes = self.args.remove && output.is_new_file() && is_removable(input);
-        let outcome = panic::catch_unwind(AssertUnwindSafe(|| match self.mode {
+        // Mapped bytes that change between two passes of the coder can trip its bounds checks.
+        let outcome = catch_panic(|| match self.mode {
             // A copy cannot change between checksum and coding, so what --rm removes is not mapped.
             Mode::Compress => {
                 self.compressor.compress_stream(input.source(!removes, progress), &mut output)
             }
             // Mapped archives decode more slowly: it is the copy that brings a body into cache.
             _ => self.decompressor.decompress_stream(Counted(&input.file, progress), &mut output),
-        }));
+        });
         let had_bar = progress.clear();
         if input.was_unstable() {
             return Err(Failure::new(&input.name, "changed or failed while it was read"));
         }
-        let outcome = outcome.unwrap_or_else(|payload| panic::resume_unwind(payload));
-        let summary = outcome.map_err(|error| blame(error, input, &output))?;
+        let summary = outcome.about(&input.name)?.map_err(|error| blame(error, input, &output))?;
 
         // In a pipeline, a line about quick work would only get in the way.
         let is_filter = !output.is_new_file() && self.mode != Mode::Test;

@@ -61,19 +61,11 @@ pub fn take_window_fault() -> bool {
     HAS_FAULTED.swap(false, Ordering::SeqCst)
 }
 
-/// Installs the handlers on the first call. Returns the page size.
+/// Installs the handler on the first call. Returns the page size.
 fn prepare() -> usize {
     static PAGE_SIZE: OnceLock<usize> = OnceLock::new();
     *PAGE_SIZE.get_or_init(|| {
         set_action(libc::SIGBUS, on_bus_error as *const () as libc::sighandler_t, libc::SA_SIGINFO);
-        // Bytes that turn to zeros between two passes may trip an assertion. The fault is
-        // reported in its own right.
-        let report = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| {
-            if !HAS_FAULTED.load(Ordering::SeqCst) {
-                report(panic);
-            }
-        }));
         // SAFETY: `sysconf` has no preconditions.
         unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
     })
