@@ -1,8 +1,12 @@
 //! `ranz-lab`: measures what normalisers and coders gain. Each subcommand is a module.
 
 mod bench;
+mod chart;
+mod compare;
 mod counts;
 mod input;
+mod inspect;
+mod layout;
 mod name;
 mod normalise;
 mod progress;
@@ -13,6 +17,7 @@ use std::error::Error;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::process::ExitCode;
 
+use clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand;
 use clap::{Parser, Subcommand};
 
 /// A result whose error is shown to the user as one line.
@@ -30,17 +35,24 @@ struct Cli {
 enum Command {
     /// Turn counts into a frequency table, and show how far it is from the optimum
     Normalise(normalise::Args),
+    /// Compress files with each normaliser, and show what the optimal one gains
+    Compare(compare::Args),
     /// Time ranz's levels and kernels in memory, beside other coders
     Bench(bench::Args),
+    /// Show each block's model and streams, and where an archive's bytes go
+    Inspect(inspect::Args),
 }
 
 fn run(command: &Command) -> Result<()> {
     let mut out = BufWriter::new(io::stdout().lock());
-    match command {
-        Command::Normalise(args) => normalise::run(args, &mut out)?,
-        Command::Bench(args) => bench::run(args, &mut out)?,
-    }
-    Ok(out.flush()?)
+    let result = match command {
+        Command::Normalise(args) => normalise::run(args, &mut out),
+        Command::Compare(args) => compare::run(args, &mut out),
+        Command::Bench(args) => bench::run(args, &mut out),
+        Command::Inspect(args) => inspect::run(args, &mut out),
+    };
+    let flushed = out.flush();
+    result.and(flushed.map_err(Into::into))
 }
 
 /// Writes a line to standard error. If that fails, there is nowhere left to say so.
@@ -48,18 +60,31 @@ fn tell(message: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "ranz-lab: {message}");
 }
 
-fn main() -> ExitCode {
-    let cli = match Cli::try_parse() {
-        Ok(cli) => cli,
-        Err(usage) => {
-            let failed = usage.print().is_err() || usage.use_stderr();
-            return ExitCode::from(u8::from(failed));
-        }
-    };
-    let Err(error) = run(&cli.command) else { return ExitCode::SUCCESS };
-    if error.downcast_ref::<io::Error>().is_some_and(|e| e.kind() == ErrorKind::BrokenPipe) {
-        return ExitCode::SUCCESS;
+/// Shows help where that is what clap has to say, and makes one line of anything else.
+fn explain(usage: &clap::Error) -> Result<ExitCode> {
+    if !usage.use_stderr() || usage.kind() == DisplayHelpOnMissingArgumentOrSubcommand {
+        usage.print()?;
+        return Ok(ExitCode::from(u8::from(usage.use_stderr())));
     }
-    tell(error);
-    ExitCode::FAILURE
+    let message = usage.to_string();
+    let is_cause = |line: &&str| !line.starts_with("Usage:") && !line.starts_with("For more");
+    let lines = message.trim_start_matches("error: ").lines().take_while(is_cause);
+    let words: Vec<_> = lines.flat_map(str::split_whitespace).collect();
+    Err(words.join(" ").replace(" tip:", ";").into())
+}
+
+fn main() -> ExitCode {
+    let result = match Cli::try_parse() {
+        Ok(cli) => run(&cli.command).map(|()| ExitCode::SUCCESS),
+        Err(usage) => explain(&usage),
+    };
+    result.unwrap_or_else(|error| {
+        // Errors about files carry their names, so a bare one comes from the output.
+        match error.downcast_ref::<io::Error>() {
+            Some(error) if error.kind() == ErrorKind::BrokenPipe => return ExitCode::SUCCESS,
+            Some(error) => tell(format_args!("standard output: {error}")),
+            None => tell(error),
+        }
+        ExitCode::FAILURE
+    })
 }

@@ -26,6 +26,14 @@ impl Name {
     pub fn blame(&self, cause: impl fmt::Display) -> String {
         format!("{self}: {cause}")
     }
+
+    /// The same file, named so that no spreadsheet takes it for a formula or a number.
+    pub fn for_spreadsheet(&self) -> Self {
+        let is_text = self.0.starts_with(|first: char| first.is_alphabetic() || first == '/')
+            || self.0.starts_with("./")
+            || self.0.starts_with("../");
+        Self(if is_text { self.0.clone() } else { format!("./{}", self.0) })
+    }
 }
 
 impl fmt::Display for Name {

@@ -7,6 +7,7 @@ use serde::Serialize;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use crate::Result;
+use crate::name::Name;
 
 pub const WIDTH: usize = 100;
 const GAP: usize = 2;
@@ -26,6 +27,11 @@ impl Table {
         let line =
             |up| headings().map(|mut lines| lines.nth_back(up).unwrap_or("").to_owned()).collect();
         Self { rows: (0..height).rev().map(line).collect(), labels: 1 }
+    }
+
+    /// Takes the first `count` columns as labels, in place of the first alone.
+    pub fn with_labels(self, count: usize) -> Self {
+        Self { labels: count, ..self }
     }
 
     /// Adds a row, which may end early.
@@ -75,9 +81,25 @@ pub fn shorten(text: impl Display, width: usize) -> String {
     format!("...{}", &text[cut.map_or(0, |(at, character)| at + character.len_utf8())..])
 }
 
-/// Writes the line that opens the results for a file, or for several.
-pub fn write_title(subject: impl Display, bytes: u64, out: &mut impl Write) -> io::Result<()> {
-    writeln!(out, "{}", shorten(format_args!("{subject}: {}", count(bytes, "byte")), WIDTH))
+/// The line that opens the results for one file, or for several together.
+pub fn title(files: &[&Name], bytes: u64) -> String {
+    let subject = match files {
+        [file] => file.to_string(),
+        _ => format!("All {} files together", files.len()),
+    };
+    shorten(format_args!("{subject}: {}", count(bytes, "byte")), WIDTH)
+}
+
+/// The words of `text` in lines of at most `width` columns, unless a word is longer.
+pub fn wrap(text: &str, width: usize) -> Vec<String> {
+    let mut lines = Vec::<String>::new();
+    for word in text.split_whitespace() {
+        match lines.last_mut().filter(|line| line.width() + word.width() < width) {
+            Some(line) => line.extend([" ", word]),
+            None => lines.push(word.to_owned()),
+        }
+    }
+    lines
 }
 
 /// Such as `1 file` or `2 files`.

@@ -10,6 +10,7 @@ use super::coders::htscodecs::{self, AVX2, FOUR_LANES, SCALAR};
 use super::coders::huff0::Huff0;
 use super::coders::{Coder, Memcpy, Ranz, Zstd};
 use crate::Result;
+use crate::name::Name;
 
 pub const MEMCPY: &str = "memcpy";
 
@@ -110,7 +111,7 @@ impl Field {
             return;
         }
         let Some(library) = htscodecs::Library::load(args.htscodecs.as_os_str()) else {
-            let path = crate::name::Name::of(&args.htscodecs);
+            let path = Name::of(&args.htscodecs);
             let note = format!("htscodecs is skipped: cannot load {path} (Debian: libhtscodecs2)");
             return self.notes.push(note);
         };

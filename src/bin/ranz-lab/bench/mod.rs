@@ -1,6 +1,7 @@
 //! `ranz-lab bench`: ranz's speed beside its peers'.
 
 mod coders;
+mod draw;
 mod field;
 mod print;
 mod race;
@@ -14,7 +15,7 @@ use clap::value_parser;
 use ranz::Kernel;
 
 use crate::progress::Progress;
-use crate::{Result, input, tell, text};
+use crate::{Result, chart, input, tell, text};
 use field::{Field, PeerName};
 use report::{Report, Results, Versions};
 
@@ -65,15 +66,26 @@ pub struct Args {
     #[arg(long)]
     json: bool,
 
+    /// Also draw a chart of size against speed
+    #[arg(long, value_name = "PATH")]
+    svg: Option<PathBuf>,
+
     /// Files and folders; - is standard input
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
 }
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
+    chart::check_target(args.svg.as_deref())?;
     let report = measure(args)?;
+    let saved = chart::save(args.svg.as_deref(), || draw::chart(&report));
     report.notes.iter().for_each(|note| tell(format_args!("note: {note}")));
-    if args.json { text::write_json(&report, out) } else { Ok(print::write(&report, out)?) }
+    let printed = if args.json {
+        text::write_json(&report, out)
+    } else {
+        print::write(&report, out).map_err(Into::into)
+    };
+    saved.and(printed)
 }
 
 fn measure(args: &Args) -> Result<Report> {

@@ -47,10 +47,8 @@ pub fn conditions(report: &Report) -> [String; 2] {
 }
 
 fn write_results(report: &Report, results: &Results, out: &mut impl Write) -> io::Result<()> {
-    let all = || format!("All {} files together", report.files.len());
-    writeln!(out)?;
-    let subject = results.file.as_ref().map_or_else(all, ToString::to_string);
-    text::write_title(subject, results.original_bytes, out)?;
+    let names = results.file.as_ref().map_or_else(|| report.names(), |file| vec![file]);
+    writeln!(out, "\n{}", text::title(&names, results.original_bytes))?;
     let headings =
         ["coder", "bytes", "ratio", "encode MB/s", "spread", "decode MB/s", "spread", "kernels"];
     let mut table = Table::new(&headings);

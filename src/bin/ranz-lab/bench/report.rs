@@ -21,6 +21,12 @@ pub struct Report {
     pub median: Vec<MedianRow>,
 }
 
+impl Report {
+    pub fn names(&self) -> Vec<&Name> {
+        self.files.iter().flat_map(|results| &results.file).collect()
+    }
+}
+
 #[derive(Serialize)]
 pub struct Versions {
     pub ranz: &'static str,

@@ -1,0 +1,111 @@
+//! The results as tables and as CSV.
+
+use std::io::{self, Write};
+
+use ranz::Normaliser;
+
+use super::row::{Results, Row};
+use super::trial::Trial;
+use crate::Result;
+use crate::name::Name;
+use crate::text::{self, Table, figure};
+
+pub const KEY: &str = "\
+Sizes are in bytes: entropy + normalisation loss + tables + framing = compressed.
+Loss is against optimal, and is below 0 where cheaper tables or another coder win.
+Missed is the share of tables that are not optimal.";
+
+pub const SWEEP_KEY: &str = "\
+Each heuristic's column is its loss against optimal, in per cent.
+Ideal rows are ideal code lengths, without tables or framing. Only archive rows are real sizes.";
+
+/// Such as `level 1, blocks of 4 KiB`.
+pub fn conditions(results: &Results, trial: &Trial) -> String {
+    let blocks = trial.block_size.map(|size| format!(", blocks of {}", text::size(size)));
+    format!("Level {}{}", results.level, blocks.unwrap_or_default())
+}
+
+fn cell<T>(value: Option<T>, show: impl Fn(T) -> String) -> String {
+    value.map_or("-".into(), show)
+}
+
+pub fn write_sizes(results: &Results, out: &mut impl Write) -> io::Result<()> {
+    let mut table = Table::new(&[
+        "coder",
+        "compressed",
+        "ratio",
+        "loss",
+        "loss %",
+        "missed",
+        "ns per\ntable",
+        "entropy",
+        "norm.\nloss",
+        "tables",
+        "framing",
+    ]);
+    let rows = results.rows(&results.trials[0]);
+    for row in &rows {
+        let mut cells = vec![
+            row.coder.clone(),
+            row.compressed_bytes.map_or("failed".into(), |bytes| bytes.to_string()),
+            cell(row.ratio, |ratio| format!("{ratio:.*}", if ratio < 10.0 { 3 } else { 1 })),
+            cell(row.loss_bytes, |bytes| format!("{bytes:.0}")),
+            cell(row.loss_percent, |loss| {
+                format!("{loss:.*}", if loss.abs() < 1.0 { 4 } else { 2 })
+            }),
+        ];
+        if let Some(split) = whole_split(row) {
+            cells.push(cell(row.missed_percent, |share| format!("{share:.1}%")));
+            cells.push(cell(row.ns_per_table, |time| format!("{time:.0}")));
+            cells.extend(split.map(|bytes| bytes.to_string()));
+        }
+        table.row(cells);
+    }
+    table.write(out)?;
+    let mut errors = rows.iter().flat_map(|row| &row.error);
+    errors.try_for_each(|error| writeln!(out, "{}", text::wrap(error, text::WIDTH).join("\n")))
+}
+
+/// The split in whole bytes that still add up.
+fn whole_split(row: &Row) -> Option<[i64; 4]> {
+    let entropy = row.entropy_bytes?.round() as i64;
+    let (loss, tables) = (row.normalisation_loss_bytes?.round() as i64, row.table_bytes? as i64);
+    Some([entropy, loss, tables, row.compressed_bytes? as i64 - entropy - loss - tables])
+}
+
+pub fn write_sweep(results: &Results, out: &mut impl Write) -> io::Result<()> {
+    let own = ["kind", "total", "optimal,\nbytes", "% over\nentropy"].map(String::from);
+    let heuristics = Normaliser::ALL[1..].iter().map(|name| name.name().replace('-', "-\n"));
+    let headings: Vec<_> = own.into_iter().chain(heuristics).collect();
+    for trials in results.by_block_size() {
+        writeln!(out, "\n{}", conditions(results, &trials[0]))?;
+        let mut table = Table::new(&headings);
+        for rows in trials.iter().map(|trial| results.rows(trial)) {
+            let optimal = &rows[0];
+            let size = optimal.compressed_bytes.map(|bytes| bytes as f64).or(optimal.ideal_bytes);
+            let own = [
+                optimal.kind.into(),
+                cell(optimal.total, |total| total.to_string()),
+                cell(size, |bytes| format!("{bytes:.0}")),
+                cell(optimal.excess_percent(), figure),
+            ];
+            let loss = |row: &Row| match row.error {
+                Some(_) => "failed".into(),
+                None => cell(row.loss_percent, |loss| format!("{loss:.5}")),
+            };
+            table.row(own.into_iter().chain(rows[1..].iter().map(loss)));
+        }
+        table.write(out)?;
+    }
+    Ok(())
+}
+
+pub fn write_csv(rows: Vec<Row>, out: &mut impl Write) -> Result<()> {
+    // Quotes keep a name in one cell even where a semicolon or tab also parts cells.
+    let mut csv =
+        csv::WriterBuilder::new().quote_style(csv::QuoteStyle::NonNumeric).from_writer(vec![]);
+    for row in rows {
+        csv.serialize(Row { file: row.file.as_ref().map(Name::for_spreadsheet), ..row })?;
+    }
+    Ok(out.write_all(&csv.into_inner()?)?)
+}
