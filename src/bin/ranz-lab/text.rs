@@ -10,7 +10,6 @@ use crate::Result;
 use crate::name::Name;
 
 pub const WIDTH: usize = 100;
-const GAP: usize = 2;
 
 /// Labels on the left, then figures. Columns that do not fit go below, with the labels repeated.
 pub struct Table {
@@ -43,10 +42,13 @@ impl Table {
         let cells = |column| self.rows.iter().filter_map(move |row: &Vec<String>| row.get(column));
         let width = |column| cells(column).map(|cell: &String| cell.width()).max().unwrap_or(0);
         let widths: Vec<_> = (0..self.rows[0].len()).map(width).collect();
+        // Narrow gaps are better than a table in two pieces.
+        let fits = |gap: &usize| widths.iter().sum::<usize>() + gap * (widths.len() - 1) <= WIDTH;
+        let gap = [2, 1].into_iter().find(fits).unwrap_or(2);
         let mut figures = (self.labels..widths.len()).peekable();
         loop {
             let mut columns: Vec<_> = (0..self.labels).chain(figures.next()).collect();
-            let used = |columns: &[usize]| columns.iter().map(|&c| widths[c] + GAP).sum::<usize>();
+            let used = |columns: &[usize]| columns.iter().map(|&c| widths[c] + gap).sum::<usize>();
             while let Some(next) = figures.next_if(|&next| used(&columns) + widths[next] <= WIDTH) {
                 columns.push(next);
             }
@@ -56,7 +58,7 @@ impl Table {
                     let padding = " ".repeat(widths[column] - cell.width());
                     if column < self.labels { [cell, &padding] } else { [&padding, cell] }.concat()
                 });
-                writeln!(out, "{}", padded.collect::<Vec<_>>().join(&" ".repeat(GAP)).trim_end())?;
+                writeln!(out, "{}", padded.collect::<Vec<_>>().join(&" ".repeat(gap)).trim_end())?;
             }
             if figures.peek().is_none() {
                 return Ok(());

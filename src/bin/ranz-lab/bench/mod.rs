@@ -33,7 +33,7 @@ const ALL_PEERS: &str =
 pub struct Args {
     /// ranz's levels
     #[arg(long, alias = "level", value_name = "N,...", value_delimiter = ',')]
-    #[arg(default_value = "1,2,3,4,6,9")]
+    #[arg(default_value = "1,2,3,4,6")]
     levels: Vec<u8>,
 
     /// ranz's kernels: portable, avx2, avx512 [default: all at level 1, the best above it]

@@ -11,7 +11,7 @@ use crate::name::Name;
 use crate::text::{self, Table, figure};
 
 pub const KEY: &str = "\
-Sizes are in bytes: entropy + normalisation loss + tables + framing = compressed.
+The last four columns are bytes too, and add up to the first.
 Loss is against optimal, and is below 0 where cheaper tables or another coder win.
 Missed is the share of tables that are not optimal.";
 
@@ -19,7 +19,7 @@ pub const SWEEP_KEY: &str = "\
 Each heuristic's column is its loss against optimal, in per cent.
 Ideal rows are ideal code lengths, without tables or framing. Only archive rows are real sizes.";
 
-/// Such as `level 1, blocks of 4 KiB`.
+/// Such as `Level 1, blocks of 4 KiB`.
 pub fn conditions(results: &Results, trial: &Trial) -> String {
     let blocks = trial.block_size.map(|size| format!(", blocks of {}", text::size(size)));
     format!("Level {}{}", results.level, blocks.unwrap_or_default())
@@ -32,7 +32,7 @@ fn cell<T>(value: Option<T>, show: impl Fn(T) -> String) -> String {
 pub fn write_sizes(results: &Results, out: &mut impl Write) -> io::Result<()> {
     let mut table = Table::new(&[
         "coder",
-        "compressed",
+        "bytes",
         "ratio",
         "loss",
         "loss %",
