@@ -2,7 +2,8 @@
 //!
 //! Every thread does the same: it takes a block, codes it, and delivers whatever is next in line.
 //! With no thread set aside for reading or writing, a block mostly stays in one core's cache from
-//! input to output. A thread that finishes out of turn leaves its result and takes another block.
+//! input to output. A thread that finishes out of turn leaves its result and, if a buffer is
+//! free, takes another block.
 
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -12,6 +13,7 @@ use crate::error::{Error, Result};
 
 /// Less content than this is coded sooner than a thread starts.
 const CONTENT_PER_THREAD: u64 = 128 << 10;
+const SMALL_BLOCK: usize = 2 << 20;
 
 /// A block that is ready to be coded.
 pub(super) struct Job<T> {
@@ -53,8 +55,7 @@ impl<W: Default + Send, B: Default + Send> Pool<W, B> {
             deliver: Mutex::new(deliver),
             line: Mutex::new(Line {
                 pool: self,
-                // Spare buffers let a thread run ahead of a slow block, but each costs memory.
-                free_places: threads + threads.div_ceil(2),
+                free_places: 1,
                 waiting: BTreeMap::new(),
                 delivered: 0,
                 is_stopped: false,
@@ -151,6 +152,10 @@ where
                 && intake.content >= intake.threads as u64 * CONTENT_PER_THREAD
             {
                 intake.threads += 1;
+                // A spare place lets a thread run ahead of a slow block. Two threads seldom wait
+                // long for each other, so for them it is not worth a large buffer.
+                let has_spare = intake.threads > 2 || job.content_size <= SMALL_BLOCK;
+                lock(&self.line).free_places += 1 + usize::from(has_spare);
                 // If the system has no thread to give, those that are running do the work.
                 let _ = thread::Builder::new().spawn_scoped(scope, || self.work(scope));
             }
