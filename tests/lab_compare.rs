@@ -127,6 +127,28 @@ fn the_sweep_gives_ideal_lengths_and_labels_them() {
 }
 
 #[test]
+fn a_heuristic_that_finds_no_table_is_a_result_and_has_no_total() {
+    let candidates = (0..5000).map(|seed| {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let counts =
+            (0..rng.u8(200..)).map(|byte| vec![byte; (1.0 / rng.f64().max(0.003)) as usize]);
+        counts.flatten().collect::<Vec<u8>>()
+    });
+    let fse = |content: &Vec<u8>| {
+        Normaliser::Fse.normalise(&histogram::count(content, Kernel::PORTABLE), 256)
+    };
+    let hard = candidates.into_iter().find(|content| fse(content).is_err()).unwrap();
+    let lab = Lab::with(&[("a", &skewed(3000, 1)), ("b", &hard)]);
+    let rows = lab.json("compare --sweep --summary --block-size 1M a b a");
+    let failed = row(&rows, "fse");
+    assert!(
+        failed["total"] == 256 && failed["error"].is_string() && failed["ideal_bytes"].is_null()
+    );
+    assert!(row(&rows, "perfect")["ns_per_table"].is_number());
+    assert!(lab.text("compare --sweep b").contains("failed"));
+}
+
+#[test]
 fn field_names_are_kept_and_csv_has_the_same() {
     let lab = Lab::with(&[("a", &skewed(3000, 1))]);
     let expected = "block_bytes coder compressed_bytes entropy_bytes error file framing_bytes \

@@ -20,7 +20,8 @@ pub struct Input {
 impl Input {
     pub fn new(path: &Path) -> Self {
         let expected_size = fs::metadata(path).map_or(0, |metadata| metadata.len());
-        Self { path: path.to_owned(), name: Name::of(path), expected_size }
+        let name = Name::of(if is_standard_input(path) { "standard input".as_ref() } else { path });
+        Self { path: path.to_owned(), name, expected_size }
     }
 
     pub fn read(&self) -> Result<Vec<u8>> {
