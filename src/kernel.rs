@@ -76,6 +76,10 @@ impl Kernel {
     }
 }
 
+/// How far ahead a pass through memory prefetches. The CPU's own prefetcher stops at each page.
+#[cfg(target_arch = "x86_64")]
+pub(crate) const AHEAD: usize = 4096;
+
 /// Asks for the cache line at `bytes[at]`, which may lie past the end.
 #[inline(always)]
 #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]

@@ -11,7 +11,7 @@ use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
 use super::Counts;
-use super::kernel::{InstructionSet, Kernel};
+use super::kernel::{InstructionSet, Kernel, prefetch};
 
 /// Eight registers of bytes, or the bit planes that they become.
 type Tile = [__m512i; 8];
@@ -28,22 +28,37 @@ pub(super) fn count(data: &[u8], kernel: Kernel) -> Option<Counts> {
     }
     let mut counts = [0; 256];
     let (rows, rest) = data.as_chunks::<64>();
+    // Text fills only two bins. Looking for that is wasted once a batch has failed to be text.
+    let mut is_ascii = true;
     for batch in rows.chunks(BATCH / 64) {
         // SAFETY: this kernel exists only on a CPU with its features.
-        unsafe { count_batch(batch, &mut counts) };
+        unsafe {
+            is_ascii = is_ascii && has_no_top_bit(batch);
+            if is_ascii {
+                count_batch::<2>(batch, &mut counts)
+            } else {
+                count_batch::<4>(batch, &mut counts)
+            }
+        }
     }
     rest.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
     Some(counts)
 }
 
+#[target_feature(enable = "avx512bw")]
+fn has_no_top_bit(rows: &[[u8; 64]]) -> bool {
+    rows.as_flattened().iter().fold(0, |any, byte| any | byte) < 0x80
+}
+
 #[target_feature(enable = "avx512bw,avx512vbmi2,avx512vpopcntdq,popcnt")]
-fn count_batch(rows: &[[u8; 64]], counts: &mut Counts) {
+fn count_batch<const BINS: usize>(rows: &[[u8; 64]], counts: &mut Counts) {
     assert!(rows.len() <= BATCH / 64);
-    let mut bins = [[MaybeUninit::<Tile>::uninit(); BATCH / TILE + 1]; 4];
-    let mut filled = [0; 4];
+    let mut bins = [[MaybeUninit::<Tile>::uninit(); BATCH / TILE + 1]; BINS];
+    let mut filled = [0; BINS];
     for row in rows {
         // SAFETY: a row is 64 bytes.
         let bytes = unsafe { _mm512_loadu_si512(row.as_ptr().cast()) };
+        prefetch(row, BATCH);
         let top_bits = _mm512_and_si512(bytes, _mm512_set1_epi8(0xC0_u8 as i8));
         for (number, (bin, filled)) in bins.iter_mut().zip(&mut filled).enumerate() {
             let members = _mm512_cmpeq_epi8_mask(top_bits, _mm512_set1_epi8((number << 6) as i8));

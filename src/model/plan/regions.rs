@@ -110,7 +110,9 @@ impl Planner<'_> {
             let sample = Sample::new(data, self.kernel);
             let (shape, cost) = sample.best();
             match sampled.last_mut() {
-                Some((range, _, last)) if *last == shape || sample.cost(*last) <= cost + cost / 64 => {
+                Some((range, _, last))
+                    if *last == shape || sample.cost(*last) <= cost + cost / 64 =>
+                {
                     range.end += data.len()
                 }
                 _ => sampled.push((start..start + data.len(), sample, shape)),

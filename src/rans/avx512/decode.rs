@@ -8,7 +8,8 @@
 use std::arch::x86_64::*;
 
 use super::{ByteTable, GROUP, Group, Halves, WordTable};
-use super::{first, lane_of_byte, load_groups, store_groups};
+use super::{first, lane_of_byte, load_groups, opaque_one, store_groups};
+use crate::histogram::kernel::{AHEAD, prefetch};
 use crate::rans::Table;
 
 struct Tables {
@@ -18,6 +19,7 @@ struct Tables {
     /// Each times 16, which suits the arithmetic on halves.
     frequencies: WordTable,
     starts: WordTable,
+    one: __m512i,
 }
 
 /// A bucket's number with its nibbles swapped: one instruction forms that from a slot's bytes.
@@ -54,6 +56,7 @@ pub(super) fn segment(
         symbols: ByteTable::new(by_rank),
         frequencies: WordTable::new(&frequencies),
         starts: WordTable::new(&starts),
+        one: opaque_one(),
     };
     match (states.len() / GROUP, present) {
         (..=1, ..=128) => rows::<1, 128>(&tables, input, states, symbols),
@@ -83,21 +86,23 @@ fn rows<const GROUPS: usize, const PRESENT: usize>(
         && input.len() - used >= 2 * GROUPS * GROUP
     {
         let mut ranks = [_mm512_setzero_si512(); GROUPS];
-        for (rank, group) in ranks.iter_mut().zip(&groups) {
-            *rank = find_ranks(tables, group);
-        }
-        for (rank, group) in ranks.into_iter().zip(&mut groups) {
-            let (decoded, kept) = remove_symbols::<PRESENT>(tables, group, rank);
+        for_each_group!(number in GROUPS, {
+            ranks[number] = find_ranks(tables, &groups[number]);
+        });
+        for_each_group!(number in GROUPS, {
+            let (decoded, kept) = remove_symbols::<PRESENT>(tables, &groups[number], ranks[number]);
             // SAFETY: the loop's condition leaves room for the row.
             unsafe { _mm512_storeu_si512(symbols.as_mut_ptr().add(done).cast(), decoded) };
+            prefetch(symbols, done + AHEAD);
+            prefetch(input, used + AHEAD);
             done += GROUP;
-            for (halves, kept) in group.iter_mut().zip(kept) {
+            for (halves, kept) in groups[number].iter_mut().zip(kept) {
                 // SAFETY: the input had two bytes for each lane of the row, and these 32 lanes
                 // have not yet taken theirs.
                 let words = unsafe { _mm512_loadu_si512(input.as_ptr().add(used).cast()) };
                 *halves = refill(kept, u32::MAX, words, &mut used);
             }
-        }
+        });
     }
     // The rest, with masks that keep to the lanes in use and to the input.
     for row in symbols[done..].chunks_mut(states.len()) {
@@ -171,8 +176,7 @@ fn remove_symbols<const PRESENT: usize>(
         let low = _mm512_add_epi16(_mm512_mullo_epi16(frequency, state.high), rest);
         let high = _mm512_mulhi_epu16(frequency, state.high);
         let carries = _mm512_cmplt_epu16_mask(low, rest);
-        *state =
-            Halves { low, high: _mm512_mask_add_epi16(high, carries, high, _mm512_set1_epi16(1)) };
+        *state = Halves { low, high: _mm512_mask_add_epi16(high, carries, high, tables.one) };
     }
     (symbols, kept)
 }

@@ -6,12 +6,14 @@
 
 use std::arch::x86_64::*;
 
-use super::{GROUP, Group, Halves, WordTable, first, load_groups, store_groups};
+use super::{GROUP, Group, Halves, WordTable, first, load_groups, opaque_one, store_groups};
+use crate::histogram::kernel::{AHEAD, prefetch};
 use crate::rans::{TOTAL, Table};
 
 struct Tables {
     frequencies: WordTable,
     starts: WordTable,
+    one: __m512i,
 }
 
 #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,bmi2,popcnt")]
@@ -19,6 +21,7 @@ pub(super) fn segment(table: &Table, symbols: &[u8], states: &mut [u32], free: &
     let tables = Tables {
         frequencies: WordTable::new(&table.frequencies),
         starts: WordTable::new(&table.starts),
+        one: opaque_one(),
     };
     let is_ascii = table.frequencies[128..].iter().fold(0, |any, frequency| any | frequency) == 0;
     match (states.len() / GROUP, is_ascii) {
@@ -60,14 +63,18 @@ fn rows<const GROUPS: usize, const BOUND: usize>(
         }
     }
     for row in symbols[..whole].chunks_exact(GROUPS * GROUP).rev() {
-        for (symbols, group) in row.as_chunks::<GROUP>().0.iter().zip(&mut groups).rev() {
+        for_each_group!(from_last in GROUPS, {
+            let number = GROUPS - 1 - from_last;
+            let symbols = &row.as_chunks::<GROUP>().0[number];
+            prefetch(symbols, AHEAD.wrapping_neg());
+            prefetch(free, start.wrapping_sub(AHEAD));
             // SAFETY: `symbols` is 64 bytes. By the assertion, two bytes below `start` are left
             // for each symbol to come.
             unsafe {
                 let symbols = _mm512_loadu_si512(symbols.as_ptr().cast());
-                step::<BOUND>(tables, symbols, u64::MAX, group, free, &mut start);
+                step::<BOUND>(tables, symbols, u64::MAX, &mut groups[number], free, &mut start);
             }
-        }
+        });
     }
     store_groups(groups, states);
     start
@@ -108,7 +115,7 @@ unsafe fn step<const BOUND: usize>(
             low: _mm512_mask_mov_epi16(state.low, spills, state.high),
             high: _mm512_mask_mov_epi16(state.high, spills, _mm512_setzero_si512()),
         };
-        let next = add_symbols(kept, frequencies[half], first_slots[half]);
+        let next = add_symbols(kept, frequencies[half], first_slots[half], tables.one);
         state.low = _mm512_mask_mov_epi16(state.low, active, next.low);
         state.high = _mm512_mask_mov_epi16(state.high, active, next.high);
     }
@@ -117,7 +124,7 @@ unsafe fn step<const BOUND: usize>(
 /// `(state / frequency << 12) + state % frequency + first_slot`.
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vbmi2")]
-fn add_symbols(state: Halves, frequency: __m512i, first_slot: __m512i) -> Halves {
+fn add_symbols(state: Halves, frequency: __m512i, first_slot: __m512i, one: __m512i) -> Halves {
     let zero = _mm512_setzero_si512();
     let a = estimate_quotient(
         _mm512_unpacklo_epi16(state.low, state.high),
@@ -140,7 +147,7 @@ fn add_symbols(state: Halves, frequency: __m512i, first_slot: __m512i) -> Halves
     let gap = _mm512_sub_epi16(_mm512_set1_epi16(TOTAL as i16), frequency);
     Halves {
         low: _mm512_mask_sub_epi16(low, is_over, low, gap),
-        high: _mm512_mask_sub_epi16(high, borrows, high, _mm512_set1_epi16(1)),
+        high: _mm512_mask_sub_epi16(high, borrows, high, one),
     }
 }
 

@@ -23,6 +23,19 @@ macro_rules! constant {
     };
 }
 
+/// A loop over the groups, written out so that their states stay in registers.
+macro_rules! for_each_group {
+    ($number:ident in $groups:ident, $body:block) => {
+        for_each_group!($number in $groups, $body, 0 1 2 3)
+    };
+    ($number:ident in $groups:ident, $body:block, $($each:literal)+) => {
+        $(if $each < $groups {
+            let $number = $each % $groups;
+            $body
+        })+
+    };
+}
+
 mod decode;
 mod encode;
 
@@ -114,6 +127,12 @@ fn store_groups<const GROUPS: usize>(groups: [Group; GROUPS], states: &mut [u32]
 /// instructions turn two registers of bytes into the words of lanes 0 to 31 and 32 to 63.
 const fn lane_of_byte(byte: usize) -> usize {
     byte / 16 * 8 + byte % 8 + byte / 8 % 2 * 32
+}
+
+/// 1 in each lane. If the compiler saw that, it would make two instructions of a masked addition.
+#[inline(always)]
+fn opaque_one() -> __m512i {
+    std::hint::black_box(constant!(u16, |_lane| 1))
 }
 
 /// A mask of the first `lanes` lanes of a group.
