@@ -103,7 +103,7 @@ fn the_float_transform_gathers_the_exponent() {
 #[test]
 fn contexts_invert() {
     let mut random = Rng::with_seed(8);
-    for length in awkward_lengths().chain(1..8).chain([16_384, 16_385, 300_007]) {
+    for length in awkward_lengths().chain(1..8).chain([16_384, 16_385, 262_143, 262_144, 300_007]) {
         for base in [1, 3, 40, 256] {
             let (data, mut body) = (chain(&mut random, length, base), Vec::new());
             contexts(&data, None, random.usize(..3), &mut body);

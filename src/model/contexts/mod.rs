@@ -5,14 +5,15 @@
 //! and each queue is a part of one entropy stream, with its own table. The coder's kernels then run
 //! at full width, and only the dealing is scalar.
 
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod chains;
 mod cluster;
-#[cfg(target_arch = "x86_64")]
-mod deal_avx512;
 mod queues;
 
 pub(super) use self::chains::Chains;
 use self::cluster::Clusters;
+use self::queues::{Contexts, Queues};
 use super::decode::Reader;
 use super::entropy::bits::{BitReader, BitWriter, ensure};
 use super::entropy::segment::Segment;
@@ -118,7 +119,7 @@ impl<'a> Plan<'a> {
             header.put_golomb(length as u32 - 1, length_order(queues.len(), known));
         }
         header.align();
-        queues::deal(self.pairs, &self.clusters.of_context, &lengths, queues, pool, kernel);
+        Queues::new(&self.clusters.of_context, &lengths).deal(self.pairs, queues, pool, kernel);
     }
 }
 
@@ -143,7 +144,7 @@ pub(super) fn decode(reader: &mut Reader, guide: Option<&[u8]>, out: &mut [u8]) 
         ensure(cluster < known, "a context names a cluster that does not exist")?;
         of_context[context] = cluster as u8;
     }
-    ensure(known > 0, "there are no contexts")?;
+    ensure(known > 0 && !out.is_empty(), "there are no contexts")?;
     let (mut lengths, mut left) = (Vec::with_capacity(known), out.len());
     for _ in 1..known {
         let length = header.get_golomb(length_order(out.len(), known))? as usize + 1;
@@ -156,16 +157,17 @@ pub(super) fn decode(reader: &mut Reader, guide: Option<&[u8]>, out: &mut [u8]) 
     reader.describe(|| format!("{known} clusters"));
 
     let mut scratch = reader.pool.take(out.len());
-    let spare = &mut scratch[..out.len()];
-    let is_exact;
-    if guide.is_some() {
-        reader.stream(&lengths, spare)?;
-        is_exact = queues::gather(spare, &lengths, &of_context, guide, out);
+    let dealt = &mut scratch[..out.len()];
+    reader.stream(&lengths, dealt)?;
+    let (mut queues, kernel) = (Queues::new(&of_context, &lengths), reader.kernel);
+    if let Some(guide) = guide {
+        queues.gather(dealt, Contexts::Guide(guide), out, kernel);
     } else {
-        reader.stream(&lengths, out)?;
-        is_exact = queues::gather(out, &lengths, &of_context, None, spare);
-        chains::separate(spare, out, reader.kernel);
+        let behind = Contexts::Behind(chains::count(out.len()));
+        chains::separate(out, reader.pool, kernel, |tile| {
+            queues.gather(dealt, behind, tile, kernel)
+        });
     }
     reader.pool.give_back(scratch);
-    ensure(is_exact, "a queue's length does not match its contexts")
+    ensure(queues.are_used_up(), "a queue's length does not match its contexts")
 }
