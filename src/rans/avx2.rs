@@ -11,9 +11,8 @@ use std::arch::x86_64::*;
 use std::array::from_fn;
 use std::mem::transmute;
 
-use super::portable::{self, Slot};
-use super::{Kernel, TOTAL, Table};
-use crate::histogram::kernel::InstructionSet;
+use super::{Kernel, MOST_LANES, TOTAL, Table, portable};
+use crate::histogram::kernel::{AHEAD, InstructionSet, prefetch};
 
 /// Shorter segments do not repay the building of a packed table.
 const SHORTEST: usize = 512;
@@ -79,11 +78,15 @@ fn encode_rows(table: &Table, symbols: &[u8], states: &mut [u32], free: &mut [u8
     });
     let low_half = _mm256_set1_epi32(0xFFFF);
     let mut start = free.len();
+    // Two passes over a row keep the chains of instructions short enough for many to overlap.
+    let mut found = [_mm256_setzero_si256(); MOST_LANES / 8];
     for row in symbols.chunks_exact(states.len()).rev() {
-        for (lanes, symbols) in
-            states.as_chunks_mut().0.iter_mut().zip(row.as_chunks::<8>().0).rev()
+        let lanes = states.as_chunks_mut().0;
+        for ((lanes, symbols), found) in
+            lanes.iter_mut().zip(row.as_chunks::<8>().0).zip(&mut found).rev()
         {
             let entry = look_up(&entries, symbols);
+            *found = entry;
             let frequency = _mm256_and_si256(entry, low_half);
             let state = to_register(*lanes);
 
@@ -103,7 +106,10 @@ fn encode_rows(table: &Table, symbols: &[u8], states: &mut [u32], free: &mut [u8
             }
             start -= 2 * spills.count_ones() as usize;
             let kept = _mm256_srlv_epi32(state, _mm256_andnot_si256(fits, _mm256_set1_epi32(16)));
-
+            *lanes = to_array(kept);
+        }
+        for (lanes, &entry) in lanes.iter_mut().zip(&found).rev() {
+            let (kept, frequency) = (to_register(*lanes), _mm256_and_si256(entry, low_half));
             let estimate = estimate_quotient(kept, frequency);
             let remainder = _mm256_sub_epi32(kept, _mm256_mullo_epi32(estimate, frequency));
             let gap = _mm256_sub_epi32(_mm256_set1_epi32(TOTAL as i32), frequency);
@@ -133,12 +139,7 @@ fn estimate_quotient(state: __m256i, frequency: __m256i) -> __m256i {
 
 #[target_feature(enable = "avx2,popcnt")]
 fn decode_rows(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u8]) -> usize {
-    // From the top: 12 bits of frequency, 12 of remainder and the symbol.
-    let mut entries = [0u32; TOTAL as usize];
-    for (symbol, slots) in table.slots() {
-        let first = (slots.len() as u32) << 20 | u32::from(symbol);
-        entries[slots].iter_mut().zip(0u32..).for_each(|(entry, at)| *entry = first | at << 8);
-    }
+    let entries = portable::entries(table);
     let low_bytes = _mm256_set1_epi32(i32::from_le_bytes([0, 4, 8, 12]));
     let (mut used, mut done) = (0, 0);
     for row in symbols.chunks_exact_mut(states.len()) {
@@ -146,6 +147,10 @@ fn decode_rows(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u
             break;
         }
         done += row.len();
+        for line in (0..row.len()).step_by(64) {
+            prefetch(row, line + AHEAD);
+            prefetch(input, used + line + AHEAD);
+        }
         for (lanes, symbols) in states.as_chunks_mut().0.iter_mut().zip(row.as_chunks_mut::<8>().0)
         {
             let entry = look_up(&entries, lanes);
@@ -181,10 +186,7 @@ fn decode_rows(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u
             *lanes = to_array(_mm256_or_si256(shifted, words));
         }
     }
-    used + portable::decode_with(&input[used..], states, &mut symbols[done..], |slot| {
-        let entry = entries[slot];
-        Slot { symbol: entry as u8, frequency: entry >> 20, remainder: entry >> 8 & 0xFFF }
-    })
+    used + portable::decode_with(&input[used..], states, &mut symbols[done..], |slot| entries[slot])
 }
 
 #[inline(always)]

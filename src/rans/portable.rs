@@ -4,6 +4,7 @@
 //! the CPU overlaps them as long as no branch is mispredicted: a word is therefore always written
 //! or read, and only the position moves conditionally.
 
+use std::array::from_fn;
 use std::hint::select_unpredictable;
 
 use super::{LEAST_STATE, MOST_LANES, PRECISION, TOTAL, Table};
@@ -30,14 +31,13 @@ type Window = [[u8; 2]; MOST_LANES];
 pub(super) const WINDOW: usize = size_of::<Window>();
 
 /// What the encoder needs to know of a symbol.
-#[derive(Clone, Copy)]
 struct Symbol {
     reciprocal: u64,
     /// The least state that must shed a word to make room for the symbol.
     limit: u32,
-    first_slot: u16,
+    first_slot: u32,
     /// The slots that belong to other symbols.
-    gap: u16,
+    gap: u32,
 }
 
 /// Writes words at the end of `free`, and returns where they start. `free` has two bytes for each
@@ -46,14 +46,23 @@ pub(super) fn encode(table: &Table, symbols: &[u8], states: &mut [u32], free: &m
     let describe = |symbol: usize| Symbol {
         reciprocal: RECIPROCALS[usize::from(table.frequencies[symbol])],
         limit: u32::from(table.frequencies[symbol]) << (32 - PRECISION),
-        first_slot: table.starts[symbol],
-        gap: TOTAL as u16 - table.frequencies[symbol],
+        first_slot: table.starts[symbol].into(),
+        gap: TOTAL - u32::from(table.frequencies[symbol]),
     };
     if symbols.len() < MOST_LANES {
-        return encode_with(symbols, states, free, |symbol| describe(symbol.into()));
+        return encode_with(symbols, states, free, describe);
     }
-    let described: [Symbol; 256] = std::array::from_fn(describe);
-    encode_with(symbols, states, free, |symbol| described[usize::from(symbol)])
+    // An array for each field, so that the symbol itself is the index of every load.
+    let reciprocals: [_; 256] = from_fn(|symbol| describe(symbol).reciprocal);
+    let limits: [_; 256] = from_fn(|symbol| describe(symbol).limit);
+    let first_slots: [_; 256] = from_fn(|symbol| describe(symbol).first_slot);
+    let gaps: [_; 256] = from_fn(|symbol| describe(symbol).gap);
+    encode_with(symbols, states, free, |symbol| Symbol {
+        reciprocal: reciprocals[symbol],
+        limit: limits[symbol],
+        first_slot: first_slots[symbol],
+        gap: gaps[symbol],
+    })
 }
 
 #[inline(always)]
@@ -61,7 +70,7 @@ fn encode_with(
     symbols: &[u8],
     states: &mut [u32],
     free: &mut [u8],
-    look_up: impl Fn(u8) -> Symbol,
+    look_up: impl Fn(usize) -> Symbol,
 ) -> usize {
     let mut start = free.len();
     for row in symbols.chunks(states.len()).rev() {
@@ -69,7 +78,7 @@ fn encode_with(
             free[start - WINDOW..start].as_chunks_mut().0.try_into().expect("it fits");
         let mut next = MOST_LANES - 1;
         let mut step = |state: &mut u32, symbol: u8| {
-            let symbol = look_up(symbol);
+            let symbol = look_up(symbol.into());
             let spills = *state >= symbol.limit;
             window[next % MOST_LANES] = (*state as u16).to_le_bytes();
             next = next.wrapping_sub(spills.into());
@@ -77,7 +86,7 @@ fn encode_with(
 
             let quotient = ((u64::from(kept) * symbol.reciprocal) >> RECIPROCAL_BITS) as u32;
             // The same as `quotient * TOTAL + remainder + first_slot`.
-            *state = kept + u32::from(symbol.first_slot) + quotient * u32::from(symbol.gap);
+            *state = kept + symbol.first_slot + quotient * symbol.gap;
         };
         let ((fours, rest), (row_fours, row_rest)) =
             (states[..row.len()].as_chunks_mut::<4>(), row.as_chunks::<4>());
@@ -90,76 +99,127 @@ fn encode_with(
     start
 }
 
-/// What the decoder needs to know of a slot.
-pub(super) struct Slot {
-    pub symbol: u8,
-    pub frequency: u32,
-    /// The slot's place among those of its symbol.
-    pub remainder: u32,
+/// What the decoder needs to know of a slot: from the top, 12 bits of frequency, 12 of its place
+/// among its symbol's slots, and the symbol.
+fn entry(symbol: u8, frequency: usize, place: usize) -> u32 {
+    (frequency << 20 | place << 8) as u32 | u32::from(symbol)
+}
+
+/// The [`entry`] of every slot.
+#[inline(always)]
+pub(super) fn entries(table: &Table) -> [u32; TOTAL as usize] {
+    let mut entries = [0; TOTAL as usize];
+    for (symbol, slots) in table.slots() {
+        let first = entry(symbol, slots.len(), 0);
+        entries[slots]
+            .iter_mut()
+            .zip(0u32..)
+            .for_each(|(entry, place)| *entry = first | place << 8);
+    }
+    entries
+}
+
+/// The state without the symbol of its slot.
+#[inline(always)]
+fn remove_symbol(state: u32, entry: u32) -> u32 {
+    (entry >> 20) * (state >> PRECISION) + (entry >> 8) % TOTAL
 }
 
 /// Fills `symbols` and returns the bytes used, counting any zeros read past the input's end.
 pub(super) fn decode(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u8]) -> usize {
+    if states.len() >= GROUP && symbols.len() >= TOTAL as usize {
+        let entries = entries(table);
+        let (used, done) = decode_groups(&entries, input, states, symbols);
+        return used
+            + decode_with(&input[used..], states, &mut symbols[done..], |slot| entries[slot]);
+    }
+    // A quarter of the size, and so quicker to build.
     let mut owners = [0; TOTAL as usize];
     for (symbol, slots) in table.slots() {
         owners[slots].fill(symbol);
     }
-    if symbols.len() < TOTAL as usize {
-        return decode_with(input, states, symbols, |slot| {
-            let owner = usize::from(owners[slot]);
-            let remainder = slot as u32 - u32::from(table.starts[owner]);
-            Slot { symbol: owners[slot], frequency: table.frequencies[owner].into(), remainder }
-        });
-    }
-    // A long segment repays tables that spare each symbol a dependent load.
-    let (mut frequencies, mut remainders) = ([0; TOTAL as usize], [0; TOTAL as usize]);
-    for (_, slots) in table.slots() {
-        frequencies[slots.clone()].fill(slots.len() as u16);
-        remainders[slots].iter_mut().zip(0u16..).for_each(|(remainder, place)| *remainder = place);
-    }
-    decode_with(input, states, symbols, |slot| Slot {
-        symbol: owners[slot],
-        frequency: frequencies[slot].into(),
-        remainder: remainders[slot].into(),
+    decode_with(input, states, symbols, |slot| {
+        let owner = usize::from(owners[slot]);
+        entry(
+            owners[slot],
+            table.frequencies[owner].into(),
+            slot - usize::from(table.starts[owner]),
+        )
     })
 }
 
-/// [`decode`] with any way to look a slot up.
+/// [`decode`] with any way to find a slot's entry.
 #[inline(always)]
 pub(super) fn decode_with(
     input: &[u8],
     states: &mut [u32],
     symbols: &mut [u8],
-    look_up: impl Fn(usize) -> Slot,
+    look_up: impl Fn(usize) -> u32,
 ) -> usize {
-    // The input's last window, with another of zeros after it.
-    let (mut padded, padded_from) = ([0; 2 * WINDOW], input.len().saturating_sub(WINDOW));
-    padded[..input.len() - padded_from].copy_from_slice(&input[padded_from..]);
-    let mut used: usize = 0;
+    let words = input.as_chunks::<2>().0;
+    let mut used = 0;
     for row in symbols.chunks_mut(states.len()) {
-        let ahead = match used.checked_sub(padded_from) {
-            None => &input[used..],
-            Some(at) => &padded[at.min(WINDOW)..],
-        };
-        let window: &Window = ahead[..WINDOW].as_chunks().0.try_into().expect("it fits");
-        let mut next = 0;
-        let mut step = |state: &mut u32, symbol: &mut u8| {
-            let slot = look_up((*state % TOTAL) as usize);
-            *symbol = slot.symbol;
-            let kept = slot.frequency * (*state >> PRECISION) + slot.remainder;
+        for (state, symbol) in states.iter_mut().zip(row) {
+            let entry = look_up((*state % TOTAL) as usize);
+            *symbol = entry as u8;
+            let kept = remove_symbol(*state, entry);
 
             let refills = kept < LEAST_STATE;
-            let word = u16::from_le_bytes(window[next % MOST_LANES]);
-            next += usize::from(refills);
+            let word = words.get(used).map_or(0, |&word| u16::from_le_bytes(word));
+            used += usize::from(refills);
             *state = select_unpredictable(refills, kept << 16 | u32::from(word), kept);
-        };
-        let ((fours, rest), (row_fours, row_rest)) =
-            (states[..row.len()].as_chunks_mut::<4>(), row.as_chunks_mut::<4>());
-        for (states, symbols) in fours.iter_mut().zip(row_fours) {
-            states.iter_mut().zip(symbols).for_each(|(state, symbol)| step(state, symbol));
         }
-        rest.iter_mut().zip(row_rest).for_each(|(state, symbol)| step(state, symbol));
-        used += 2 * next;
     }
-    used
+    2 * used
+}
+
+/// Lanes that [`decode_groups`] takes at a time: one for each bit of a mask.
+const GROUP: usize = 64;
+
+/// Decodes whole rows while the input lasts, and returns the bytes used and the symbols done.
+///
+/// Each stage runs over a group of lanes, so that the arithmetic vectorises on any CPU, and only
+/// the lanes that need a word are visited again.
+fn decode_groups(
+    entries: &[u32; TOTAL as usize],
+    input: &[u8],
+    states: &mut [u32],
+    symbols: &mut [u8],
+) -> (usize, usize) {
+    let (mut words, mut done) = (input.as_chunks::<2>().0, 0);
+    for row in symbols.chunks_exact_mut(states.len()) {
+        let Some(window): Option<&Window> = words.first_chunk() else { break };
+        let (mut found, mut masks, mut next) = ([0; MOST_LANES], [0; MOST_LANES / GROUP], 0);
+        for (found, states) in
+            found.as_chunks_mut::<8>().0.iter_mut().zip(states.as_chunks::<8>().0)
+        {
+            found
+                .iter_mut()
+                .zip(states)
+                .for_each(|(found, state)| *found = entries[(state % TOTAL) as usize]);
+        }
+        let mut is_low = [0u8; MOST_LANES];
+        for (((state, symbol), is_low), entry) in
+            states.iter_mut().zip(row).zip(&mut is_low).zip(&found)
+        {
+            (*state, *symbol) = (remove_symbol(*state, *entry), *entry as u8);
+            *is_low = u8::from(*state < LEAST_STATE);
+        }
+        for (mask, is_low) in masks.iter_mut().zip(is_low.as_chunks::<GROUP>().0) {
+            for (eight, flags) in is_low.as_chunks().0.iter().enumerate() {
+                // The product gathers the low bit of each byte into the top byte.
+                *mask |= u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56
+                    << (8 * eight);
+            }
+        }
+        for (states, mut mask) in states.as_chunks_mut::<GROUP>().0.iter_mut().zip(masks) {
+            while mask != 0 {
+                let state = &mut states[mask.trailing_zeros() as usize];
+                *state = *state << 16 | u32::from(u16::from_le_bytes(window[next % MOST_LANES]));
+                (mask, next) = (mask & (mask - 1), next + 1);
+            }
+        }
+        (words, done) = (&words[next..], done + states.len());
+    }
+    (2 * (input.len() / 2 - words.len()), done)
 }
