@@ -46,8 +46,7 @@ impl Packer {
             content_offset,
             content_size: content.len(),
             body_size: 1,
-            // Taken first, since this is the pass that fetches the block into cache fastest.
-            checksum: crc32fast::hash(content),
+            checksum: 0,
         };
         if content_offset == 0 {
             out.extend_from_slice(&FRAME_HEADER);
@@ -56,6 +55,8 @@ impl Packer {
         out.extend_from_slice(&header.to_bytes());
         let body_start = out.len();
         self.encoder.encode(content, settings, out)?;
+        // Taken last, when counting has drawn the block into the cache.
+        header.checksum = crc32fast::hash(content);
         header.body_size = out.len() - body_start;
         header.mask = hide_headers(&mut out[body_start..]);
         out[start..body_start].copy_from_slice(&header.to_bytes());

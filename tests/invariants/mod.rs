@@ -1,0 +1,158 @@
+//! What must hold for any bytes at all. The fuzz targets and the seeded tests share it.
+
+#![allow(dead_code, reason = "each fuzz target uses its own part")]
+
+use std::io::{self, Cursor, Read};
+
+use ranz::{Compressor, Decoder, Decompressor, Error, Kernel, Normaliser, Options, SeekDecoder};
+
+const MARKER: [u8; 2] = [0xF9, 0xC1];
+
+fn on(kernel: Kernel) -> Options {
+    Options::new().kernel(kernel).max_output(1 << 20)
+}
+
+fn varint(mut value: usize) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    while value >= 0x80 {
+        bytes.push(value as u8 | 0x80);
+        value >>= 7;
+    }
+    bytes.push(value as u8);
+    bytes
+}
+
+/// The bytes that a header spends on the length of a block's body.
+fn width(length: usize) -> usize {
+    length.max(1).ilog2() as usize / 8 + 1
+}
+
+/// A frame of one block of under 1 MiB, whose header is valid whatever the body.
+fn frame(body: &[u8], length: usize, checksum: u32) -> Vec<u8> {
+    let body_length = &(body.len() - 1).to_le_bytes()[..width(length)];
+    let header =
+        [&MARKER[..], &[0x10, 0], &varint(2 * length + 1), body_length, &checksum.to_le_bytes()]
+            .concat();
+    [&b"\xd2RNZ\x01"[..], &header, &crc32fast::hash(&header).to_le_bytes()[..2], body].concat()
+}
+
+/// The input to [`any_body`] that stands for the first block of `archive`.
+pub fn first_body(archive: &[u8]) -> Vec<u8> {
+    let block = &ranz::inspect(archive, &Options::new()).unwrap()[0];
+    let body = &archive[block.archive_offset as usize + block.header_size..][..block.body_size];
+    [&(block.content_size - 1).to_le_bytes()[..3], body].concat()
+}
+
+/// Takes three bytes of length and then a block's body. Every kernel must refuse it, or decode it
+/// to the same bytes whatever its buffers held before. Returns whether it decoded.
+pub fn any_body(input: &[u8]) -> bool {
+    let Some((&[a, b, c], body @ [_, ..])) = input.split_first_chunk() else { return false };
+    let length = (u32::from_le_bytes([a, b, c & 7, 0]) as usize + 1).max(body.len() - 1);
+    // The first try tells the checksum that the content would need.
+    let checksum = match ranz::decompress_with(&frame(body, length, 0), &on(Kernel::PORTABLE)) {
+        Ok(_) => Some(0),
+        Err(Error::Damaged { cause, .. }) => match *cause {
+            Error::ChecksumMismatch { computed, .. } => Some(computed),
+            _ => None,
+        },
+        Err(_) => None,
+    };
+    let archive = frame(body, length, checksum.unwrap_or(0));
+    for (stale, kernel) in (1..).zip(Kernel::available()) {
+        let (mut decompressor, mut content) = (Decompressor::new(&on(kernel)), vec![stale; length]);
+        for _ in 0..2 {
+            let outcome = decompressor.decompress_to_slice(&archive, &mut content);
+            assert_eq!(outcome.is_ok(), checksum.is_some(), "{kernel}: {outcome:?}");
+        }
+    }
+    assert_eq!(ranz::inspect(&archive, &on(Kernel::best())).is_ok(), checksum.is_some());
+    checksum.is_some()
+}
+
+/// Takes any bytes as an entropy stream's header, where the tables are, and lets the rest decode
+/// from zeros.
+pub fn any_tables(header: &[u8]) {
+    const LENGTH: usize = 3000;
+    let Some((&log_lanes, header)) = header.split_first().filter(|_| header.len() < 1000) else {
+        return;
+    };
+    let states = [0xA5, 0x5A, 0xFF, 0x7F].repeat(1 << (log_lanes % 9));
+    let fields =
+        [&LENGTH.to_le_bytes()[..3], &[1], &varint(header.len()), header, &[log_lanes % 9 + 1]];
+    any_body(&[&fields.concat()[..], &states, &[0; 900]].concat());
+}
+
+/// Gives each record's header the check that its other bytes call for.
+fn mend_checks(archive: &mut [u8]) {
+    for start in 0..archive.len() {
+        let Some([flags, rest @ ..]) = archive[start..].strip_prefix(&MARKER) else { continue };
+        let mut numbers = rest.split_inclusive(|&byte| byte < 0x80);
+        let (Some(offset), Some(length)) = (numbers.next(), numbers.next()) else { continue };
+        let value =
+            length.iter().rfold(0_usize, |value, &byte| value << 7 | usize::from(byte & 0x7F));
+        let size = if value % 2 == 0 { value << 19 } else { value / 2 };
+        let end = start
+            + 3
+            + offset.len()
+            + length.len()
+            + if flags & 0x20 == 0 { width(size) } else { 0 }
+            + 4;
+        if end + 2 <= archive.len() {
+            let check = crc32fast::hash(&archive[start..end]).to_le_bytes();
+            archive[end..end + 2].copy_from_slice(&check[..2]);
+        }
+    }
+}
+
+/// Takes any bytes as an archive with valid header checks. If it decodes one way it must decode
+/// the same in every way, and recovery must lose nothing.
+pub fn any_archive(input: &[u8]) {
+    let (mut archive, options) = (input.to_vec(), on(Kernel::best()));
+    mend_checks(&mut archive);
+    let read = |reader: &mut dyn Read| {
+        let mut content = Vec::new();
+        reader.read_to_end(&mut content).ok().map(|_| content)
+    };
+    let whole = ranz::decompress_with(&archive, &options).ok();
+    assert!(read(&mut Decoder::with_options(&archive[..], &options)) == whole);
+    let sought = SeekDecoder::with_options(Cursor::new(&archive), &options)
+        .ok()
+        .and_then(|mut seeker| read(&mut seeker));
+    let losses = ranz::recover(Cursor::new(&archive), io::sink(), &options);
+    if whole.is_some() {
+        assert!(sought == whole);
+        assert!(losses.unwrap().is_empty());
+    }
+}
+
+/// Takes three bytes of options and then content, which the third may stretch. Every kernel must
+/// write the same archive, no larger than level 1's, and read the content back from it.
+pub fn any_content(input: &[u8]) {
+    let Some((&[level, normaliser, stretch], seed)) = input.split_first_chunk() else { return };
+    // Long inputs reach the wide kernels and the planner's samples. Each copy differs a little.
+    let copies =
+        if stretch >= 0xFC { (70_000 << (stretch & 2)) / seed.len().max(1) + 1 } else { 1 };
+    let copy = |number: usize| {
+        seed.iter().map(move |byte| byte.wrapping_add((number * usize::from(stretch & 1)) as u8))
+    };
+    let content: Vec<u8> = (0..copies).flat_map(copy).collect();
+    let normaliser = Normaliser::ALL[usize::from(normaliser) % Normaliser::ALL.len()];
+    let options = |level, kernel| on(kernel).level(level).unwrap().normaliser(normaliser);
+
+    let expected =
+        ranz::compress_with(&content, &options(level % 9 + 1, Kernel::PORTABLE)).unwrap();
+    assert!(
+        expected.len() <= ranz::compress_with(&content, &options(1, Kernel::best())).unwrap().len()
+    );
+    for kernel in Kernel::available() {
+        if kernel != Kernel::PORTABLE {
+            // What an earlier block left in the buffers must not matter either.
+            let (mut compressor, mut archive) =
+                (Compressor::new(&options(level % 9 + 1, kernel)), Vec::new());
+            compressor.compress(&input[input.len() / 2..], &mut archive).unwrap();
+            compressor.compress(&content, &mut archive).unwrap();
+            assert!(archive == expected, "{kernel}");
+        }
+        assert!(ranz::decompress_with(&expected, &on(kernel)).unwrap() == content, "{kernel}");
+    }
+}
