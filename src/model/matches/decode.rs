@@ -22,7 +22,7 @@ pub(in crate::model) fn decode(reader: &mut Reader, out: &mut [u8]) -> Result<()
         .ok_or(Error::Malformed { reason: "an offset's code holds too many of its bits" })?;
     let mut take_bits = || {
         let length = take_length(&mut reader.input)?;
-        take(&mut reader.input, length).map(BitReader::new)
+        take(&mut reader.input, length)
     };
     let (length_bits, offset_bits) = (take_bits()?, take_bits()?);
     reader.describe(|| format!("{count} matches"));
@@ -36,52 +36,66 @@ pub(in crate::model) fn decode(reader: &mut Reader, out: &mut [u8]) -> Result<()
     let lengths = reader.child_in_place("match lengths", Some(offsets), &mut rest[..count])?;
     let literals = reader.child_in_place("literals", None, literals)?;
 
-    let result = reader.kernel.vectorise(
-        #[inline(always)]
-        || {
-            let mut decoder = OffsetDecoder::new(code, offset_bits);
-            let mut copier = Copier { literals, length_bits, out, at: 0 };
-            let mut batch = [0; BATCH];
-            let codes = runs.chunks(BATCH).zip(lengths.chunks(BATCH));
-            for ((runs, lengths), offsets) in codes.zip(offsets.chunks(BATCH)) {
-                decoder.decode(offsets, &mut batch);
-                copier.copy(runs, lengths, &batch)?;
-            }
-            ensure_spent(decoder.bits)?;
-            copier.finish()
-        },
-    );
+    let (mut decoder, mut batch) = (OffsetDecoder::new(code, offset_bits), [0; BATCH]);
+    let mut copier = Copier { literals, length_bits: BitReader::new(length_bits), out, at: 0 };
+    let codes = runs.chunks(BATCH).zip(lengths.chunks(BATCH));
+    for ((runs, lengths), offsets) in codes.zip(offsets.chunks(BATCH)) {
+        // Apart, each loop keeps its state in registers.
+        reader.kernel.vectorise(
+            #[inline(always)]
+            || decoder.decode(offsets, &mut batch),
+        );
+        reader.kernel.vectorise(
+            #[inline(always)]
+            || copier.copy(runs, lengths, &batch),
+        )?;
+    }
+    ensure_spent(offset_bits, decoder.position as usize)?;
+    ensure_spent(length_bits, copier.length_bits.position())?;
+    copier.finish()?;
     reader.pool.give_back(scratch);
-    result
+    Ok(())
 }
 
-fn ensure_spent(bits: BitReader) -> Result<()> {
-    ensure(bits.finish()?.is_empty(), "extra bits are left over")
+fn ensure_spent(bytes: &[u8], bits_read: usize) -> Result<()> {
+    ensure(bits_read.div_ceil(8) == bytes.len(), "the extra bits do not match their codes")
 }
 
 struct OffsetDecoder<'a> {
     /// Each code's least offset and count of extra bits. A code that is not valid gives offset 0.
     starts: [(u32, u32); 256],
     low: u32,
-    bits: BitReader<'a>,
+    bytes: &'a [u8],
+    /// The bits read.
+    position: u32,
     recent: Recent,
 }
 
 impl<'a> OffsetDecoder<'a> {
-    fn new(code: OffsetCode, bits: BitReader<'a>) -> Self {
+    fn new(code: OffsetCode, bytes: &'a [u8]) -> Self {
         let mut starts = [(0, 0); 256];
         (RECENT..code.codes()).for_each(|at| starts[at] = code.start(at));
-        Self { starts, low: code.low, bits, recent: Recent::default() }
+        Self { starts, low: code.low, bytes, position: 0, recent: Recent::default() }
     }
 
     #[inline(always)]
-    fn decode(&mut self, codes: &[u8], offsets: &mut [u32]) {
-        let mut recent = self.recent;
+    fn decode(&mut self, codes: &[u8], offsets: &mut [u32; BATCH]) {
+        // A copy of all the bits that a batch can need spares the loop its checks.
+        const WINDOW: usize = 4 * BATCH;
+        let mut window = [0; WINDOW + 3];
+        let rest = self.bytes.get(self.position as usize / 8..).unwrap_or_default();
+        let count = rest.len().min(WINDOW);
+        window[..count].copy_from_slice(&rest[..count]);
+
+        let (mut recent, mut position, low) = (self.recent, self.position % 8, self.low);
         for (offset, &code) in offsets.iter_mut().zip(codes) {
             let (start, extra_bits) = self.starts[usize::from(code)];
-            *offset = recent.promote(code.into(), start + (self.bits.get(extra_bits) << self.low));
+            let bytes = window[position as usize / 8 % WINDOW..].first_chunk().expect("padded");
+            let extra = u32::from_le_bytes(*bytes) >> (position % 8) & ((1 << extra_bits) - 1);
+            position += extra_bits;
+            *offset = recent.promote(code.into(), start + (extra << low));
         }
-        self.recent = recent;
+        (self.recent, self.position) = (recent, self.position / 8 * 8 + position);
     }
 }
 
@@ -97,36 +111,52 @@ struct Copier<'a> {
 impl Copier<'_> {
     #[inline(always)]
     fn copy(&mut self, runs: &[u8], lengths: &[u8], offsets: &[u32]) -> Result<()> {
-        let (mut literals, mut at) = (self.literals, self.at);
-        let (out, bits) = (&mut *self.out, &mut self.length_bits);
-        for ((&run_code, &length_code), &offset) in runs.iter().zip(lengths).zip(offsets) {
-            let mut run = usize::from(run_code);
-            match (literals.first_chunk::<STRIDE>(), out.get_mut(at..at + STRIDE)) {
-                (Some(from), Some(to)) if run < DIRECT_LENGTHS => {
-                    to.copy_from_slice(from);
-                    literals = &literals[run..];
-                }
-                _ => {
-                    run = read_length(run_code, bits)?;
-                    let (from, to) = (literals.split_off(..run), out.get_mut(at..at + run));
-                    let (from, to) = from.zip(to).ok_or(Error::Malformed {
-                        reason: "a run of literals goes past the end",
-                    })?;
-                    to.copy_from_slice(from);
-                }
+        let mut done = 0;
+        while done < runs.len() {
+            done += self.copy_short(&runs[done..], &lengths[done..], &offsets[done..]);
+            if done < runs.len() {
+                self.copy_any(runs[done], lengths[done], offsets[done] as usize)?;
+                done += 1;
             }
-            at += run;
-
-            let (mut length, offset) = (usize::from(length_code) + SHORTEST, offset as usize);
-            if length <= STRIDE && length <= offset && offset <= at && at + STRIDE <= out.len() {
-                out.copy_within(at - offset..at - offset + STRIDE, at);
-            } else {
-                length = read_length(length_code, bits)? + SHORTEST;
-                copy_match(out, at, offset, length)?;
-            }
-            at += length;
         }
-        (self.literals, self.at) = (literals, at);
+        Ok(())
+    }
+
+    /// Copies sequences while each takes just two strides, and returns how many it copied.
+    #[inline(always)]
+    fn copy_short(&mut self, runs: &[u8], lengths: &[u8], offsets: &[u32]) -> usize {
+        // With all indices below 2^32, the compiler sees that the copies need no further checks.
+        let (mut literals, mut at, out) = (self.literals, self.at as u32, &mut *self.out);
+        let mut done = 0;
+        for ((&run, &length), &offset) in runs.iter().zip(lengths).zip(offsets) {
+            let (run, length) = (usize::from(run), usize::from(length) + SHORTEST);
+            let (start, offset) = (at as usize, offset as usize);
+            let Some(ahead) = literals.first_chunk::<STRIDE>() else { break };
+            if run >= DIRECT_LENGTHS || length > STRIDE || length > offset {
+                break;
+            }
+            let Some(from) = (start + run).checked_sub(offset) else { break };
+            let Some(out) = out.get_mut(..start + run + STRIDE) else { break };
+            out[start..start + STRIDE].copy_from_slice(ahead);
+            out.copy_within(from..from + STRIDE, start + run);
+            (literals, at, done) = (&literals[run..], at + (run + length) as u32, done + 1);
+        }
+        (self.literals, self.at) = (literals, at as usize);
+        done
+    }
+
+    #[inline(always)]
+    fn copy_any(&mut self, run: u8, length: u8, offset: usize) -> Result<()> {
+        let run = read_length(run, &mut self.length_bits)?;
+        let length = read_length(length, &mut self.length_bits)? + SHORTEST;
+        let rest = &mut self.out[self.at..];
+        ensure(run <= self.literals.len().min(rest.len()), "a run of literals goes past the end")?;
+        match (self.literals.first_chunk::<STRIDE>(), rest.first_chunk_mut()) {
+            (Some(from), Some(to)) if run <= STRIDE => *to = *from,
+            _ => rest[..run].copy_from_slice(&self.literals[..run]),
+        }
+        copy_match(self.out, self.at + run, offset, length)?;
+        (self.literals, self.at) = (&self.literals[run..], self.at + run + length);
         Ok(())
     }
 
@@ -134,7 +164,7 @@ impl Copier<'_> {
         let rest = &mut self.out[self.at..];
         ensure(rest.len() == self.literals.len(), "the last literals do not fill their block")?;
         rest.copy_from_slice(self.literals);
-        ensure_spent(self.length_bits)
+        Ok(())
     }
 }
 

@@ -7,8 +7,11 @@
 mod code;
 mod decode;
 mod few;
+mod kernel;
 mod search;
 mod sequences;
+#[cfg(test)]
+mod tests;
 
 pub(super) use decode::decode;
 pub(super) use few::decode as decode_few;

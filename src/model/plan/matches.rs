@@ -8,7 +8,7 @@ use super::{Effort, Planner};
 use crate::error::Result;
 use crate::histogram;
 use crate::model::entropy::cost;
-use crate::model::entropy::segment::Segment;
+
 use crate::model::matches::{Search, Searcher, Sequences, Step, Survey};
 
 /// Shorter blocks cannot repay a node's header.
@@ -21,6 +21,8 @@ const SPAN: usize = 512 << 10;
 const SEARCH_TRIAL: usize = 16 << 10;
 /// The bytes of a block on which the other models are tried.
 const MODEL_TRIAL: usize = 32 << 10;
+/// The symbols of a stream on which contexts are tried.
+const CONTEXT_TRIAL: usize = 4 << 10;
 /// The least that three streams spend on headers and states.
 const STREAMS_OVERHEAD: usize = 24;
 /// Level 1's block.
@@ -62,8 +64,15 @@ impl Planner<'_> {
     ) -> Result<()> {
         let mut buffers = std::mem::take(&mut self.buffers.matches);
         let start = out.len();
-        for steps in self.routes(block, search, &mut buffers) {
-            self.matches(block, (&steps, search), &mut buffers, start, out)?;
+        let routes = self.routes(block, search, &mut buffers);
+        for steps in &routes {
+            self.matches(block, (steps, search), &mut buffers, start, out)?;
+        }
+        // Prices know nothing of contexts, and on regular records they can settle on a poor parse.
+        if let Some(steps) = routes.first().filter(|_| search >= Search::Priced) {
+            self.with_effort(Effort::Contexts, |planner| {
+                planner.matches(block, (steps, Search::Deep), &mut buffers, start, out)
+            })?;
         }
         self.buffers.matches = buffers;
         if out.len() == start || self.others_may_win(block, out.len() - start, out)? {
@@ -112,7 +121,7 @@ impl Planner<'_> {
         sample::take_slices(data, SEARCH_TRIAL / 8, trial);
         let steps = [Step::Search(0..SEARCH_TRIAL)];
         let sequences = &mut buffers.sequences;
-        buffers.searcher.parse((trial, &steps), (Search::Quick, 0), self.kernel, sequences);
+        buffers.searcher.parse((trial, &steps), Search::Quick, self.kernel, sequences);
         let plain = self.shaped_cost(trial);
 
         self.buffers.pool.give_back(scratch);
@@ -137,13 +146,7 @@ impl Planner<'_> {
         start: usize,
         out: &mut Vec<u8>,
     ) -> Result<()> {
-        let mut sample = [0; 4096];
-        let mut literal_bits = 8;
-        if block.len() >= SHORTEST_FOR_SURVEY {
-            sample::take_slices(block, 64, &mut sample);
-            literal_bits = (Segment::of(&sample, self.kernel).cost / 4096) as u32;
-        }
-        searcher.parse((block, steps), (search, literal_bits), self.kernel, sequences);
+        searcher.parse((block, steps), search, self.kernel, sequences);
         if sequences.is_empty() {
             return Ok(());
         }
@@ -153,21 +156,24 @@ impl Planner<'_> {
         });
         let passed_over = block.len() - stepped.sum::<usize>();
 
-        // Contexts would slow decoding by more than the quicker levels gain from them.
-        let full = self.effort;
-        let quick = if search >= Search::Deep { full } else { Effort::Segments };
-        let result = self.rival(start, out, |planner, out| {
-            planner.effort = quick;
-            planner.sequences(sequences, out)?;
-            planner.effort = if passed_over > sequences.literals.len() / 4 { full } else { quick };
-            planner.block(&sequences.literals, out)
-        });
-        self.effort = full;
-        result
+        let is_hurried = search < Search::Deep;
+        self.rival(start, out, |planner, out| {
+            planner.sequences(sequences, is_hurried, out)?;
+            // What the search passed over is data for the other models, and gets their full effort.
+            let literals = &sequences.literals;
+            let is_hurried = is_hurried && passed_over <= literals.len() / 4;
+            let effort = planner.effort_for(literals, None, is_hurried, out)?;
+            planner.with_effort(effort, |planner| planner.block(literals, out))
+        })
     }
 
     /// Appends all of a node but its literals, in fixed codes or as streams.
-    fn sequences(&mut self, sequences: &mut Sequences, out: &mut Vec<u8>) -> Result<()> {
+    fn sequences(
+        &mut self,
+        sequences: &mut Sequences,
+        is_hurried: bool,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
         let start = out.len();
         sequences.write_if_few(out);
         if out.len() > start
@@ -178,10 +184,47 @@ impl Planner<'_> {
         self.rival(start, out, |planner, out| {
             sequences.write_header(planner.kernel, out);
             let Sequences { run_codes, offset_codes, length_codes, .. } = &*sequences;
-            planner.stream(run_codes, Place::Among(None), out)?;
-            planner.stream(offset_codes, Place::Among(Some(run_codes)), out)?;
-            planner.stream(length_codes, Place::Among(Some(offset_codes)), out).map(drop)
+            let mut guide = None;
+            for codes in [run_codes, offset_codes, length_codes] {
+                let effort = planner.effort_for(codes, guide, is_hurried, out)?;
+                planner.with_effort(effort, |planner| {
+                    planner.stream(codes, Place::Among(guide), out)
+                })?;
+                guide = Some(codes);
+            }
+            Ok(())
         })
+    }
+
+    /// The effort for one of a node's streams. Contexts slow both coding and decoding, so a hurried
+    /// level uses them only if they save much in a trial, which borrows the end of `out`.
+    fn effort_for(
+        &mut self,
+        data: &[u8],
+        guide: Option<&[u8]>,
+        is_hurried: bool,
+        out: &mut Vec<u8>,
+    ) -> Result<Effort> {
+        if !is_hurried {
+            return Ok(self.effort);
+        }
+        if data.len() < 4 * CONTEXT_TRIAL {
+            return Ok(Effort::Segments);
+        }
+        let middle = (data.len() - CONTEXT_TRIAL) / 2..(data.len() + CONTEXT_TRIAL) / 2;
+        let (trial, place) =
+            (&data[middle.clone()], Place::Among(guide.map(|guide| &guide[middle])));
+        let start = out.len();
+        self.stream(trial, place, out)?;
+        let bits = 8 * out.drain(start..).len() as u64;
+        Ok(if bits < self.entropy(trial) * 3 / 4 { self.effort } else { Effort::Segments })
+    }
+
+    fn with_effort<T>(&mut self, effort: Effort, work: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.effort, effort);
+        let result = work(self);
+        self.effort = before;
+        result
     }
 
     /// Whether the other models might code `block` in under `size` bytes. A trial borrows the end

@@ -2,136 +2,167 @@
 
 use std::hint::select_unpredictable;
 
-use super::rows::Rows;
-use super::{Finder, Match, Sequences, Task, WORD, common_length, extend_back, word};
+use super::rows::{Rows, first_position};
+use super::{Match, Sequences, Task, WORD, common_length, extend_back, glance};
+use crate::model::matches::code::Recent;
 
 /// What a matched byte is taken to save, in bits.
-const BYTE_BITS: i32 = 5;
+const BYTE_BITS: i64 = 5;
 /// What a match is taken to cost, besides the bits of a new offset.
-const MATCH_BITS: i32 = 7;
+const MATCH_BITS: i64 = 4;
+/// What the latest offset is taken to cost. Each older one costs a bit more.
+const RECENT_BITS: u32 = 2;
+// No match of one byte may seem to save anything, since the format has none.
+const _: () = assert!(BYTE_BITS <= MATCH_BITS + RECENT_BITS as i64);
 /// How much more a later match must save, for the literal that it leaves.
-const DELAY_BITS: i32 = 3;
-/// The step grows by one for each so many bytes without a match.
-const SKIP_AFTER: usize = 256;
+const DELAY_BITS: i64 = 2;
 
-#[derive(Clone, Copy)]
-pub(super) struct Lazy {
-    /// A match this long is taken at once.
-    pub patience: usize,
-    /// How many positions at each end of a match are remembered.
-    pub ends: usize,
-}
+/// A match that saves this much is taken at once.
+const PATIENCE: i64 = 256;
+/// The most literals that one glance passes over, leaving some of it for the positions after.
+const STRIDE: u32 = 24;
 
-impl Lazy {
-    pub fn parse<const WIDTH: usize>(
-        self,
-        task: &Task,
-        mut rows: Rows<WIDTH>,
-        out: &mut Sequences,
-    ) {
-        task.run(out, |data, start, out| {
-            task.kernel.vectorise(
-                #[inline(always)]
-                || self.parse_range(data, start, &mut rows, out),
-            );
-        });
+/// The bits that a match saves, its length and its offset, packed so that one comparison picks the
+/// better of two.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Choice(i64);
+
+impl Choice {
+    const NONE: Self = Self(0);
+    /// Longer matches count as this long.
+    const LONGEST: usize = 0xFFFF;
+
+    #[inline(always)]
+    fn new(length: usize, offset: usize, offset_bits: u32) -> Self {
+        let length = length.min(Self::LONGEST) as i64;
+        let saving = BYTE_BITS * length - MATCH_BITS - i64::from(offset_bits);
+        Self((saving << 40) + (length << 24) + (0xFF_FFFF - offset as i64))
     }
 
     #[inline(always)]
-    fn parse_range<const WIDTH: usize>(
-        self,
-        data: &[u8],
-        start: usize,
-        rows: &mut Rows<WIDTH>,
-        out: &mut Sequences,
-    ) {
-        let (mut at, mut floor, limit) = (start, start, data.len().saturating_sub(WORD));
-        while at < limit {
-            let recent = out.recent.0;
-            let (mut found, mut gain) = best(data, at, rows, &recent);
-            if gain <= 0 {
-                at += 1 + ((at - floor) / SKIP_AFTER).min(16);
-                continue;
-            }
-            let mut unseen = at + 1;
-            while found.length < self.patience && unseen < limit {
-                let (later, later_gain) = best(data, unseen, rows, &recent);
-                unseen += 1;
-                if later_gain <= gain + DELAY_BITS {
-                    break;
-                }
-                (at, found, gain) = (at + 1, later, later_gain);
-            }
-            // A record that differs from the last in one byte goes on at the same offset.
-            if self.patience == 0 && unseen < limit {
-                let offset = recent[0] as usize;
-                if let Some(later) = recurrence(data, unseen, offset)
-                    && saving(later, 0) > gain + DELAY_BITS
-                {
-                    (at, found) = (unseen, later);
-                }
-            }
-            let end = at + found.length;
-            rows.prefetch(data, end);
-            extend_back(data, floor, &mut at, &mut found);
-            out.push(data, at, found);
-            (at, floor) = (end, end);
+    fn saving(self) -> i64 {
+        self.0 >> 40
+    }
 
-            let end = end.min(limit);
-            if end > unseen + 2 * self.ends {
-                for inside in unseen..unseen + self.ends {
-                    rows.insert(data, inside);
-                }
-                unseen = end - self.ends;
-            }
-            for inside in unseen..end {
-                rows.insert(data, inside);
-            }
+    #[inline(always)]
+    fn found(self) -> Match {
+        Match {
+            length: (self.0 >> 24) as usize & Self::LONGEST,
+            offset: !self.0 as usize & 0xFF_FFFF,
         }
     }
 }
 
-#[inline(always)]
-fn saving(found: Match, offset_bits: u32) -> i32 {
-    BYTE_BITS * found.length as i32 - MATCH_BITS - offset_bits as i32
+/// Parses with `TRIES` candidates at a time. If it `IS_GREEDY`, the next position is tried only
+/// with recent offsets.
+pub(super) fn parse<const WIDTH: usize, const TRIES: usize, const IS_GREEDY: bool>(
+    task: &Task,
+    mut rows: Rows<WIDTH>,
+    out: &mut Sequences,
+) {
+    task.run(out, |data, start, out| {
+        task.kernel.vectorise(
+            #[inline(always)]
+            || parse_range::<WIDTH, TRIES, IS_GREEDY>(data, start, &mut rows, out),
+        );
+    });
 }
 
-/// The match at `at` with a recent `offset`, if it has three bytes.
 #[inline(always)]
-fn recurrence(data: &[u8], at: usize, offset: usize) -> Option<Match> {
-    let from = at.checked_sub(offset)?;
-    if (word(data, from) ^ word(data, at)) << 40 != 0 {
-        return None;
+fn parse_range<const WIDTH: usize, const TRIES: usize, const IS_GREEDY: bool>(
+    data: &[u8],
+    start: usize,
+    rows: &mut Rows<WIDTH>,
+    out: &mut Sequences,
+) {
+    let (mut at, mut floor, limit) = (start, start, data.len().saturating_sub(WORD));
+    while at < limit {
+        // Literals are passed over by the bit, with no branch for each.
+        let recent = out.recent;
+        let mut recurring = recurring(data, at, recent);
+        let passed =
+            rows.hopeless(data, at).min((recurring | 1 << STRIDE).trailing_zeros() as usize);
+        (at, recurring) = (at + passed, recurring >> passed);
+        if at >= limit {
+            break;
+        }
+        let mut choice = best_new::<WIDTH, TRIES>(data, at, rows);
+        if recurring & 1 != 0 {
+            choice = choice.max(best_recent(data, at, recent));
+        }
+        if choice.saving() <= 0 {
+            at += 1;
+            continue;
+        }
+        while at + 1 < limit && choice.saving() < PATIENCE {
+            let mut later =
+                if IS_GREEDY { Choice::NONE } else { best_new::<WIDTH, TRIES>(data, at + 1, rows) };
+            recurring >>= 1;
+            if recurring & 1 != 0 {
+                later = later.max(best_recent(data, at + 1, recent));
+            }
+            if later.saving() <= choice.saving() + DELAY_BITS {
+                break;
+            }
+            (at, choice) = (at + 1, later);
+        }
+        let mut found = choice.found();
+        if found.length == Choice::LONGEST {
+            found.length = common_length(data, at - found.offset, at);
+        }
+        extend_back(data, floor, &mut at, &mut found);
+        out.push(data, at, found);
+        at += found.length;
+        floor = at;
     }
-    Some(Match { length: common_length(data, from, at), offset })
 }
 
-/// The match at `at` that saves most, and the bits that it saves.
+/// A bit for each position from `at` where three bytes may match at a recent offset.
 #[inline(always)]
-fn best<const WIDTH: usize>(
+fn recurring(data: &[u8], at: usize, recent: Recent) -> u32 {
+    recent.0.iter().fold(0, |starts, &offset| {
+        let equal = glance(data, at.wrapping_sub(offset as usize), at).unwrap_or(u32::MAX);
+        starts | equal & equal >> 1 & equal >> 2
+    })
+}
+
+#[inline(always)]
+fn best_recent(data: &[u8], at: usize, recent: Recent) -> Choice {
+    let mut best = Choice::NONE;
+    for (place, offset) in (0..).zip(recent.0) {
+        if let Some(from) = at.checked_sub(offset as usize) {
+            best = best.max(Choice::new(
+                common_length(data, from, at),
+                offset as usize,
+                RECENT_BITS + place,
+            ));
+        }
+    }
+    best
+}
+
+#[inline(always)]
+fn best_new<const WIDTH: usize, const TRIES: usize>(
     data: &[u8],
     at: usize,
     rows: &mut Rows<WIDTH>,
-    recent: &[u32; 3],
-) -> (Match, i32) {
-    let (mut best, mut best_gain) = (Match::default(), 0);
-    let mut consider = |found: Match, offset_bits: u32| {
-        let gain = saving(found, offset_bits);
-        best.length = select_unpredictable(gain > best_gain, found.length, best.length);
-        best.offset = select_unpredictable(gain > best_gain, found.offset, best.offset);
-        best_gain = best_gain.max(gain);
-    };
-
-    for (place, &offset) in (0..).zip(&recent[..if WIDTH < 8 { 1 } else { 3 }]) {
-        if let Some(found) = recurrence(data, at, offset as usize) {
-            consider(found, place);
-        }
+) -> Choice {
+    let (row, mut places) = rows.candidates(data, at);
+    let mut best = Choice::NONE;
+    if places == 0 {
+        return best;
     }
-    rows.find(
-        data,
-        at,
-        #[inline(always)]
-        |found| consider(found, (found.offset | 1).ilog2() + 1),
-    );
-    (best, best_gain)
+    for _ in 0..TRIES {
+        let from = first_position(row, places);
+        let offset = at - from;
+        best =
+            best.max(Choice::new(common_length(data, from, at), offset, (2 * offset + 1).ilog2()));
+        let rest = places & (places - 1);
+        if TRIES > 4 && rest == 0 {
+            break;
+        }
+        // With few tries, repeating the last is quicker than a branch on how many there are.
+        places = select_unpredictable(rest == 0, places, rest);
+    }
+    best
 }

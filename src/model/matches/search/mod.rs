@@ -4,7 +4,6 @@
 //! among the candidates that a finder, [`rows`] or [`tree`], remembers. Every table is sized for
 //! its block and cleared before it, and the work at each position is bounded.
 
-mod kernel;
 mod lazy;
 mod priced;
 mod prices;
@@ -14,11 +13,11 @@ mod tree;
 
 use std::ops::Range;
 
-use self::lazy::Lazy;
 use self::priced::Priced;
 use self::rows::Rows;
 pub(in crate::model) use self::survey::Survey;
 use self::tree::Tree;
+use super::kernel::{GLANCE, equal};
 use super::{Match, Sequences};
 use crate::rans::Kernel;
 
@@ -76,32 +75,54 @@ impl Task<'_> {
 }
 
 impl Searcher {
-    /// Replaces `out` with a parse of `block`, whose literals cost about `literal_bits` each.
+    /// Replaces `out` with a parse of `block`.
     pub fn parse(
         &mut self,
         (block, steps): (&[u8], &[Step]),
-        (search, literal_bits): (Search, u32),
+        search: Search,
         kernel: Kernel,
         out: &mut Sequences,
     ) {
         let (task, table) = (Task { block, steps, kernel }, &mut self.table);
-        // In a long block of cheap literals, four bytes rarely repay an offset and crowd the rows.
-        let key = if block.len() <= 128 << 10 || literal_bits >= 6 { 4 } else { 5 };
+        let key = key_length(block);
 
         let length = block.len();
-        let lazy = |patience, ends| Lazy { patience, ends };
         match search {
-            Search::Greedy => {
-                lazy(0, 2).parse(&task, Rows::<2>::new(table, length, 16, key + 1), out);
+            Search::Greedy => lazy::parse::<4, 2, true>(
+                &task,
+                Rows::new(table, length, 16, (key + 1).min(6)),
+                out,
+            ),
+            Search::Quick => {
+                lazy::parse::<4, 2, false>(&task, Rows::new(table, length, 17, key), out)
             }
-            Search::Quick => lazy(0, 4).parse(&task, Rows::<4>::new(table, length, 17, key), out),
-            Search::Lazy => lazy(16, 16).parse(&task, Rows::<8>::new(table, length, 18, key), out),
-            Search::Deep => lazy(64, 64).parse(&task, Rows::<16>::new(table, length, 20, key), out),
+            Search::Lazy => {
+                lazy::parse::<4, 4, false>(&task, Rows::new(table, length, 17, key), out)
+            }
+            Search::Deep => {
+                lazy::parse::<16, 16, false>(&task, Rows::new(table, length, 20, key.min(5)), out)
+            }
             Search::Priced => {
-                self.priced.parse(&task, Rows::<16>::new(table, length, 21, key), 1, out);
+                self.priced.parse(&task, Rows::<16>::new(table, length, 21, key.min(5)), 1, out);
             }
             Search::Exhaustive => self.priced.parse(&task, Tree::new(table, block), 2, out),
         }
+    }
+}
+
+/// The bytes by which rows are found. Programs gain from short matches, but in a long text these
+/// rarely repay their offsets, and they crowd out the long ones.
+fn key_length(block: &[u8]) -> u32 {
+    const SAMPLES: usize = 1024;
+    if block.len() <= 64 << 10 {
+        return 4;
+    }
+    let sample = block.iter().step_by((block.len() / SAMPLES) | 1);
+    let unlike_text = sample.filter(|byte| matches!(byte, 1..=8 | 14..=31 | 0xF8..)).count();
+    match unlike_text {
+        ..8 if block.len() > 512 << 10 => 6,
+        ..48 => 5,
+        _ => 4,
     }
 }
 
@@ -127,16 +148,33 @@ fn hash(word: u64, key: u32) -> u64 {
 /// How many bytes from `at` equal those from `from`, which is before it.
 #[inline(always)]
 fn common_length(data: &[u8], from: usize, at: usize) -> usize {
-    let mut length = 0;
-    while at + length + WORD <= data.len() {
-        let difference = word(data, from + length) ^ word(data, at + length);
-        if difference != 0 {
-            return length + difference.trailing_zeros() as usize / 8;
-        }
-        length += WORD;
+    match glance(data, from, at) {
+        Some(equal) if equal != u32::MAX => equal.trailing_ones() as usize,
+        _ => long_common_length(data, from, at),
     }
-    length
-        + data[at + length..].iter().zip(&data[from + length..]).take_while(|(a, b)| a == b).count()
+}
+
+#[inline(never)]
+fn long_common_length(data: &[u8], from: usize, at: usize) -> usize {
+    let mut length = 0;
+    while let Some(equal) = glance(data, from + length, at + length) {
+        if equal != u32::MAX {
+            return length + equal.trailing_ones() as usize;
+        }
+        length += GLANCE;
+    }
+    let rest = data[at + length..].iter().zip(&data[from + length..]);
+    length + rest.take_while(|(a, b)| a == b).count()
+}
+
+/// A bit for each of the bytes from `at` that equals its like from `from`, unless near the end.
+#[inline(always)]
+fn glance(data: &[u8], from: usize, at: usize) -> Option<u32> {
+    let last = data.len().checked_sub(GLANCE)?;
+    if from > last || at > last {
+        return None;
+    }
+    Some(equal(data[from..].first_chunk()?, data[at..].first_chunk()?))
 }
 
 /// Moves the start of the match at `at` back as far as it holds, but not before `floor`.

@@ -3,9 +3,9 @@
 //! A new position becomes the root of the tree for its hash, and the walk that splits the old tree
 //! around it passes the nearest match of every length.
 
-use super::kernel::prefetch;
 use super::priced::LONG;
 use super::{Finder, Match, WORD, common_length, hash, word, zeroed};
+use crate::model::matches::kernel::prefetch;
 
 /// The most nodes that a walk visits. What lies below is dropped.
 const DEPTH: usize = 64;
@@ -36,8 +36,8 @@ impl<'a> Tree<'a> {
 }
 
 #[inline(always)]
-fn slot(table: &mut [u32], word: u64, key: u32) -> &mut u32 {
-    &mut table[(hash(word, key) >> (64 - table.len().ilog2())) as usize]
+fn slot(table: &[u32], word: u64, key: u32) -> usize {
+    (hash(word, key) >> (64 - table.len().ilog2())) as usize
 }
 
 impl Finder for Tree<'_> {
@@ -50,15 +50,17 @@ impl Finder for Tree<'_> {
     fn find(&mut self, data: &[u8], at: usize, mut offer: impl FnMut(Match)) {
         let (ahead, seen) = (word(data, at), &self.block[..self.block.len().min(at + LONG)]);
         if at + 4 + WORD <= data.len() {
-            prefetch(slot(self.roots, word(data, at + 4), KEY));
+            prefetch(self.roots, slot(self.roots, word(data, at + 4), KEY));
         }
         let mut offer = |from: usize, length: usize| {
             offer(Match { length: length.min(data.len() - at), offset: at - from });
         };
-        let from = std::mem::replace(slot(self.triples, ahead, 3), at as u32) as usize;
+        let from =
+            std::mem::replace(&mut self.triples[slot(self.triples, ahead, 3)], at as u32) as usize;
         offer(from, common_length(seen, from, at));
 
-        let mut from = std::mem::replace(slot(self.roots, ahead, KEY), at as u32) as usize;
+        let mut from =
+            std::mem::replace(&mut self.roots[slot(self.roots, ahead, KEY)], at as u32) as usize;
         // For the lesser side and the greater: the link to fill, and the bytes known to be shared.
         let (mut links, mut shared) = ([2 * at, 2 * at + 1], [0, 0]);
         let mut rest = [0, 0];

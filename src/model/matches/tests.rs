@@ -1,0 +1,122 @@
+//! Both kinds of node from sequences that no parser need have chosen, and nodes that break a rule.
+
+use fastrand::Rng;
+
+use super::{Match, Sequences};
+use crate::model::BlockDecoder;
+use crate::model::method::Method;
+use crate::{Error, Kernel, Result};
+
+const STORED: u8 = Method::Stored as u8;
+
+fn decode(body: &[u8], length: usize, stale: u8, kernel: Kernel) -> Result<Vec<u8>> {
+    let mut block = vec![stale; length];
+    BlockDecoder::default().decode(body, kernel, &mut block).map(|()| block)
+}
+
+/// A block of `count` random sequences, and its body as each kind of node.
+fn random_nodes(random: &mut Rng, count: usize) -> (Vec<u8>, [Vec<u8>; 2]) {
+    let number = |random: &mut Rng| {
+        let most = [1, 4, 36, 36, 70, 700][random.usize(..6)];
+        random.usize(..most)
+    };
+    let (mut block, mut matches, mut offsets) = (vec![random.u8(..)], Vec::new(), vec![1]);
+    for _ in 0..count {
+        (0..number(random)).for_each(|_| block.push(random.u8(..)));
+        let recent = offsets[offsets.len().saturating_sub(random.usize(1..5))];
+        let near = block.len().min(1 + number(random));
+        let offset = [recent, near, random.usize(1..=block.len())][random.usize(..3)];
+        let found = Match { length: 2 + number(random), offset };
+        offsets.push(offset);
+        matches.push((block.len(), found));
+        (0..found.length).for_each(|_| block.push(block[block.len() - offset]));
+    }
+    (0..number(random)).for_each(|_| block.push(random.u8(..)));
+
+    let mut sequences = Sequences::default();
+    matches.into_iter().for_each(|(at, found)| sequences.push(&block, at, found));
+    sequences.finish(&block);
+    let store = |data: &[u8], body: &mut Vec<u8>| body.extend([STORED].iter().chain(data));
+    let (mut few, mut streams) = (Vec::new(), Vec::new());
+    sequences.write_if_few(&mut few);
+    sequences.write_header(Kernel::best(), &mut streams);
+    for codes in [&sequences.run_codes, &sequences.offset_codes, &sequences.length_codes] {
+        store(codes, &mut streams);
+    }
+    store(&sequences.literals, &mut few);
+    store(&sequences.literals, &mut streams);
+    (block, [few, streams])
+}
+
+#[test]
+fn any_sequences_invert() {
+    let mut random = Rng::with_seed(1);
+    for count in (1..200).chain([255, 256, 257, 512, 513, 4096]) {
+        let (block, bodies) = random_nodes(&mut random, count);
+        for body in bodies {
+            for kernel in Kernel::available() {
+                assert!(decode(&body, block.len(), 0xEE, kernel).unwrap() == block, "{count}");
+            }
+        }
+    }
+}
+
+#[test]
+fn damage_neither_panics_nor_shows_what_the_buffer_held() {
+    let (mut random, mut accepted, mut refused) = (Rng::with_seed(2), 0, 0);
+    for count in 1..40 {
+        let (block, bodies) = random_nodes(&mut random, count);
+        for body in bodies {
+            for _ in 0..500 {
+                let (mut body, at) = (body.clone(), random.usize(1..body.len().min(8 + 6 * count)));
+                body[at] ^= [1 << random.u8(..8), random.u8(1..)][random.usize(..2)];
+                let [first, second] =
+                    [0, 0xFF].map(|stale| decode(&body, block.len(), stale, Kernel::best()).ok());
+                assert!(first == second);
+                *if first.is_some() { &mut accepted } else { &mut refused } += 1;
+            }
+            let cut = &body[..random.usize(..body.len())];
+            assert!(decode(cut, block.len(), 0, Kernel::best()).is_err());
+        }
+    }
+    assert!(accepted > 1000 && refused > 1000, "{accepted} and {refused}");
+}
+
+/// The format document's example: `abc`, seven bytes from three back, and `!`.
+const EXAMPLE: [u8; 18] = [9, 1, 4, 0, 0, 1, 0, 0, 3, 0, 5, 0, 5, 0, b'a', b'b', b'c', b'!'];
+
+#[test]
+fn the_documented_examples_decode() {
+    assert_eq!(decode(&EXAMPLE, 11, 0, Kernel::best()).unwrap(), b"abcabcabca!");
+    let few = [8, 0x01, 0x17, 0x00, 0xFA, 0x01, 0, b'a', b'b', b'c', b'!'];
+    let mut ours = Vec::new();
+    super::few::encode(&[(3, Match { length: 7, offset: 3 })], &mut ours);
+    assert_eq!(ours, few[..ours.len()]);
+    assert_eq!(decode(&few, 11, 0, Kernel::best()).unwrap(), b"abcabcabca!");
+}
+
+#[test]
+fn each_broken_rule_is_named() {
+    for (at, byte, expected) in [
+        (1, 0, "the counts of matches and literals do not fit their block"),
+        (1, 4, "the counts of matches and literals do not fit their block"),
+        (3, 0x22, "an offset's code holds too many of its bits"),
+        (6, 1, "a match starts outside its block"),
+        (8, 2, "a match starts outside its block"),
+        (8, 5, "a run of literals goes past the end"),
+        (8, 108, "a length's code is out of range"),
+        (10, 28, "a match starts outside its block"),
+        (10, 3, "the extra bits do not match their codes"),
+        (12, 4, "the last literals do not fill their block"),
+        (12, 7, "a match goes past the end"),
+        (13, 9, "a method is nested where it may not be"),
+    ] {
+        let mut body = EXAMPLE;
+        body[at] = byte;
+        let result = decode(&body, 11, 0, Kernel::best());
+        assert!(
+            matches!(result, Err(Error::Malformed { reason }) if reason == expected),
+            "byte {at} as {byte}: {result:?}"
+        );
+    }
+}
