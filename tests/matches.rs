@@ -133,8 +133,10 @@ fn runs_and_short_periods_shrink_to_almost_nothing() {
 }
 
 #[test]
-fn a_far_repeat_of_noise_or_weights_is_found() {
-    for make in [noise, weights] {
+fn a_far_repeat_is_found_in_data_that_has_no_other() {
+    let bases =
+        |length, seed| noise(length, seed).iter().map(|&at| b"ACGT"[at as usize % 4]).collect();
+    for make in [noise, weights, bases] {
         let once = make(2_500_000, 4);
         let twice = [&once[..], &once[1000..300_000]].concat();
         for level in 4..=8 {

@@ -1,5 +1,7 @@
 //! Collects a parse as the streams of a node.
 
+use std::ops::Range;
+
 use super::code::{Coded, OffsetCode, Recent, code_length};
 use super::{Match, SHORTEST, few};
 use crate::histogram;
@@ -12,6 +14,8 @@ use crate::rans::Kernel;
 #[derive(Default)]
 pub(in crate::model) struct Sequences {
     pub literals: Vec<u8>,
+    /// Which of the literals a search left. The others were passed over.
+    pub searched: Vec<Range<usize>>,
     /// The code of each count of literals.
     pub run_codes: Vec<u8>,
     /// Filled by [`Self::write_header`], since the code suits the whole parse.
@@ -31,6 +35,7 @@ pub(in crate::model) struct Sequences {
 impl Sequences {
     pub fn clear(&mut self) {
         self.literals.clear();
+        self.searched.clear();
         self.run_codes.clear();
         self.length_codes.clear();
         self.names.clear();
@@ -41,6 +46,11 @@ impl Sequences {
 
     pub fn is_empty(&self) -> bool {
         self.names.is_empty()
+    }
+
+    /// The literals before `at`, which is not before the end of the last match.
+    pub(super) fn literals_before(&self, at: usize) -> usize {
+        self.literals.len() + at - self.end
     }
 
     /// Adds a match at `at`, and the literals since the last.

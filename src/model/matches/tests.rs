@@ -88,7 +88,7 @@ const EXAMPLE: [u8; 18] = [9, 1, 4, 0, 0, 1, 0, 0, 3, 0, 5, 0, 5, 0, b'a', b'b',
 #[test]
 fn the_documented_examples_decode() {
     assert_eq!(decode(&EXAMPLE, 11, 0, Kernel::best()).unwrap(), b"abcabcabca!");
-    let few = [8, 0x01, 0x17, 0x00, 0xFA, 0x01, 0, b'a', b'b', b'c', b'!'];
+    let few = [8, 0x01, 0x17, 0xA0, 0x1F, 0, b'a', b'b', b'c', b'!'];
     let mut ours = Vec::new();
     super::few::encode(&[(3, Match { length: 7, offset: 3 })], &mut ours);
     assert_eq!(ours, few[..ours.len()]);

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::regions::PIECE;
 use super::sample::{self, Sample};
 use super::stream::Place;
 use super::{Effort, Planner};
@@ -10,6 +11,7 @@ use crate::histogram;
 use crate::model::entropy::cost;
 
 use crate::model::matches::{Search, Searcher, Sequences, Step, Survey};
+use crate::model::method::Method;
 
 /// Shorter blocks cannot repay a node's header.
 const SHORTEST: usize = 24;
@@ -25,8 +27,8 @@ const MODEL_TRIAL: usize = 32 << 10;
 const CONTEXT_TRIAL: usize = 4 << 10;
 /// The least that three streams spend on headers and states.
 const STREAMS_OVERHEAD: usize = 24;
-/// Level 1's block.
-const PIECE: usize = 1 << 20;
+/// The fewest literals, passed over by the search, that are coded apart from the rest.
+const SHORTEST_STRETCH: usize = 16 << 10;
 
 /// The memory of the search, kept from one block to the next.
 #[derive(Default)]
@@ -125,7 +127,8 @@ impl Planner<'_> {
         let plain = self.shaped_cost(trial);
 
         self.buffers.pool.give_back(scratch);
-        sequences.cost(self.kernel) + self.entropy(&sequences.literals) < plain
+        // Constant data costs nothing either way, and a search spares its copy among the literals.
+        sequences.cost(self.kernel) + self.entropy(&sequences.literals) < plain.max(256)
     }
 
     fn entropy(&self, data: &[u8]) -> u64 {
@@ -150,21 +153,47 @@ impl Planner<'_> {
         if sequences.is_empty() {
             return Ok(());
         }
-        let stepped = steps.iter().map(|step| match step {
-            Step::Search(range) => range.len(),
-            Step::Take(_, found) => found.length,
-        });
-        let passed_over = block.len() - stepped.sum::<usize>();
-
         let is_hurried = search < Search::Deep;
         self.rival(start, out, |planner, out| {
             planner.sequences(sequences, is_hurried, out)?;
-            // What the search passed over is data for the other models, and gets their full effort.
-            let literals = &sequences.literals;
-            let is_hurried = is_hurried && passed_over <= literals.len() / 4;
-            let effort = planner.effort_for(literals, None, is_hurried, out)?;
-            planner.with_effort(effort, |planner| planner.block(literals, out))
+            planner.literals(sequences, is_hurried, out)
         })
+    }
+
+    /// Appends a node's literals. Long stretches that the search passed over are data for the other
+    /// models, so they are parts of their own and get the full effort.
+    fn literals(
+        &mut self,
+        sequences: &Sequences,
+        is_hurried: bool,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let literals = &sequences.literals;
+        let (mut stretches, mut done, mut searched_to) = (Vec::new(), 0, 0);
+        for range in sequences.searched.iter().chain([&(literals.len()..literals.len())]) {
+            if range.start - searched_to >= SHORTEST_STRETCH {
+                stretches.push((&literals[done..searched_to], is_hurried));
+                stretches.push((&literals[searched_to..range.start], false));
+                done = range.start;
+            }
+            searched_to = range.end;
+        }
+        stretches.push((&literals[done..], is_hurried));
+        stretches.retain(|(data, _)| !data.is_empty());
+
+        if stretches.len() > 1 {
+            out.push(Method::Parts as u8);
+        }
+        for &(data, is_hurried) in &stretches {
+            let effort = self.effort_for(data, None, is_hurried, out)?;
+            self.with_effort(effort, |planner| match stretches.len() {
+                1 => planner.block(data, out),
+                _ => data
+                    .chunks(PIECE)
+                    .try_for_each(|piece| planner.piece(piece, true, out).map(drop)),
+            })?;
+        }
+        Ok(())
     }
 
     /// Appends all of a node but its literals, in fixed codes or as streams.

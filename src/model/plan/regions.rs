@@ -14,7 +14,7 @@ use crate::model::method::Method;
 use crate::model::planes::{Shape, Transform};
 
 /// The longest region. It is level 1's block, so that no level need do worse than that one.
-const PIECE: usize = 1 << 20;
+pub(super) const PIECE: usize = 1 << 20;
 /// The span that one sample speaks for.
 const PROBE: usize = 256 << 10;
 /// Shorter data cannot repay a table for each plane.
@@ -48,7 +48,12 @@ impl Planner<'_> {
     }
 
     /// Codes `piece` as a node, or as one or more entries if it `is_in_parts`. Returns its counts.
-    fn piece(&mut self, piece: &[u8], is_in_parts: bool, out: &mut Vec<u8>) -> Result<Counts> {
+    pub(super) fn piece(
+        &mut self,
+        piece: &[u8],
+        is_in_parts: bool,
+        out: &mut Vec<u8>,
+    ) -> Result<Counts> {
         let (start, mut counts) = (out.len(), [0; 256]);
         let regions = self.regions(piece);
         let is_cut = regions.len() > 1;

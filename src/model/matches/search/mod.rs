@@ -66,7 +66,11 @@ impl Task<'_> {
         out.clear();
         for step in self.steps {
             match step {
-                Step::Search(range) => parse(&self.block[..range.end], range.start.max(1), out),
+                Step::Search(range) => {
+                    let first = out.literals_before(range.start);
+                    parse(&self.block[..range.end], range.start.max(1), out);
+                    out.searched.push(first..out.literals_before(range.end));
+                }
                 Step::Take(at, found) => out.push(self.block, *at, *found),
             }
         }

@@ -11,6 +11,8 @@ use crate::rans::Kernel;
 const ROW: usize = 256;
 /// The bytes at an anchor that must recur for it to count.
 const KEY: u32 = 6;
+/// The bytes at an anchor by which a repeat is found.
+const LONG_KEY: usize = 3 * WORD;
 /// The [`substance`] from which a repeat is no accident, whatever the alphabet.
 const TELLING: usize = 24;
 /// The substance from which a repeat is taken without a search.
@@ -46,28 +48,28 @@ impl Survey {
 
     #[inline(always)]
     fn scan(&mut self, block: &[u8], span: usize) {
-        let log = (4 * block.len() / ROW).next_power_of_two().ilog2().max(1);
-        let table = zeroed(&mut self.table, 1 << log);
+        let log = (2 * block.len() / ROW).next_power_of_two().ilog2().max(1);
+        let (short, long) = zeroed(&mut self.table, 2 << log).split_at_mut(1 << log);
         // The ends of the last repeat that was measured and of the last that was taken.
         let (mut measured, mut taken, mut is_telling) = (0, 0, false);
         for start in (0..block.len()).step_by(ROW) {
             let Some(row) = block[start..].first_chunk() else { break };
-            let tally = &mut self.tallies[start / span];
-            tally.anchors += 1;
             if start + ROW <= taken {
                 continue;
             }
             let mut at = start + anchor(row);
-            let hash = hash(word(block, at), KEY) >> (56 - log);
-            let entry = (hash as u32) << 24 | at as u32;
-            let before = std::mem::replace(&mut table[(hash >> 8) as usize], entry);
-            let from = before as usize & 0xFF_FFFF;
-            if (before ^ entry) >> 24 != 0 || from == at || at < taken {
-                continue;
-            }
+            let tally = &mut self.tallies[start / span];
+            tally.anchors += 1;
+            tally.recurring += usize::from(swap(short, hash(word(block, at), KEY), at).is_some());
+
+            // A key of many bytes tells repeats from chance even among few letters.
+            let words = block[at..at + LONG_KEY].as_chunks().0.iter();
+            let key = words
+                .fold(0u64, |key, &word| hash(key.rotate_left(29) ^ u64::from_le_bytes(word), 8));
+            let Some(from) = swap(long, key, at) else { continue };
             if at >= measured {
                 let mut found = Match { length: common_length(block, from, at), offset: at - from };
-                if found.length < KEY as usize {
+                if found.length < LONG_KEY {
                     continue;
                 }
                 extend_back(block, measured, &mut at, &mut found);
@@ -75,13 +77,11 @@ impl Survey {
                 let substance = substance(&block[at..measured]);
                 is_telling = (TELLING..LONG).contains(&substance);
                 if substance >= LONG {
-                    // Whole words keep the numbers among the literals in step.
-                    found.length -= found.length % WORD;
-                    taken = at + found.length;
+                    taken = measured;
                     self.long.push((at, found));
                 }
             }
-            tally.recurring += 1;
+
             tally.telling += usize::from(is_telling);
         }
     }
@@ -104,8 +104,13 @@ impl Survey {
             let parts = ranges.iter().map(|range| range.start.max(from)..range.end.min(to));
             steps.extend(parts.filter(|part| !part.is_empty()).map(Step::Search));
         };
-        for &(at, found) in &self.long {
-            if found.length >= shortest || !ranges.iter().any(|range| range.contains(&at)) {
+        for &(at, mut found) in &self.long {
+            let is_searched = |at: usize| ranges.iter().any(|range| range.contains(&at));
+            if !is_searched(at + found.length - 1) {
+                // Whole words keep the numbers among the literals in step.
+                found.length -= found.length % WORD;
+            }
+            if found.length >= shortest || !is_searched(at) {
                 search(&mut steps, done, at);
                 steps.push(Step::Take(at, found));
                 done = at + found.length;
@@ -116,9 +121,18 @@ impl Survey {
     }
 }
 
+/// Remembers `at`, and returns the last position that probably had the same `hash`.
+#[inline(always)]
+fn swap(table: &mut [u32], hash: u64, at: usize) -> Option<usize> {
+    let hash = hash >> (56 - table.len().ilog2());
+    let entry = (hash as u32) << 24 | at as u32;
+    let before = std::mem::replace(&mut table[(hash >> 8) as usize], entry);
+    (before != 0 && (before ^ entry) >> 24 == 0).then_some(before as usize & 0xFF_FFFF)
+}
+
 /// The place in a row where the hash of the next [`KEY`] bytes is least.
 #[inline(always)]
-fn anchor(row: &[u8; ROW + WORD]) -> usize {
+fn anchor(row: &[u8; ROW + LONG_KEY]) -> usize {
     let mut least = u32::MAX;
     // Taking every fourth place at a time makes the loads contiguous, so that they vectorise.
     for phase in 0..4 {
