@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::regions::PIECE;
 use super::sample::{self, Sample};
-use super::stream::Place;
+use super::stream::{Place, SHORTEST_FOR_CONTEXTS};
 use super::{Effort, Planner};
 use crate::error::Result;
 use crate::histogram;
@@ -12,6 +12,7 @@ use crate::model::entropy::cost;
 
 use crate::model::matches::{Search, Searcher, Sequences, Step, Survey};
 use crate::model::method::Method;
+use crate::model::planes::Shape;
 
 /// Shorter blocks cannot repay a node's header.
 const SHORTEST: usize = 24;
@@ -54,6 +55,12 @@ pub(super) fn search_of(level: u8, length: usize) -> Option<Search> {
         8 => Some(Search::Priced),
         _ => Some(Search::Exhaustive),
     }
+}
+
+/// Whether a level spares its streams the time that contexts take. On short text the default needs
+/// them to keep up with gzip.
+pub(super) fn is_hurried(level: u8, length: usize) -> bool {
+    level < 6 || level == 6 && length > 32 << 10
 }
 
 impl Planner<'_> {
@@ -124,7 +131,9 @@ impl Planner<'_> {
         let steps = [Step::Search(0..SEARCH_TRIAL)];
         let sequences = &mut buffers.sequences;
         buffers.searcher.parse((trial, &steps), Search::Quick, self.kernel, sequences);
-        let plain = self.shaped_cost(trial);
+        let (shape, cost) = self.best_shape(trial);
+        // Numbers gain further from contexts, and little from a longer window.
+        let plain = if shape == Shape::PLAIN { cost } else { cost - cost / 16 };
 
         self.buffers.pool.give_back(scratch);
         // Constant data costs nothing either way, and a search spares its copy among the literals.
@@ -135,9 +144,10 @@ impl Planner<'_> {
         cost::entropy(&histogram::count_block(data, self.kernel), self.kernel)
     }
 
-    /// The estimated bits of `data` in its best shape, with one table for each plane.
-    fn shaped_cost(&self, data: &[u8]) -> u64 {
-        Sample::new(data, self.kernel).best().1 * data.len() as u64 / data.len().min(4096) as u64
+    /// The best shape for `data`, and its estimated bits with one table for each plane.
+    fn best_shape(&self, data: &[u8]) -> (Shape, u64) {
+        let (shape, cost) = Sample::new(data, self.kernel).best();
+        (shape, cost * data.len() as u64 / data.len().min(sample::SIZE) as u64)
     }
 
     /// Parses `block`, and makes the result a rival to what is at `start` if it has any matches.
@@ -153,22 +163,17 @@ impl Planner<'_> {
         if sequences.is_empty() {
             return Ok(());
         }
-        let is_hurried = search < Search::Deep;
+
         self.rival(start, out, |planner, out| {
-            planner.sequences(sequences, is_hurried, out)?;
-            planner.literals(sequences, is_hurried, out)
+            planner.sequences(sequences, out)?;
+            planner.literals(sequences, out)
         })
     }
 
     /// Appends a node's literals. Long stretches that the search passed over are data for the other
     /// models, so they are parts of their own and get the full effort.
-    fn literals(
-        &mut self,
-        sequences: &Sequences,
-        is_hurried: bool,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        let literals = &sequences.literals;
+    fn literals(&mut self, sequences: &Sequences, out: &mut Vec<u8>) -> Result<()> {
+        let (literals, is_hurried) = (&sequences.literals, self.is_hurried);
         let (mut stretches, mut done, mut searched_to) = (Vec::new(), 0, 0);
         for range in sequences.searched.iter().chain([&(literals.len()..literals.len())]) {
             if range.start - searched_to >= SHORTEST_STRETCH {
@@ -197,12 +202,7 @@ impl Planner<'_> {
     }
 
     /// Appends all of a node but its literals, in fixed codes or as streams.
-    fn sequences(
-        &mut self,
-        sequences: &mut Sequences,
-        is_hurried: bool,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
+    fn sequences(&mut self, sequences: &mut Sequences, out: &mut Vec<u8>) -> Result<()> {
         let start = out.len();
         sequences.write_if_few(out);
         if out.len() > start
@@ -215,7 +215,7 @@ impl Planner<'_> {
             let Sequences { run_codes, offset_codes, length_codes, .. } = &*sequences;
             let mut guide = None;
             for codes in [run_codes, offset_codes, length_codes] {
-                let effort = planner.effort_for(codes, guide, is_hurried, out)?;
+                let effort = planner.effort_for(codes, guide, planner.is_hurried, out)?;
                 planner.with_effort(effort, |planner| {
                     planner.stream(codes, Place::Among(guide), out)
                 })?;
@@ -268,7 +268,9 @@ impl Planner<'_> {
             return Ok(true);
         }
         if block.len() < 8 * MODEL_TRIAL {
-            return Ok(bits > self.shaped_cost(block) * 3 / 4);
+            // Contexts, where there is room for their tables, often save a quarter.
+            let share = if block.len() < SHORTEST_FOR_CONTEXTS { 15 } else { 12 };
+            return Ok(bits > self.best_shape(block).1 * share / 16);
         }
         let (start, mut trial) = (out.len(), self.buffers.pool.take(MODEL_TRIAL));
         sample::take_slices(block, MODEL_TRIAL / 32, &mut trial[..MODEL_TRIAL]);

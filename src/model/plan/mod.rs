@@ -70,7 +70,13 @@ impl BlockEncoder {
     pub fn encode(&mut self, block: &[u8], settings: Settings, body: &mut Vec<u8>) -> Result<()> {
         let Settings { level, kernel, normaliser } = settings;
         let start = body.len();
-        let mut planner = Planner { buffers: self, effort: Effort::of(level), kernel, normaliser };
+        let mut planner = Planner {
+            buffers: self,
+            effort: Effort::of(level),
+            is_hurried: matches::is_hurried(level, block.len()),
+            kernel,
+            normaliser,
+        };
         match matches::search_of(level, block.len()) {
             Some(search) => planner.block_with_matches(block, search, body)?,
             None => planner.block(block, body)?,
@@ -84,6 +90,8 @@ impl BlockEncoder {
 struct Planner<'a> {
     buffers: &'a mut BlockEncoder,
     effort: Effort,
+    /// Whether the streams of matches get contexts only where these save much.
+    is_hurried: bool,
     kernel: Kernel,
     normaliser: Normaliser,
 }

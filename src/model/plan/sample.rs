@@ -5,7 +5,7 @@ use crate::model::entropy::cost;
 use crate::model::planes::{Shape, Transform};
 use crate::rans::Kernel;
 
-const SIZE: usize = 4096;
+pub(super) const SIZE: usize = 4096;
 const SLICE: usize = 256;
 
 /// Fills `sample` with evenly spaced slices of `data`, each at the same place in any element.

@@ -11,7 +11,7 @@ use crate::model::pack::Packing;
 use crate::model::runs;
 
 /// Shorter streams cannot repay the tables of contexts, or the time to count them.
-const SHORTEST_FOR_CONTEXTS: usize = 2048;
+pub(super) const SHORTEST_FOR_CONTEXTS: usize = 2048;
 
 /// The bits of a queue's length, which each cluster adds.
 const CLUSTER_TOLL: u64 = 16;

@@ -8,12 +8,12 @@ use crate::model::matches::code::Recent;
 
 /// What a matched byte is taken to save, in bits.
 const BYTE_BITS: i64 = 5;
-/// What a match is taken to cost, besides the bits of a new offset.
-const MATCH_BITS: i64 = 4;
+/// The least that a match is taken to cost, besides the bits of its offset.
+pub(super) const LEAST_MATCH_BITS: i64 = 4;
 /// What the latest offset is taken to cost. Each older one costs a bit more.
 const RECENT_BITS: u32 = 2;
 // No match of one byte may seem to save anything, since the format has none.
-const _: () = assert!(BYTE_BITS <= MATCH_BITS + RECENT_BITS as i64);
+const _: () = assert!(BYTE_BITS <= LEAST_MATCH_BITS + RECENT_BITS as i64);
 /// How much more a later match must save, for the literal that it leaves.
 const DELAY_BITS: i64 = 2;
 
@@ -35,7 +35,7 @@ impl Choice {
     #[inline(always)]
     fn new(length: usize, offset: usize, offset_bits: u32) -> Self {
         let length = length.min(Self::LONGEST) as i64;
-        let saving = BYTE_BITS * length - MATCH_BITS - i64::from(offset_bits);
+        let saving = BYTE_BITS * length - i64::from(offset_bits);
         Self((saving << 40) + (length << 24) + (0xFF_FFFF - offset as i64))
     }
 
@@ -54,16 +54,17 @@ impl Choice {
 }
 
 /// Parses with `TRIES` candidates at a time. If it `IS_GREEDY`, the next position is tried only
-/// with recent offsets.
+/// with recent offsets. A match must save more than `match_bits`.
 pub(super) fn parse<const WIDTH: usize, const TRIES: usize, const IS_GREEDY: bool>(
     task: &Task,
+    match_bits: i64,
     mut rows: Rows<WIDTH>,
     out: &mut Sequences,
 ) {
     task.run(out, |data, start, out| {
         task.kernel.vectorise(
             #[inline(always)]
-            || parse_range::<WIDTH, TRIES, IS_GREEDY>(data, start, &mut rows, out),
+            || parse_range::<WIDTH, TRIES, IS_GREEDY>(data, start, match_bits, &mut rows, out),
         );
     });
 }
@@ -72,6 +73,7 @@ pub(super) fn parse<const WIDTH: usize, const TRIES: usize, const IS_GREEDY: boo
 fn parse_range<const WIDTH: usize, const TRIES: usize, const IS_GREEDY: bool>(
     data: &[u8],
     start: usize,
+    match_bits: i64,
     rows: &mut Rows<WIDTH>,
     out: &mut Sequences,
 ) {
@@ -90,7 +92,7 @@ fn parse_range<const WIDTH: usize, const TRIES: usize, const IS_GREEDY: bool>(
         if recurring & 1 != 0 {
             choice = choice.max(best_recent(data, at, recent));
         }
-        if choice.saving() <= 0 {
+        if choice.saving() <= match_bits {
             at += 1;
             continue;
         }

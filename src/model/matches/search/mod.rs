@@ -13,6 +13,7 @@ mod tree;
 
 use std::ops::Range;
 
+use self::lazy::LEAST_MATCH_BITS;
 use self::priced::Priced;
 use self::rows::Rows;
 pub(in crate::model) use self::survey::Survey;
@@ -23,6 +24,8 @@ use crate::rans::Kernel;
 
 /// The bytes that are read at once. No match is sought that starts nearer the end.
 const WORD: usize = 8;
+/// In a block this short, few candidates and near offsets make a closer search worthwhile.
+const SHORT: usize = 64 << 10;
 /// An odd number with well-mixed bits: 2^64 over the golden ratio.
 const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
 
@@ -88,23 +91,24 @@ impl Searcher {
         out: &mut Sequences,
     ) {
         let (task, table) = (Task { block, steps, kernel }, &mut self.table);
-        let key = key_length(block);
-
-        let length = block.len();
+        let ((key, bits), length) = (habits(block, search), block.len());
         match search {
-            Search::Greedy => lazy::parse::<4, 2, true>(
-                &task,
-                Rows::new(table, length, 16, (key + 1).min(6)),
-                out,
-            ),
+            Search::Greedy => {
+                let rows = Rows::new(table, length, 16, (key + 1).min(6));
+                lazy::parse::<4, 2, true>(&task, bits, rows, out);
+            }
             Search::Quick => {
-                lazy::parse::<4, 2, false>(&task, Rows::new(table, length, 17, key), out)
+                lazy::parse::<4, 2, false>(&task, bits, Rows::new(table, length, 17, key), out);
             }
             Search::Lazy => {
-                lazy::parse::<4, 4, false>(&task, Rows::new(table, length, 17, key), out)
+                lazy::parse::<4, 4, false>(&task, bits, Rows::new(table, length, 17, key), out);
+            }
+            Search::Deep if length <= SHORT => {
+                lazy::parse::<32, 32, false>(&task, bits, Rows::new(table, length, 20, key), out);
             }
             Search::Deep => {
-                lazy::parse::<16, 16, false>(&task, Rows::new(table, length, 20, key.min(5)), out)
+                let rows = Rows::new(table, length, 20, key.min(5));
+                lazy::parse::<16, 16, false>(&task, bits, rows, out);
             }
             Search::Priced => {
                 self.priced.parse(&task, Rows::<16>::new(table, length, 21, key.min(5)), 1, out);
@@ -114,20 +118,25 @@ impl Searcher {
     }
 }
 
-/// The bytes by which rows are found. Programs gain from short matches, but in a long text these
-/// rarely repay their offsets, and they crowd out the long ones.
-fn key_length(block: &[u8]) -> u32 {
-    const SAMPLES: usize = 1024;
-    if block.len() <= 64 << 10 {
-        return 4;
-    }
-    let sample = block.iter().step_by((block.len() / SAMPLES) | 1);
-    let unlike_text = sample.filter(|byte| matches!(byte, 1..=8 | 14..=31 | 0xF8..)).count();
-    match unlike_text {
+/// The bytes by which rows are found, and what a match is taken to cost besides its offset.
+///
+/// Programs have dear literals and gain from short matches. In text these rarely repay their
+/// offsets, and in a long text they crowd out the long ones.
+fn habits(block: &[u8], search: Search) -> (u32, i64) {
+    let sample = block.iter().step_by((block.len() / 1024) | 1);
+    let unlike_text =
+        sample.clone().filter(|byte| matches!(byte, 1..=8 | 14..=31 | 0xF8..)).count();
+    let per_thousand = 1000 * unlike_text / sample.len();
+    let key = match per_thousand {
+        8.. if block.len() <= SHORT && search >= Search::Deep => 3,
+        _ if block.len() <= SHORT => 4,
         ..8 if block.len() > 512 << 10 => 6,
         ..48 => 5,
         _ => 4,
-    }
+    };
+    // A deep search would find a better match if there were one, so it takes more of the poor ones.
+    let text_bits = if search >= Search::Deep { 6 } else { 8 };
+    (key, if per_thousand < 8 && block.len() > 4 << 10 { text_bits } else { LEAST_MATCH_BITS })
 }
 
 /// Remembers positions, to offer them as matches. Each must have a [`WORD`] of data.

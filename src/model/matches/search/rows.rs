@@ -1,4 +1,4 @@
-//! A hash table whose rows hold the latest few positions, each row within one cache line.
+//! A hash table whose rows hold the latest few positions, aligned to cache lines.
 //!
 //! A position takes 24 bits, which leaves a byte for more of its hash. Most false candidates are
 //! ruled out by that tag, without a look at the data.
@@ -37,7 +37,9 @@ pub(super) struct Rows<'a, const WIDTH: usize> {
 impl<'a, const WIDTH: usize> Rows<'a, WIDTH> {
     /// Up to 2^`most_log` entries for a block of `length` bytes, found by their first `key` bytes.
     pub fn new(table: &'a mut Vec<u32>, length: usize, most_log: u32, key: u32) -> Self {
-        let log = (length / 2).next_power_of_two().ilog2().max(10).min(most_log);
+        // A short block can afford room for all its positions.
+        let entries = (length / 2).max((2 * length).min(32 << 10));
+        let log = entries.next_power_of_two().ilog2().clamp(8, most_log);
         let table = zeroed(table, (1 << log) + LINE);
         let aligned = table.as_ptr().addr().wrapping_neg() / 4 % LINE;
         let rows = table[aligned..][..1 << log].as_chunks_mut().0;
