@@ -1,0 +1,106 @@
+//! Archives that earlier versions wrote, which every later one must decode.
+//!
+//! Never change or remove a file under `tests/golden`. To cover something new, add it to [`cases`]
+//! and run `cargo test --test golden -- --ignored`, which writes only the archives that are missing.
+
+#[path = "../corpus/kinds.rs"]
+mod kinds;
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+
+use kinds::{log, noise, prose, qualities, scan, sensor, weights};
+use ranz::{Kernel, Layout, Options};
+
+/// An archive, and how version 1 came to write it.
+struct Case {
+    name: &'static str,
+    /// The content of each frame.
+    frames: Vec<Vec<u8>>,
+    options: Options,
+}
+
+impl Case {
+    fn path(&self) -> PathBuf {
+        format!("{}/tests/golden/v1/{}.ranz", env!("CARGO_MANIFEST_DIR"), self.name).into()
+    }
+
+    fn archive(&self) -> Vec<u8> {
+        std::fs::read(self.path()).unwrap()
+    }
+}
+
+fn cases() -> Vec<Case> {
+    let level = |level| Options::new().level(level).unwrap();
+    let case = |name, content, options| Case { name, frames: vec![content], options };
+    let small_blocks = level(1).block_size(1000).unwrap();
+    let cycle = |at: usize| [b"0123456789"[at % 10], b'x'][usize::from(at * at % 1009 == 1)];
+    let counter = (0..1500_u64).flat_map(|at| (at * 1_000_003 + at * at % 7).to_le_bytes());
+    let ramp = (0..6000_usize).map(|at| (at * 3 + at * at % 5) as u8);
+    let linked = noise(6000, 1).chunks(2).flat_map(|pair| [pair[0] % 8 * 30 + pair[1] % 16, pair[0] % 8]).collect();
+    let drifting = [noise(4096, 1), vec![7; 4096], prose(4096, 1), log(4096, 1)].concat();
+    let mixed = [vec![b' '; 1 << 18], (0..1 << 16).flat_map(|at: u32| (at * 77).to_le_bytes()).collect()].concat();
+    let records = noise(3000, 2).chunks(2).flat_map(|pair| noise(16, u64::from(pair[0] % 64))).collect();
+    let empty_frame = b"\xd2RNZ\x01\xf9\xc1\x20\0\0\0\0\0\0\x5a\x1f";
+    vec![
+        case("empty", vec![], level(6)),
+        case("stored", noise(100, 1), level(6)),
+        case("constant", vec![b'z'; 100_000], level(1)),
+        case("one-table", prose(3000, 1), level(1)),
+        case("cargo", prose(30_000, 1), level(1)),
+        case("blocks", prose(2500, 1), small_blocks),
+        case("masked", [noise(2000, 1), empty_frame.to_vec()].concat(), level(1)),
+        Case { name: "frames", frames: vec![log(900, 1), vec![], prose(2100, 1)], options: small_blocks },
+        case("segments", drifting, level(2)),
+        case("contexts", prose(12_000, 1), level(3)),
+        case("many-chains", (0..300_003).map(cycle).collect(), level(3)),
+        case("guided", linked, level(3)),
+        case("float-2", [b"x", &weights::<2>(6000, 1)[..]].concat(), level(2)),
+        case("float-4", weights::<4>(8003, 1), level(2)),
+        case("delta-1", ramp.collect(), level(2)),
+        case("delta-2", sensor(6000, 1), level(2)),
+        case("delta-8", [1, 2, 3].into_iter().chain(counter).collect(), level(2)),
+        case("parts", mixed, level(2)),
+        case("pack", qualities(40_000, 1), level(9)),
+        case("runs", scan(60_000, 1), level(9)),
+        case("few-matches", log(600, 1), level(6)),
+        case("matches", log(30_000, 1), level(6)),
+        case("matches-aligned", records, level(9)),
+        case("matches-priced", [prose(20_000, 1), vec![0; 5000], prose(9000, 1)].concat(), level(9)),
+    ]
+}
+
+#[test]
+fn every_golden_archive_decodes_on_every_kernel() {
+    for case in cases() {
+        for kernel in Kernel::available() {
+            let decoded = ranz::decompress_with(&case.archive(), &Options::new().kernel(kernel));
+            assert!(decoded.unwrap() == case.frames.concat(), "{}, {kernel}", case.name);
+        }
+    }
+}
+
+#[test]
+fn the_golden_archives_cover_every_method_in_the_format_document() {
+    fn collect(layout: &Layout, methods: &mut BTreeSet<&str>) {
+        methods.insert(layout.method);
+        layout.children.iter().for_each(|child| collect(child, methods));
+    }
+    let mut covered = BTreeSet::new();
+    for case in cases() {
+        let blocks = ranz::inspect(&case.archive(), &Options::new()).unwrap();
+        blocks.iter().for_each(|block| collect(&block.layout, &mut covered));
+    }
+    let (_, table) = include_str!("../docs/format.md").split_once("| Method | Name | Children |").unwrap();
+    let rows = table.lines().skip(1).take_while(|line| line.starts_with('|'));
+    assert_eq!(covered, rows.filter_map(|row| row.split('`').nth(1)).collect());
+}
+
+#[test]
+#[ignore = "writes into the source tree"]
+fn write_missing_archives() {
+    for case in cases().iter().filter(|case| !case.path().exists()) {
+        let frames = case.frames.iter().map(|content| ranz::compress_with(content, &case.options));
+        std::fs::write(case.path(), frames.collect::<Result<Vec<_>, _>>().unwrap().concat()).unwrap();
+    }
+}

@@ -1,0 +1,81 @@
+//! The fuzz targets' checks on seeded inputs, quick enough for every run.
+
+mod invariants;
+#[path = "../corpus/kinds.rs"]
+mod kinds;
+
+use fastrand::Rng;
+
+fn golden_archives() -> Vec<Vec<u8>> {
+    let folder =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden/v1")).unwrap();
+    let mut paths: Vec<_> = folder.map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "ranz"));
+    paths.sort();
+    paths.iter().map(|path| std::fs::read(path).unwrap()).collect()
+}
+
+/// Changes a few bytes, most often near the start, where the headers and tables are.
+fn mutate(original: &[u8], random: &mut Rng) -> Vec<u8> {
+    let mut bytes = original.to_vec();
+    for _ in 0..random.usize(1..4) {
+        let reach = bytes.len().min(4 << random.u32(..14));
+        let at = random.usize(..reach);
+        match random.u8(..8) {
+            0 => bytes.insert(at, random.u8(..)),
+            1 if bytes.len() > 1 => drop(bytes.remove(at)),
+            2 => bytes[at] = random.u8(..),
+            _ => bytes[at] ^= 1 << random.u8(..8),
+        }
+    }
+    bytes
+}
+
+#[test]
+fn changed_bodies_are_refused_or_decode_alike_on_every_kernel() {
+    let (mut random, mut decoded) = (Rng::with_seed(1), 0);
+    for archive in golden_archives().iter().filter(|archive| archive.len() > 16) {
+        let body = invariants::first_body(archive);
+        decoded += (0..500).filter(|_| invariants::any_body(&mutate(&body, &mut random))).count();
+    }
+    assert!(decoded > 100, "only {decoded} got past the decoder's checks");
+}
+
+#[test]
+fn any_tables_are_refused_or_decode_alike_on_every_kernel() {
+    let mut random = Rng::with_seed(2);
+    for (_, make, _) in kinds::FILES {
+        let archive = ranz::compress_with(&make(3000, 1), &ranz::Options::new().level(1).unwrap());
+        let body = invariants::first_body(&archive.unwrap());
+        // Past the length and the method comes the header's own length, which serves for the lanes.
+        let header = &body[4 + usize::from(body[4] >= 0x80)..][..200];
+        (0..1000).for_each(|_| invariants::any_tables(&mutate(header, &mut random)));
+    }
+}
+
+#[test]
+fn changed_archives_with_valid_checks_decode_alike_or_not_at_all() {
+    let mut random = Rng::with_seed(3);
+    for archive in golden_archives() {
+        invariants::any_archive(&archive);
+        (0..150).for_each(|_| invariants::any_archive(&mutate(&archive, &mut random)));
+    }
+}
+
+#[test]
+fn any_content_round_trips_alike_on_every_kernel() {
+    let mut random = Rng::with_seed(4);
+    for round in 0..270 {
+        let mut input = vec![
+            round as u8,
+            random.u8(..),
+            if round % 20 == 0 { 0xFC | random.u8(..4) } else { 0 },
+        ];
+        for _ in 0..random.usize(1..4) {
+            let (_, make, _) = random.choice(kinds::FILES).unwrap();
+            let longest = 2 << random.u32(..13);
+            input.extend(make(random.usize(..longest), random.u64(..)));
+        }
+        invariants::any_content(&input);
+    }
+}
