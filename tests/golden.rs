@@ -37,10 +37,16 @@ fn cases() -> Vec<Case> {
     let cycle = |at: usize| [b"0123456789"[at % 10], b'x'][usize::from(at * at % 1009 == 1)];
     let counter = (0..1500_u64).flat_map(|at| (at * 1_000_003 + at * at % 7).to_le_bytes());
     let ramp = (0..6000_usize).map(|at| (at * 3 + at * at % 5) as u8);
-    let linked = noise(6000, 1).chunks(2).flat_map(|pair| [pair[0] % 8 * 30 + pair[1] % 16, pair[0] % 8]).collect();
+    let linked = noise(6000, 1)
+        .chunks(2)
+        .flat_map(|pair| [pair[0] % 8 * 30 + pair[1] % 16, pair[0] % 8])
+        .collect();
     let drifting = [noise(4096, 1), vec![7; 4096], prose(4096, 1), log(4096, 1)].concat();
-    let mixed = [vec![b' '; 1 << 18], (0..1 << 16).flat_map(|at: u32| (at * 77).to_le_bytes()).collect()].concat();
-    let records = noise(3000, 2).chunks(2).flat_map(|pair| noise(16, u64::from(pair[0] % 64))).collect();
+    let mixed =
+        [vec![b' '; 1 << 18], (0..1 << 16).flat_map(|at: u32| (at * 77).to_le_bytes()).collect()]
+            .concat();
+    let records =
+        noise(3000, 2).chunks(2).flat_map(|pair| noise(16, u64::from(pair[0] % 64))).collect();
     let empty_frame = b"\xd2RNZ\x01\xf9\xc1\x20\0\0\0\0\0\0\x5a\x1f";
     vec![
         case("empty", vec![], level(6)),
@@ -50,7 +56,11 @@ fn cases() -> Vec<Case> {
         case("cargo", prose(30_000, 1), level(1)),
         case("blocks", prose(2500, 1), small_blocks),
         case("masked", [noise(2000, 1), empty_frame.to_vec()].concat(), level(1)),
-        Case { name: "frames", frames: vec![log(900, 1), vec![], prose(2100, 1)], options: small_blocks },
+        Case {
+            name: "frames",
+            frames: vec![log(900, 1), vec![], prose(2100, 1)],
+            options: small_blocks,
+        },
         case("segments", drifting, level(2)),
         case("contexts", prose(12_000, 1), level(3)),
         case("many-chains", (0..300_003).map(cycle).collect(), level(3)),
@@ -66,7 +76,11 @@ fn cases() -> Vec<Case> {
         case("few-matches", log(600, 1), level(6)),
         case("matches", log(30_000, 1), level(6)),
         case("matches-aligned", records, level(9)),
-        case("matches-priced", [prose(20_000, 1), vec![0; 5000], prose(9000, 1)].concat(), level(9)),
+        case(
+            "matches-priced",
+            [prose(20_000, 1), vec![0; 5000], prose(9000, 1)].concat(),
+            level(9),
+        ),
     ]
 }
 
@@ -91,7 +105,8 @@ fn the_golden_archives_cover_every_method_in_the_format_document() {
         let blocks = ranz::inspect(&case.archive(), &Options::new()).unwrap();
         blocks.iter().for_each(|block| collect(&block.layout, &mut covered));
     }
-    let (_, table) = include_str!("../docs/format.md").split_once("| Method | Name | Children |").unwrap();
+    let (_, table) =
+        include_str!("../docs/format.md").split_once("| Method | Name | Children |").unwrap();
     let rows = table.lines().skip(1).take_while(|line| line.starts_with('|'));
     assert_eq!(covered, rows.filter_map(|row| row.split('`').nth(1)).collect());
 }
@@ -101,6 +116,7 @@ fn the_golden_archives_cover_every_method_in_the_format_document() {
 fn write_missing_archives() {
     for case in cases().iter().filter(|case| !case.path().exists()) {
         let frames = case.frames.iter().map(|content| ranz::compress_with(content, &case.options));
-        std::fs::write(case.path(), frames.collect::<Result<Vec<_>, _>>().unwrap().concat()).unwrap();
+        std::fs::write(case.path(), frames.collect::<Result<Vec<_>, _>>().unwrap().concat())
+            .unwrap();
     }
 }

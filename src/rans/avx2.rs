@@ -1,6 +1,6 @@
 //! The coder on AVX2, eight lanes to a register.
 //!
-//! Everything known of a slot or a symbol is packed in 32 bits, so a lane needs one look-up. The
+//! Everything known of a slot or a symbol is packed in one word, so a lane needs one look-up. The
 //! look-ups are plain loads, as gather instructions are slower on most CPUs and far slower under
 //! the Downfall microcode. The states stay in memory, where those loads can read their slots. A
 //! table of shuffles moves words between the stream and the lanes that need one.
@@ -52,6 +52,9 @@ pub(super) fn encode(
     suits(kernel, states.len(), symbols.len()).then(|| {
         let (rows, last_row) = symbols.split_at(symbols.len() - symbols.len() % states.len());
         let start = portable::encode(table, last_row, states, free);
+        let is_signed =
+            table.frequencies.iter().all(|&frequency| u32::from(frequency) <= TOTAL / 2);
+        let encode_rows = if is_signed { encode_rows::<true> } else { encode_rows::<false> };
         // SAFETY: both vector kernels exist only on a CPU with these features.
         unsafe { encode_rows(table, rows, states, &mut free[..start]) }
     })
@@ -70,47 +73,73 @@ pub(super) fn decode(
         .then(|| unsafe { decode_rows(table, input, states, symbols) })
 }
 
+/// What the encoder needs to know of a symbol.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(8))]
+struct Symbol {
+    reciprocal: f32,
+    frequency: u16,
+    first_slot: u16,
+}
+
+/// `IS_SIGNED` promises that no frequency is over half the total, so that no state that is divided
+/// has its top bit set.
 #[target_feature(enable = "avx2,fma,popcnt")]
-fn encode_rows(table: &Table, symbols: &[u8], states: &mut [u32], free: &mut [u8]) -> usize {
+fn encode_rows<const IS_SIGNED: bool>(
+    table: &Table,
+    symbols: &[u8],
+    states: &mut [u32],
+    free: &mut [u8],
+) -> usize {
     assert!(free.len() >= 2 * symbols.len() + 16);
-    let entries: [u32; 256] = from_fn(|symbol| {
-        u32::from(table.starts[symbol]) << 16 | u32::from(table.frequencies[symbol])
+    let described: [Symbol; 256] = from_fn(|symbol| {
+        let (frequency, first_slot) = (table.frequencies[symbol], table.starts[symbol]);
+        Symbol { reciprocal: 1.0 / f32::from(frequency.max(1)), frequency, first_slot }
     });
-    let low_half = _mm256_set1_epi32(0xFFFF);
+    let mut found = [[Symbol::default(); 8]; MOST_LANES / 8];
     let mut start = free.len();
-    // Two passes over a row keep the chains of instructions short enough for many to overlap.
-    let mut found = [_mm256_setzero_si256(); MOST_LANES / 8];
     for row in symbols.chunks_exact(states.len()).rev() {
-        let lanes = states.as_chunks_mut().0;
-        for ((lanes, symbols), found) in
-            lanes.iter_mut().zip(row.as_chunks::<8>().0).zip(&mut found).rev()
-        {
-            let entry = look_up(&entries, symbols);
-            *found = entry;
-            let frequency = _mm256_and_si256(entry, low_half);
-            let state = to_register(*lanes);
+        // Copying leaves the vector units free. The order is what the shuffles below undo.
+        for (found, symbols) in found.iter_mut().zip(row.as_chunks::<8>().0) {
+            for (found, lane) in found.iter_mut().zip([0, 1, 4, 5, 2, 3, 6, 7]) {
+                *found = described[usize::from(symbols[lane])];
+            }
+        }
+        for (lanes, found) in states.as_chunks_mut().0.iter_mut().zip(&found).rev() {
+            // SAFETY: both types are 64 bytes in which any bits are valid.
+            let [a, b] = unsafe { transmute::<[Symbol; 8], [__m256; 2]>(*found) };
+            let reciprocal = _mm256_shuffle_ps::<0b10_00_10_00>(a, b);
+            let entry = _mm256_castps_si256(_mm256_shuffle_ps::<0b11_01_11_01>(a, b));
+            let low_half = _mm256_set1_epi32(0xFFFF);
+            let (state, frequency) = (to_register(*lanes), _mm256_and_si256(entry, low_half));
 
             let fits = _mm256_cmpgt_epi32(frequency, _mm256_srli_epi32::<20>(state));
-            let spills = !(_mm256_movemask_ps(_mm256_castsi256_ps(fits)) as u8);
-            let low = _mm256_and_si256(state, low_half);
-            let words =
-                _mm_packus_epi32(_mm256_castsi256_si128(low), _mm256_extracti128_si256::<1>(low));
+            let spills = !_mm256_movemask_ps(_mm256_castsi256_ps(fits)) as usize % 256;
+            let words = _mm256_shuffle_epi8(state, _mm256_set1_epi64x(0x0D0C_0908_0504_0100));
+            let words = _mm256_castsi256_si128(_mm256_permute4x64_epi64::<0b10_00>(words));
             // SAFETY: the shuffle is 16 bytes. `start` falls by at most two bytes a symbol, so by
             // the assertion it is at least 16.
             unsafe {
-                let pack = _mm_loadu_si128(SHUFFLES.0[usize::from(spills)].as_ptr().cast());
-                _mm_storeu_si128(
-                    free.as_mut_ptr().add(start - 16).cast(),
-                    _mm_shuffle_epi8(words, pack),
-                );
+                let packed =
+                    _mm_shuffle_epi8(words, _mm_loadu_si128(SHUFFLES.0[spills].as_ptr().cast()));
+                _mm_storeu_si128(free.as_mut_ptr().add(start - 16).cast(), packed);
             }
             start -= 2 * spills.count_ones() as usize;
-            let kept = _mm256_srlv_epi32(state, _mm256_andnot_si256(fits, _mm256_set1_epi32(16)));
-            *lanes = to_array(kept);
-        }
-        for (lanes, &entry) in lanes.iter_mut().zip(&found).rev() {
-            let (kept, frequency) = (to_register(*lanes), _mm256_and_si256(entry, low_half));
-            let estimate = estimate_quotient(kept, frequency);
+            let kept = _mm256_blendv_epi8(_mm256_srli_epi32::<16>(state), state, fits);
+
+            // The quotient is below 2^20 and the relative error below 2^-22, so the rounded
+            // product is the quotient or one more. The remainder's sign tells which.
+            let dividend = if IS_SIGNED {
+                _mm256_cvtepi32_ps(kept)
+            } else {
+                let high = _mm256_cvtepi32_ps(_mm256_srli_epi32::<16>(kept));
+                _mm256_fmadd_ps(
+                    high,
+                    _mm256_set1_ps(65536.0),
+                    _mm256_cvtepi32_ps(_mm256_and_si256(kept, low_half)),
+                )
+            };
+            let estimate = _mm256_cvtps_epi32(_mm256_mul_ps(dividend, reciprocal));
             let remainder = _mm256_sub_epi32(kept, _mm256_mullo_epi32(estimate, frequency));
             let gap = _mm256_sub_epi32(_mm256_set1_epi32(TOTAL as i32), frequency);
             let excess = _mm256_and_si256(_mm256_srai_epi32::<31>(remainder), gap);
@@ -120,21 +149,6 @@ fn encode_rows(table: &Table, symbols: &[u8], states: &mut [u32], free: &mut [u8
         }
     }
     start
-}
-
-/// The quotient or one more. It is below 2^20 and the relative error is below 2^-21, so the
-/// product with the reciprocal is within a half of the true ratio.
-#[inline]
-#[target_feature(enable = "avx2,fma")]
-fn estimate_quotient(state: __m256i, frequency: __m256i) -> __m256i {
-    // AVX2 converts only signed integers, so the halves go separately.
-    let high = _mm256_cvtepi32_ps(_mm256_srli_epi32::<16>(state));
-    let low = _mm256_cvtepi32_ps(_mm256_and_si256(state, _mm256_set1_epi32(0xFFFF)));
-    let state = _mm256_fmadd_ps(high, _mm256_set1_ps(65536.0), low);
-    let frequency = _mm256_cvtepi32_ps(frequency);
-    let rough = _mm256_rcp_ps(frequency);
-    let error = _mm256_fnmadd_ps(frequency, rough, _mm256_set1_ps(1.0));
-    _mm256_cvtps_epi32(_mm256_mul_ps(state, _mm256_fmadd_ps(error, rough, rough)))
 }
 
 #[target_feature(enable = "avx2,popcnt")]
@@ -190,13 +204,10 @@ fn decode_rows(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u
 }
 
 #[inline(always)]
-fn look_up<Index: Copy + Into<u32>, const ENTRIES: usize>(
-    entries: &[u32; ENTRIES],
-    indices: &[Index; 8],
-) -> __m256i {
+fn look_up(entries: &[u32; TOTAL as usize], states: &[u32; 8]) -> __m256i {
     let mut found = [0; 8];
-    for (found, &index) in found.iter_mut().zip(indices) {
-        *found = entries[index.into() as usize % ENTRIES];
+    for (found, &state) in found.iter_mut().zip(states) {
+        *found = entries[(state % TOTAL) as usize];
     }
     to_register(found)
 }

@@ -1,8 +1,11 @@
-//! Dealing as a radix sort, and clusters looked up 64 at a time.
+//! Dealing and gathering 64 bytes at a time.
 //!
-//! The encoder knows every context in advance, so it need not deal byte by byte. A batch is split
-//! four ways by two bits of its clusters' numbers, with the instruction that packs chosen bytes
+//! The encoder knows every context in advance, so dealing is a radix sort. A batch is split four
+//! ways by two bits of its clusters' numbers, with the instruction that packs chosen bytes
 //! together, and each quarter is split again until it holds one cluster.
+//!
+//! The decoder knows one turn of contexts. If the clusters are few, each queue spreads its next
+//! bytes over the places that ask for it, with the opposite instruction.
 
 #![allow(unsafe_code)]
 
@@ -10,10 +13,12 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::Pairs;
-use super::queues::Queues;
-use crate::histogram::kernel::{InstructionSet, Kernel};
+use super::queues::{Contexts, Queues, ROW};
+use crate::histogram::kernel::{InstructionSet, Kernel, prefetch};
 use crate::model::pool::Pool;
 
+/// With more queues than this, visiting each is slower than visiting each byte.
+const MOST_SPREAD: usize = 24;
 const BATCH: usize = 16 << 10;
 /// The room for one quarter's clusters or bytes: a batch, the register that a store may overrun
 /// it by, and enough more to keep the eight out of each other's cache sets.
@@ -33,6 +38,55 @@ pub(super) fn look_up(
         unsafe { look_up_rows(contexts, cluster_of, clusters) };
     }
     is_chosen
+}
+
+/// Gathers whole rows of 128 and returns how much of `out` is then known, unless another kernel
+/// was chosen or there are too many queues to gain.
+pub(super) fn gather(
+    queues: &mut Queues,
+    dealt: &[u8],
+    contexts: Contexts,
+    out: &mut [u8],
+    kernel: Kernel,
+) -> Option<usize> {
+    let suits = kernel.instruction_set() == InstructionSet::Avx512 && queues.count() <= MOST_SPREAD;
+    // SAFETY: this kernel exists only on a CPU with its features.
+    suits.then(|| unsafe { spread(queues, dealt, contexts, out) })
+}
+
+#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,bmi2,popcnt")]
+fn spread(queues: &mut Queues, dealt: &[u8], contexts: Contexts, out: &mut [u8]) -> usize {
+    let (rows, count) = (out.as_chunks_mut::<ROW>().0, queues.count());
+    let last = dealt.len().checked_sub(ROW).expect("a row of padding follows the queues");
+    let known = if let Contexts::Behind(distance) = contexts { distance / ROW } else { 0 };
+    for row in known..rows.len() {
+        let contexts = match contexts {
+            Contexts::Guide(guide) => &guide[row * ROW..][..ROW],
+            Contexts::Behind(_) => &rows[row - known],
+        };
+        let clusters = [
+            clusters(&contexts[..64], queues.cluster_of),
+            clusters(&contexts[64..], queues.cluster_of),
+        ];
+        let (mut bytes, mut cluster) = ([_mm512_setzero_si512(); 2], _mm512_setzero_si512());
+        for next in &mut queues.next[..count] {
+            let mut at = last.min(*next as usize);
+            prefetch(dealt, at + 2 * ROW);
+            for (bytes, clusters) in bytes.iter_mut().zip(clusters) {
+                let members = _mm512_cmpeq_epi8_mask(clusters, cluster);
+                // SAFETY: a row remained at first, and the first half took at most 64 bytes.
+                let front = unsafe { _mm512_loadu_si512(dealt.as_ptr().add(at).cast()) };
+                // Adding, unlike merging by mask, does not wait for the queue before.
+                *bytes = _mm512_xor_si512(*bytes, _mm512_maskz_expand_epi8(members, front));
+                at += members.count_ones() as usize;
+            }
+            *next = at as u32;
+            cluster = _mm512_add_epi8(cluster, _mm512_set1_epi8(1));
+        }
+        // SAFETY: both types are 128 bytes in which any bits are valid.
+        rows[row] = unsafe { transmute::<[__m512i; 2], [u8; ROW]>(bytes) };
+    }
+    rows.len() * ROW
 }
 
 /// Does [`Queues::deal`], unless another kernel was chosen or the bytes are few.
@@ -70,18 +124,24 @@ fn load(bytes: &[u8]) -> (__m512i, u64) {
     (unsafe { _mm512_maskz_loadu_epi8(present, bytes.as_ptr().cast()) }, present)
 }
 
-/// Fills a whole row of `clusters` for each row of `contexts` that is begun.
+/// The clusters of up to 64 contexts.
+#[inline]
 #[target_feature(enable = "avx512bw,avx512vbmi,bmi2")]
-fn look_up_rows(contexts: &[u8], cluster_of: &[u8; 256], clusters: &mut [u8]) {
+fn clusters(contexts: &[u8], cluster_of: &[u8; 256]) -> __m512i {
     // SAFETY: both types are 256 bytes in which any bits are valid.
     let [a, b, c, d] = unsafe { transmute::<[u8; 256], [__m512i; 4]>(*cluster_of) };
-    for (contexts, clusters) in contexts.chunks(64).zip(clusters.as_chunks_mut().0) {
-        let (index, _) = load(contexts);
-        let (low, high) =
-            (_mm512_permutex2var_epi8(a, index, b), _mm512_permutex2var_epi8(c, index, d));
-        let found = _mm512_mask_blend_epi8(_mm512_movepi8_mask(index), low, high);
+    let (index, _) = load(contexts);
+    let (low, high) =
+        (_mm512_permutex2var_epi8(a, index, b), _mm512_permutex2var_epi8(c, index, d));
+    _mm512_mask_blend_epi8(_mm512_movepi8_mask(index), low, high)
+}
+
+/// Fills 64 of `found` for each 64 `contexts` that are begun.
+#[target_feature(enable = "avx512bw,avx512vbmi,bmi2")]
+fn look_up_rows(contexts: &[u8], cluster_of: &[u8; 256], found: &mut [u8]) {
+    for (contexts, found) in contexts.chunks(64).zip(found.as_chunks_mut().0) {
         // SAFETY: both types are 64 bytes in which any bits are valid.
-        *clusters = unsafe { transmute::<__m512i, [u8; 64]>(found) };
+        *found = unsafe { transmute::<__m512i, [u8; 64]>(clusters(contexts, cluster_of)) };
     }
 }
 

@@ -13,7 +13,7 @@ mod queues;
 
 pub(super) use self::chains::Chains;
 use self::cluster::Clusters;
-use self::queues::{Contexts, Queues};
+use self::queues::{Contexts, Queues, ROW};
 use super::decode::Reader;
 use super::entropy::bits::{BitReader, BitWriter, ensure};
 use super::entropy::segment::Segment;
@@ -156,9 +156,10 @@ pub(super) fn decode(reader: &mut Reader, guide: Option<&[u8]>, out: &mut [u8]) 
     reader.input = header.finish()?;
     reader.describe(|| format!("{known} clusters"));
 
-    let mut scratch = reader.pool.take(out.len());
-    let dealt = &mut scratch[..out.len()];
-    reader.stream(&lengths, dealt)?;
+    let padded = (out.len() + ROW).next_power_of_two();
+    let mut scratch = reader.pool.take(padded);
+    reader.stream(&lengths, &mut scratch[..out.len()])?;
+    let dealt = &scratch[..padded];
     let (mut queues, kernel) = (Queues::new(&of_context, &lengths), reader.kernel);
     if let Some(guide) = guide {
         queues.gather(dealt, Contexts::Guide(guide), out, kernel);

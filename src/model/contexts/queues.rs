@@ -9,6 +9,9 @@ use crate::rans::Kernel;
 
 /// Bytes whose clusters are looked up together.
 const STEP: usize = 64;
+/// The least distance at which the contexts of a whole step are known in good time. So many bytes
+/// of padding follow the queues.
+pub(super) const ROW: usize = 2 * STEP;
 
 /// Where the contexts of gathered bytes come from.
 #[derive(Clone, Copy)]
@@ -60,10 +63,10 @@ impl<'a> Queues<'a> {
     }
 
     /// Undoes [`Self::deal`] for the next bytes. A queue that runs out gives arbitrary bytes of
-    /// `dealt`, which is not empty, and [`Self::are_used_up`] then tells.
+    /// `dealt`, whose length is a power of two, and [`Self::are_used_up`] then tells.
     pub fn gather(&mut self, dealt: &[u8], contexts: Contexts, out: &mut [u8], kernel: Kernel) {
         let done = match contexts {
-            Contexts::Behind(distance) if distance < 2 * STEP => distance,
+            Contexts::Behind(distance) if distance < ROW => distance,
             _ => self.gather_steps(dealt, contexts, out, kernel),
         };
         for at in done..out.len() {
@@ -72,7 +75,7 @@ impl<'a> Queues<'a> {
                 Contexts::Behind(distance) => out[at - distance],
             };
             out[at] =
-                dealt[self.advance(self.cluster_of[usize::from(context)]).min(dealt.len() - 1)];
+                dealt[self.advance(self.cluster_of[usize::from(context)]) & (dealt.len() - 1)];
         }
     }
 
@@ -87,6 +90,10 @@ impl<'a> Queues<'a> {
         out: &mut [u8],
         kernel: Kernel,
     ) -> usize {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(done) = avx512::gather(self, dealt, contexts, out, kernel) {
+            return done;
+        }
         let steps = out.as_chunks_mut::<STEP>().0;
         let known = if let Contexts::Behind(distance) = contexts { distance / STEP } else { 0 };
         let cluster_of = self.cluster_of;
@@ -112,14 +119,15 @@ impl<'a> Queues<'a> {
     /// Takes a byte from each of the `clusters`, which come in eights.
     #[inline(always)]
     fn take(&mut self, dealt: &[u8], clusters: &[u8], bytes: &mut [u8]) {
-        let Some(last) = dealt.len().checked_sub(1) else { return };
+        // The length is a power of two, and a mask is cheaper than a bounds check.
+        let Some(mask) = dealt.len().checked_sub(1) else { return };
         for (bytes, clusters) in
             bytes.as_chunks_mut::<8>().0.iter_mut().zip(clusters.as_chunks::<8>().0)
         {
             // The CPU's own prefetcher cannot follow so many queues.
             prefetch(dealt, self.next[usize::from(clusters[0])] as usize + 128);
             for (byte, &cluster) in bytes.iter_mut().zip(clusters) {
-                *byte = dealt[self.advance(cluster).min(last)];
+                *byte = dealt[self.advance(cluster) & mask];
             }
         }
     }
