@@ -77,7 +77,6 @@ impl Kernel {
 }
 
 /// How far ahead a pass through memory prefetches. The CPU's own prefetcher stops at each page.
-#[cfg(target_arch = "x86_64")]
 pub(crate) const AHEAD: usize = 4096;
 
 /// Asks for the cache line at `bytes[at]`, which may lie past the end.

@@ -18,21 +18,24 @@
 //!
 //! All of them share one format with the `ranz` command.
 
+mod entropy;
 mod error;
 mod frame;
 pub mod histogram;
+mod kernel;
 mod model;
 pub mod normalise;
 mod options;
 pub mod rans;
 mod stream;
 
+pub use entropy::TableUse;
 pub use error::{Error, Result};
 pub use frame::{Source, Summary};
-pub use model::{Layout, TableUse};
+pub use kernel::Kernel;
+pub use model::Layout;
 pub use normalise::Normaliser;
 pub use options::Options;
-pub use rans::Kernel;
 pub use stream::{
     BlockInfo, Compressor, Decoder, Decompressor, Encoder, Loss, SeekDecoder, inspect, recover,
 };

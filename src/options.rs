@@ -6,9 +6,9 @@ use std::thread;
 
 use crate::error::{Error, Result};
 use crate::frame;
+use crate::kernel::Kernel;
 use crate::model::{self, Settings};
 use crate::normalise::Normaliser;
-use crate::rans::Kernel;
 
 /// How to compress or decompress.
 ///

@@ -4,7 +4,8 @@
 //! branches or look-ups, so that it vectorises.
 
 use crate::histogram::Counts;
-use crate::rans::{Kernel, PRECISION};
+use crate::kernel::Kernel;
+use crate::rans::PRECISION;
 
 /// Fractional bits in a logarithm.
 pub(crate) const FRACTION: u32 = 16;

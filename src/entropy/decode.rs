@@ -5,7 +5,8 @@ use super::table_code::TableCode;
 use super::{CARGO_ORDER, LANES_BITS, SEGMENT_ORDER, SEGMENT_UNIT, cargo_lanes};
 use crate::error::{Error, Result};
 use crate::histogram;
-use crate::rans::{Decoder, Kernel, Lanes, PRECISION, Table};
+use crate::kernel::Kernel;
+use crate::rans::{Decoder, Lanes, PRECISION, Table};
 
 /// One frequency table of an archive, and the symbols that it coded.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,8 +5,9 @@ use super::segment::Segment;
 use super::table_code::{Frequencies, TableCode};
 use super::{CARGO_ORDER, LANES_BITS, SEGMENT_ORDER, SEGMENT_UNIT, cargo_lanes, cost};
 use crate::error::Result;
+use crate::kernel::Kernel;
 use crate::normalise::{Normaliser, Workspace};
-use crate::rans::{self, Kernel, Lanes, PRECISION, Table};
+use crate::rans::{self, Lanes, PRECISION, Table};
 
 /// The trade between size and speed.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,7 +30,7 @@ impl Style {
         };
         // A lane wastes three bytes, or little over one if it carries cargo, which has its price.
         let with_cargo = budget.saturating_sub(CARGO_OVERHEAD) * 8 / 9;
-        Lanes::at_most((budget / 3).max(with_cargo).max(2))
+        Lanes::at_most((budget / 3).max(with_cargo).max(if symbols < 256 { 1 } else { 2 }))
     }
 
     /// Whether coding saves too little to be worth its time.

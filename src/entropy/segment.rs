@@ -6,7 +6,7 @@
 
 use super::{SEGMENT_UNIT, cost};
 use crate::histogram::{self, Counts};
-use crate::rans::Kernel;
+use crate::kernel::Kernel;
 
 /// A run of bytes that shares one table.
 #[derive(Clone)]

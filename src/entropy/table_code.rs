@@ -7,7 +7,8 @@
 use super::bits::{BitReader, BitWriter, ensure, golomb_bits};
 use super::cost::floor_log2;
 use crate::error::{Error, Result};
-use crate::rans::{Kernel, PRECISION};
+use crate::kernel::Kernel;
+use crate::rans::PRECISION;
 
 /// Frequencies by symbol, which sum to a power of two.
 pub(super) type Frequencies = [u32; 256];

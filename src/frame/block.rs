@@ -2,8 +2,8 @@
 
 use super::header::{FRAME_HEADER, Header, Kind};
 use crate::error::{Error, Result};
+use crate::kernel::Kernel;
 use crate::model::{BlockDecoder, BlockEncoder, Layout, Settings};
-use crate::rans::Kernel;
 
 /// A record's header, and where in the archive it lies.
 #[derive(Clone, Copy, Debug)]

@@ -11,7 +11,7 @@ use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
 use super::Counts;
-use super::kernel::{InstructionSet, Kernel, prefetch};
+use crate::kernel::{InstructionSet, Kernel, prefetch};
 
 /// Eight registers of bytes, or the bit planes that they become.
 type Tile = [__m512i; 8];

@@ -2,10 +2,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx512;
-#[path = "../kernel.rs"]
-pub(crate) mod kernel;
 
-use self::kernel::Kernel;
+use crate::kernel::{AHEAD, Kernel, prefetch};
 
 /// How often each byte occurs in fewer than 2^32 bytes.
 pub(crate) type Counts = [u32; 256];
@@ -40,8 +38,9 @@ pub(crate) fn count_block(data: &[u8], kernel: Kernel) -> Counts {
 fn count_in<const TABLES: usize>(data: &[u8]) -> Counts {
     // The padding keeps equal symbols of different tables out of one cache set.
     let mut tables = [[0u32; 256 + 16]; TABLES];
-    let (rows, rest) = data.as_chunks::<8>();
+    let (rows, rest) = data.as_chunks::<32>();
     for row in rows {
+        prefetch(row, AHEAD);
         for (place, &byte) in row.iter().enumerate() {
             tables[place % TABLES][usize::from(byte)] += 1;
         }

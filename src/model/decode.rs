@@ -1,12 +1,12 @@
 //! Walks a block's body, handing each node to its model.
 
-use super::entropy::bits::{ensure, take, take_byte, take_length};
-use super::entropy::{self, Report};
 use super::method::Method;
 use super::pool::Pool;
 use super::{Layout, contexts, matches, pack, planes, runs};
+use crate::entropy::bits::{ensure, take, take_byte, take_length};
+use crate::entropy::{self, Report};
 use crate::error::{Error, Result};
-use crate::rans::Kernel;
+use crate::kernel::Kernel;
 
 /// Decodes blocks, keeping its buffers from one to the next.
 #[derive(Default)]
@@ -71,7 +71,7 @@ impl<'a> Reader<'a, '_> {
         match method {
             Method::Stored => {
                 out.copy_from_slice(take(&mut self.input, out.len())?);
-                self.layout.iter_mut().for_each(|layout| layout.stored_bytes = out.len());
+                self.note_stored(out.len());
             }
             Method::Entropy => self.stream(&[out.len()], out)?,
             Method::Contexts => contexts::decode(self, None, out)?,
@@ -131,6 +131,13 @@ impl<'a> Reader<'a, '_> {
     pub fn describe(&mut self, parameters: impl FnOnce() -> String) {
         if let Some(layout) = &mut self.layout {
             layout.parameters = parameters();
+        }
+    }
+
+    /// Notes how many of the node's bytes are not entropy coded, if an account is wanted.
+    pub fn note_stored(&mut self, bytes: usize) {
+        if let Some(layout) = &mut self.layout {
+            layout.stored_bytes = bytes;
         }
     }
 

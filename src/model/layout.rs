@@ -1,6 +1,6 @@
 //! An account of how a block was coded.
 
-use super::entropy::TableUse;
+use crate::entropy::TableUse;
 
 /// How a run of bytes was coded: a block, or a stream that a model made of one.
 ///
@@ -23,7 +23,7 @@ pub struct Layout {
     pub table_bytes: usize,
     /// Bytes of rANS output, states included.
     pub payload_bytes: usize,
-    /// Bytes copied as they are.
+    /// Bytes that are not entropy coded: those copied as they are, and the raw bits of matches.
     pub stored_bytes: usize,
     /// The lanes of the rANS stream, or 0 if there is none.
     pub lanes: usize,

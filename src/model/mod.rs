@@ -6,8 +6,6 @@
 
 mod contexts;
 mod decode;
-#[path = "../entropy/mod.rs"]
-pub(crate) mod entropy;
 mod layout;
 mod matches;
 mod method;
@@ -20,7 +18,6 @@ mod runs;
 mod tests;
 
 pub(crate) use decode::BlockDecoder;
-pub use entropy::TableUse;
 pub use layout::Layout;
 pub(crate) use plan::{BlockEncoder, Settings};
 

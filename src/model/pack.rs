@@ -3,8 +3,8 @@
 //! One table then sees them together, and a context reaches several symbols back.
 
 use super::decode::Reader;
-use super::entropy::bits::{ensure, take, take_byte};
 use super::method::Method;
+use crate::entropy::bits::{ensure, take, take_byte};
 use crate::error::Result;
 use crate::histogram::Counts;
 

@@ -1,8 +1,8 @@
 //! Turns runs of one byte into a stream of values and a stream of lengths.
 
 use super::decode::Reader;
-use super::entropy::bits::{ensure, put_length, take_length};
 use super::method::Method;
+use crate::entropy::bits::{ensure, put_length, take_length};
 use crate::error::{Error, Result};
 
 const LONGEST_RUN: usize = 256;

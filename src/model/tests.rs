@@ -3,13 +3,13 @@
 use fastrand::Rng;
 
 use super::contexts::{Chains, PairCounts, Pairs, Plan};
-use super::entropy::segment::Segment;
-use super::entropy::{self, Style};
 use super::method::Method;
 use super::pack::Packing;
 use super::planes::{Shape, Transform};
 use super::pool::Pool;
 use super::{BlockDecoder, runs};
+use crate::entropy::segment::Segment;
+use crate::entropy::{self, Style};
 use crate::histogram::count_block;
 use crate::{Error, Kernel, Normaliser, Result};
 

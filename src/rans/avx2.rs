@@ -11,16 +11,16 @@ use std::arch::x86_64::*;
 use std::array::from_fn;
 use std::mem::transmute;
 
-use super::{Kernel, MOST_LANES, TOTAL, Table, portable};
-use crate::histogram::kernel::{AHEAD, InstructionSet, prefetch};
+use super::{MOST_LANES, TOTAL, Table, portable};
+use crate::kernel::{AHEAD, InstructionSet, Kernel, prefetch};
 
 /// Shorter segments do not repay the building of a packed table.
 const SHORTEST: usize = 512;
 /// A shuffle's index for a zero byte.
 const ZERO: u8 = 0x80;
 
-/// For each set of lanes, the shuffles that pack their words at a register's end, and that deal
-/// words from a register's start out to them.
+/// For each set of lanes, the shuffle that packs the other lanes' words at a register's end, and
+/// the one that deals words from a register's start out to these.
 static SHUFFLES: ([[u8; 16]; 256], [[u8; 32]; 256]) = {
     let (mut pack, mut deal) = ([[ZERO; 16]; 256], [[ZERO; 32]; 256]);
     let mut index: usize = 0;
@@ -29,7 +29,7 @@ static SHUFFLES: ([[u8; 16]; 256], [[u8; 32]; 256]) = {
         if set >> lane & 1 == 1 {
             let from_here_on = (set >> lane).count_ones() as usize;
             let before = set.count_ones() as usize - from_here_on;
-            pack[set][2 * (8 - from_here_on) + byte] = (2 * lane + byte) as u8;
+            pack[255 - set][2 * (8 - from_here_on) + byte] = (2 * lane + byte) as u8;
             deal[set][4 * lane + byte] = (2 * before + byte) as u8;
         }
         index += 1;
@@ -96,35 +96,40 @@ fn encode_rows<const IS_SIGNED: bool>(
         let (frequency, first_slot) = (table.frequencies[symbol], table.starts[symbol]);
         Symbol { reciprocal: 1.0 / f32::from(frequency.max(1)), frequency, first_slot }
     });
-    let mut found = [[Symbol::default(); 8]; MOST_LANES / 8];
-    let mut start = free.len();
-    for row in symbols.chunks_exact(states.len()).rev() {
-        // Copying leaves the vector units free. The order is what the shuffles below undo.
-        for (found, symbols) in found.iter_mut().zip(row.as_chunks::<8>().0) {
-            for (found, lane) in found.iter_mut().zip([0, 1, 4, 5, 2, 3, 6, 7]) {
-                *found = described[usize::from(symbols[lane])];
-            }
+    // Each step copies out what the next row will need, which keeps the vector units for the
+    // arithmetic. The order is what the shuffles below undo.
+    let look_up = |symbols: &[u8; 8], found: &mut [Symbol; 8]| {
+        for (found, lane) in found.iter_mut().zip([0, 1, 4, 5, 2, 3, 6, 7]) {
+            *found = described[usize::from(symbols[lane])];
         }
-        for (lanes, found) in states.as_chunks_mut().0.iter_mut().zip(&found).rev() {
+    };
+    let (mut found, mut start) = ([[Symbol::default(); 8]; MOST_LANES / 8], free.len());
+    let mut rows = symbols.as_chunks().0.chunks_exact(states.len() / 8).rev();
+    let Some(last_row) = rows.next() else { return start };
+    last_row.iter().zip(&mut found).for_each(|(symbols, found)| look_up(symbols, found));
+    for next_row in rows.chain([last_row]) {
+        let steps = states.as_chunks_mut().0.iter_mut().zip(&mut found).zip(next_row);
+        for ((lanes, found), next_symbols) in steps.rev() {
             // SAFETY: both types are 64 bytes in which any bits are valid.
             let [a, b] = unsafe { transmute::<[Symbol; 8], [__m256; 2]>(*found) };
+            look_up(next_symbols, found);
             let reciprocal = _mm256_shuffle_ps::<0b10_00_10_00>(a, b);
             let entry = _mm256_castps_si256(_mm256_shuffle_ps::<0b11_01_11_01>(a, b));
             let low_half = _mm256_set1_epi32(0xFFFF);
             let (state, frequency) = (to_register(*lanes), _mm256_and_si256(entry, low_half));
 
             let fits = _mm256_cmpgt_epi32(frequency, _mm256_srli_epi32::<20>(state));
-            let spills = !_mm256_movemask_ps(_mm256_castsi256_ps(fits)) as usize % 256;
+            let fitting = _mm256_movemask_ps(_mm256_castsi256_ps(fits)) as usize;
             let words = _mm256_shuffle_epi8(state, _mm256_set1_epi64x(0x0D0C_0908_0504_0100));
             let words = _mm256_castsi256_si128(_mm256_permute4x64_epi64::<0b10_00>(words));
             // SAFETY: the shuffle is 16 bytes. `start` falls by at most two bytes a symbol, so by
             // the assertion it is at least 16.
             unsafe {
                 let packed =
-                    _mm_shuffle_epi8(words, _mm_loadu_si128(SHUFFLES.0[spills].as_ptr().cast()));
+                    _mm_shuffle_epi8(words, _mm_loadu_si128(SHUFFLES.0[fitting].as_ptr().cast()));
                 _mm_storeu_si128(free.as_mut_ptr().add(start - 16).cast(), packed);
             }
-            start -= 2 * spills.count_ones() as usize;
+            start = start - 16 + 2 * fitting.count_ones() as usize;
             let kept = _mm256_blendv_epi8(_mm256_srli_epi32::<16>(state), state, fits);
 
             // The quotient is below 2^20 and the relative error below 2^-22, so the rounded

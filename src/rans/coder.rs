@@ -1,9 +1,10 @@
 //! The stream's layout, and the choice of kernel for each segment.
 
-use super::{Kernel, LEAST_STATE, MOST_LANES, Table, portable};
+use super::{LEAST_STATE, MOST_LANES, Table, portable};
 #[cfg(target_arch = "x86_64")]
 use super::{avx2, avx512};
 use crate::error::{Error, Result};
+use crate::kernel::Kernel;
 
 const CUT_SHORT: Error = Error::Malformed { reason: "a rANS stream ends too soon" };
 

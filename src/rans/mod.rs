@@ -35,7 +35,6 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-pub use crate::histogram::kernel::Kernel;
 pub use coder::{Decoder, Encoder, Lanes};
 pub use table::Table;
 

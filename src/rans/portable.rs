@@ -31,13 +31,14 @@ type Window = [[u8; 2]; MOST_LANES];
 pub(super) const WINDOW: usize = size_of::<Window>();
 
 /// What the encoder needs to know of a symbol.
+#[derive(Clone, Copy)]
 struct Symbol {
     reciprocal: u64,
     /// The least state that must shed a word to make room for the symbol.
     limit: u32,
-    first_slot: u32,
+    first_slot: u16,
     /// The slots that belong to other symbols.
-    gap: u32,
+    gap: u16,
 }
 
 /// Writes words at the end of `free`, and returns where they start. `free` has two bytes for each
@@ -46,23 +47,14 @@ pub(super) fn encode(table: &Table, symbols: &[u8], states: &mut [u32], free: &m
     let describe = |symbol: usize| Symbol {
         reciprocal: RECIPROCALS[usize::from(table.frequencies[symbol])],
         limit: u32::from(table.frequencies[symbol]) << (32 - PRECISION),
-        first_slot: table.starts[symbol].into(),
-        gap: TOTAL - u32::from(table.frequencies[symbol]),
+        first_slot: table.starts[symbol],
+        gap: TOTAL as u16 - table.frequencies[symbol],
     };
     if symbols.len() < MOST_LANES {
         return encode_with(symbols, states, free, describe);
     }
-    // An array for each field, so that the symbol itself is the index of every load.
-    let reciprocals: [_; 256] = from_fn(|symbol| describe(symbol).reciprocal);
-    let limits: [_; 256] = from_fn(|symbol| describe(symbol).limit);
-    let first_slots: [_; 256] = from_fn(|symbol| describe(symbol).first_slot);
-    let gaps: [_; 256] = from_fn(|symbol| describe(symbol).gap);
-    encode_with(symbols, states, free, |symbol| Symbol {
-        reciprocal: reciprocals[symbol],
-        limit: limits[symbol],
-        first_slot: first_slots[symbol],
-        gap: gaps[symbol],
-    })
+    let described: [_; 256] = from_fn(describe);
+    encode_with(symbols, states, free, |symbol| described[symbol])
 }
 
 #[inline(always)]
@@ -86,7 +78,7 @@ fn encode_with(
 
             let quotient = ((u64::from(kept) * symbol.reciprocal) >> RECIPROCAL_BITS) as u32;
             // The same as `quotient * TOTAL + remainder + first_slot`.
-            *state = kept + symbol.first_slot + quotient * symbol.gap;
+            *state = kept + u32::from(symbol.first_slot) + quotient * u32::from(symbol.gap);
         };
         let ((fours, rest), (row_fours, row_rest)) =
             (states[..row.len()].as_chunks_mut::<4>(), row.as_chunks::<4>());
@@ -189,7 +181,7 @@ fn decode_groups(
     let (mut words, mut done) = (input.as_chunks::<2>().0, 0);
     for row in symbols.chunks_exact_mut(states.len()) {
         let Some(window): Option<&Window> = words.first_chunk() else { break };
-        let (mut found, mut masks, mut next) = ([0; MOST_LANES], [0; MOST_LANES / GROUP], 0);
+        let (mut found, mut next) = ([0; MOST_LANES], 0);
         for (found, states) in
             found.as_chunks_mut::<8>().0.iter_mut().zip(states.as_chunks::<8>().0)
         {
@@ -205,14 +197,10 @@ fn decode_groups(
             (*state, *symbol) = (remove_symbol(*state, *entry), *entry as u8);
             *is_low = u8::from(*state < LEAST_STATE);
         }
-        for (mask, is_low) in masks.iter_mut().zip(is_low.as_chunks::<GROUP>().0) {
-            for (eight, flags) in is_low.as_chunks().0.iter().enumerate() {
-                // The product gathers the low bit of each byte into the top byte.
-                *mask |= u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56
-                    << (8 * eight);
-            }
-        }
-        for (states, mut mask) in states.as_chunks_mut::<GROUP>().0.iter_mut().zip(masks) {
+        for (states, is_low) in
+            states.as_chunks_mut::<GROUP>().0.iter_mut().zip(is_low.as_chunks().0)
+        {
+            let mut mask = mask_of(is_low);
             while mask != 0 {
                 let state = &mut states[mask.trailing_zeros() as usize];
                 *state = *state << 16 | u32::from(u16::from_le_bytes(window[next % MOST_LANES]));
@@ -222,4 +210,15 @@ fn decode_groups(
         (words, done) = (&words[next..], done + states.len());
     }
     (2 * (input.len() / 2 - words.len()), done)
+}
+
+/// A bit for each flag, which is 0 or 1.
+#[inline(always)]
+fn mask_of(flags: &[u8; GROUP]) -> u64 {
+    let mut mask = 0;
+    for (eight, flags) in flags.as_chunks().0.iter().enumerate() {
+        // The product gathers the low bit of each byte into the top byte.
+        mask |= u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * eight);
+    }
+    mask
 }

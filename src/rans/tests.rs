@@ -1,7 +1,8 @@
 //! Each kernel's arithmetic against true division. The public interface is tested from outside.
 
 use super::coder::encode_segment;
-use super::{Kernel, LEAST_STATE, TOTAL, Table};
+use super::{LEAST_STATE, TOTAL, Table};
+use crate::kernel::Kernel;
 
 /// One step of the encoder as a textbook gives it.
 fn by_division(state: u32, frequency: u32, first_slot: u32) -> u32 {

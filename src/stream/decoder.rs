@@ -6,8 +6,8 @@ use std::io::{self, BufRead, Read};
 use super::{Fuse, read_buffered};
 use crate::error::Result;
 use crate::frame::{Buffer, Reader, Summary, Unpacker};
+use crate::kernel::Kernel;
 use crate::options::Options;
-use crate::rans::Kernel;
 
 /// A reader that decompresses, on the caller's thread.
 ///

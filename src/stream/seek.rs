@@ -7,8 +7,8 @@ use std::ops::Range;
 use super::read_buffered;
 use crate::error::Result;
 use crate::frame::{Buffer, Catalogue, Summary, Unpacker};
+use crate::kernel::Kernel;
 use crate::options::Options;
-use crate::rans::Kernel;
 
 /// A reader that can seek in an archive's content, and decodes only the blocks that are read.
 ///

@@ -14,7 +14,7 @@ use std::mem::transmute;
 
 use super::Pairs;
 use super::queues::{Contexts, Queues, ROW};
-use crate::histogram::kernel::{InstructionSet, Kernel, prefetch};
+use crate::kernel::{InstructionSet, Kernel, prefetch};
 use crate::model::pool::Pool;
 
 /// With more queues than this, visiting each is slower than visiting each byte.

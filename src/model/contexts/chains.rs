@@ -5,10 +5,9 @@
 
 use super::Pairs;
 use crate::histogram::Counts;
-use crate::histogram::kernel::prefetch;
+use crate::kernel::{Kernel, prefetch};
 use crate::model::method::Method;
 use crate::model::pool::Pool;
-use crate::rans::Kernel;
 
 /// The chains of a long stream. Each costs under a byte, since its first byte has no context.
 const MANY: usize = 128;

@@ -3,10 +3,10 @@
 //! Contexts come in order of size. Each finds the cluster whose table would code it best, by one
 //! dot product for each cluster, and joins it if that is cheaper than a table of its own.
 
+use crate::entropy::cost::{FRACTION, log2};
+use crate::entropy::segment::Segment;
 use crate::histogram::Counts;
-use crate::model::entropy::cost::{FRACTION, log2};
-use crate::model::entropy::segment::Segment;
-use crate::rans::Kernel;
+use crate::kernel::Kernel;
 
 /// What a table would spend on each symbol, in 256ths of a bit.
 type Prices = [i16; 256];

@@ -15,14 +15,14 @@ pub(super) use self::chains::Chains;
 use self::cluster::Clusters;
 use self::queues::{Contexts, Queues, ROW};
 use super::decode::Reader;
-use super::entropy::bits::{BitReader, BitWriter, ensure};
-use super::entropy::segment::Segment;
-use super::entropy::{read_flags, write_flags};
 use super::method::Method;
 use super::pool::Pool;
+use crate::entropy::bits::{BitReader, BitWriter, ensure};
+use crate::entropy::segment::Segment;
+use crate::entropy::{read_flags, write_flags};
 use crate::error::Result;
 use crate::histogram::Counts;
-use crate::rans::Kernel;
+use crate::kernel::Kernel;
 
 /// The counts of each byte in each context, kept at zero between uses.
 #[derive(Default)]

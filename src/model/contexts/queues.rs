@@ -3,9 +3,8 @@
 use super::Pairs;
 #[cfg(target_arch = "x86_64")]
 use super::avx512;
-use crate::histogram::kernel::prefetch;
+use crate::kernel::{Kernel, prefetch};
 use crate::model::pool::Pool;
-use crate::rans::Kernel;
 
 /// Bytes whose clusters are looked up together.
 const STEP: usize = 64;

@@ -2,9 +2,9 @@
 
 use super::SHORTEST;
 use super::code::{DIRECT_LENGTHS, LENGTH_CODES, OffsetCode, RECENT, Recent, length_start};
+use crate::entropy::bits::{BitReader, ensure, take, take_byte, take_length};
 use crate::error::{Error, Result};
 use crate::model::decode::Reader;
-use crate::model::entropy::bits::{BitReader, ensure, take, take_byte, take_length};
 
 /// The bytes that one copy moves, whatever the length. The excess is overwritten by what follows.
 const STRIDE: usize = 32;
@@ -26,6 +26,7 @@ pub(in crate::model) fn decode(reader: &mut Reader, out: &mut [u8]) -> Result<()
     };
     let (length_bits, offset_bits) = (take_bits()?, take_bits()?);
     reader.describe(|| format!("{count} matches"));
+    reader.note_stored(length_bits.len() + offset_bits.len());
 
     let mut scratch = reader.pool.take(literal_count + 3 * count);
     let (literals, rest) = scratch.split_at_mut(literal_count);

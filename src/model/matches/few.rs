@@ -2,9 +2,9 @@
 
 use super::decode::copy_match;
 use super::{Match, SHORTEST};
+use crate::entropy::bits::{BitReader, BitWriter, ensure, golomb_bits};
 use crate::error::Result;
 use crate::model::decode::Reader;
-use crate::model::entropy::bits::{BitReader, BitWriter, ensure, golomb_bits};
 use crate::model::method::Method;
 
 /// With more sequences than this, tables are all but sure to win.
@@ -112,6 +112,7 @@ pub(in crate::model) fn decode(reader: &mut Reader, out: &mut [u8]) -> Result<()
         let offset = get_below(at as u32, offset_order, &mut bits) as usize + 1;
         sequences.push((run, Match { length, offset }));
     }
+    reader.note_stored(bits.position() / 8);
     reader.input = bits.finish()?;
     reader.describe(|| format!("{count} matches"));
 

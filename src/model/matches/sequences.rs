@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::code::{Coded, OffsetCode, Recent, code_length};
 use super::{Match, SHORTEST, few};
+use crate::entropy::bits::{BitWriter, put_length};
+use crate::entropy::cost;
 use crate::histogram;
-use crate::model::entropy::bits::{BitWriter, put_length};
-use crate::model::entropy::cost;
+use crate::kernel::Kernel;
 use crate::model::method::Method;
-use crate::rans::Kernel;
 
 /// The parse of a block so far.
 #[derive(Default)]

@@ -6,9 +6,9 @@ use super::regions::PIECE;
 use super::sample::{self, Sample};
 use super::stream::{Place, SHORTEST_FOR_CONTEXTS};
 use super::{Effort, Planner};
+use crate::entropy::cost;
 use crate::error::Result;
 use crate::histogram;
-use crate::model::entropy::cost;
 
 use crate::model::matches::{Search, Searcher, Sequences, Step, Survey};
 use crate::model::method::Method;

@@ -5,11 +5,11 @@ use std::ops::Range;
 use super::sample::Sample;
 use super::stream::Place;
 use super::{Effort, Planner, trial};
+use crate::entropy::bits::put_length;
+use crate::entropy::segment::Segment;
+use crate::entropy::{Style, cost};
 use crate::error::Result;
 use crate::histogram::{self, Counts};
-use crate::model::entropy::bits::put_length;
-use crate::model::entropy::segment::Segment;
-use crate::model::entropy::{Style, cost};
 use crate::model::method::Method;
 use crate::model::planes::{Shape, Transform};
 

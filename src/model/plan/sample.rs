@@ -1,9 +1,9 @@
 //! Tells from a sample whether bytes are numbers, and of what shape.
 
+use crate::entropy::cost;
 use crate::histogram::{self, Counts};
-use crate::model::entropy::cost;
+use crate::kernel::Kernel;
 use crate::model::planes::{Shape, Transform};
-use crate::rans::Kernel;
 
 pub(super) const SIZE: usize = 4096;
 const SLICE: usize = 256;

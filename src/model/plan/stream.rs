@@ -1,11 +1,11 @@
 //! Codes one stream of bytes: with tables that follow it, with contexts, as runs or packed.
 
 use super::{Effort, Planner, store, store_unless_smaller, trial};
+use crate::entropy::segment::{self, Grain, Segment};
+use crate::entropy::{self, Style};
 use crate::error::Result;
 use crate::histogram::{self, Counts};
 use crate::model::contexts::{Chains, Pairs, Plan};
-use crate::model::entropy::segment::{self, Grain, Segment};
-use crate::model::entropy::{self, Style};
 use crate::model::method::Method;
 use crate::model::pack::Packing;
 use crate::model::runs;

@@ -4,11 +4,11 @@
 //! contexts. Each byte is priced instead by the counts of all the others.
 
 use super::sample::take_slices;
+use crate::entropy::cost::{self, FRACTION, log2};
 use crate::histogram;
+use crate::kernel::Kernel;
 use crate::model::contexts::PairCounts;
-use crate::model::entropy::cost::{self, FRACTION, log2};
 use crate::model::planes::Shape;
-use crate::rans::Kernel;
 
 /// The bytes in a sample.
 pub(super) const SIZE: usize = 16 << 10;

@@ -9,10 +9,10 @@ mod sums_avx2;
 
 use self::element::Element;
 use super::decode::Reader;
-use super::entropy::bits::{ensure, take, take_byte};
 use super::method::Method;
+use crate::entropy::bits::{ensure, take, take_byte};
 use crate::error::Result;
-use crate::rans::Kernel;
+use crate::kernel::Kernel;
 
 /// Elements handled at a time, so that the planes of a tile stay in the first cache.
 const TILE: usize = 512;

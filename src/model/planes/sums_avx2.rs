@@ -7,7 +7,7 @@
 
 use std::arch::x86_64::*;
 
-use crate::histogram::kernel::{InstructionSet, Kernel};
+use crate::kernel::{InstructionSet, Kernel};
 
 /// Undoes the deltas at the start of `elements`, of type `E`, and returns how many bytes it did.
 pub(super) fn undo_deltas<E>(elements: &mut [u8], kernel: Kernel) -> usize {

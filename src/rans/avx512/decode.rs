@@ -9,7 +9,7 @@ use std::arch::x86_64::*;
 
 use super::{ByteTable, GROUP, Group, Halves, WordTable};
 use super::{first, lane_of_byte, load_groups, opaque_one, store_groups};
-use crate::histogram::kernel::{AHEAD, prefetch};
+use crate::kernel::{AHEAD, prefetch};
 use crate::rans::Table;
 
 struct Tables {

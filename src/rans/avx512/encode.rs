@@ -7,7 +7,7 @@
 use std::arch::x86_64::*;
 
 use super::{GROUP, Group, Halves, WordTable, first, load_groups, opaque_one, store_groups};
-use crate::histogram::kernel::{AHEAD, prefetch};
+use crate::kernel::{AHEAD, prefetch};
 use crate::rans::{TOTAL, Table};
 
 struct Tables {

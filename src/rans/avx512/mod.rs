@@ -43,8 +43,8 @@ use std::arch::x86_64::*;
 use std::array::from_fn;
 use std::mem::transmute;
 
-use super::{Kernel, Table};
-use crate::histogram::kernel::InstructionSet;
+use super::Table;
+use crate::kernel::{InstructionSet, Kernel};
 
 /// Lanes in a group.
 const GROUP: usize = 64;

@@ -20,7 +20,7 @@ pub(in crate::model) use self::survey::Survey;
 use self::tree::Tree;
 use super::kernel::{GLANCE, equal};
 use super::{Match, Sequences};
-use crate::rans::Kernel;
+use crate::kernel::Kernel;
 
 /// The bytes that are read at once. No match is sought that starts nearer the end.
 const WORD: usize = 8;

@@ -1,10 +1,11 @@
 //! What each symbol would cost, going by those lately used.
 
+use crate::entropy::cost;
 use crate::histogram::{self, Counts};
-use crate::model::entropy::cost;
+use crate::kernel::Kernel;
 use crate::model::matches::code::{Coded, OffsetCode, Recent, code_length};
 use crate::model::matches::{Match, SHORTEST};
-use crate::rans::{Kernel, PRECISION};
+use crate::rans::PRECISION;
 
 /// Fractional bits in a price.
 const FRACTION: u32 = 6;
