@@ -120,3 +120,14 @@ fn write_missing_archives() {
             .unwrap();
     }
 }
+
+#[test]
+fn the_format_documents_example_is_what_level_1_writes_and_reads() {
+    let (_, example) = include_str!("../docs/format.md").split_once("```hex").unwrap();
+    let lines = example.lines().take_while(|line| !line.starts_with("```"));
+    let words = lines.flat_map(|line| line.split("  ").next().unwrap().split_whitespace());
+    let archive: Vec<u8> = words.map(|word| u8::from_str_radix(word, 16).unwrap()).collect();
+    let content = b"abracadabra".repeat(4);
+    assert_eq!(ranz::decompress(&archive).unwrap(), content);
+    assert_eq!(ranz::compress_with(&content, &Options::new().level(1).unwrap()).unwrap(), archive);
+}

@@ -15,6 +15,23 @@ fn golden_archives() -> Vec<Vec<u8>> {
     paths.iter().map(|path| std::fs::read(path).unwrap()).collect()
 }
 
+/// Inputs for `any_tables`: a byte for the lanes, and a stream's header.
+fn stream_headers() -> Vec<Vec<u8>> {
+    let header_of = |(_, make, _): (_, kinds::Maker, _)| {
+        let options = ranz::Options::new().level(1).unwrap();
+        let body = invariants::first_body(&ranz::compress_with(&make(3000, 1), &options).unwrap());
+        let (start, length) = match body[3..] {
+            [1, short @ ..0x80, ..] => (4, usize::from(short)),
+            [1, low, high, ..] => (5, usize::from(low & 0x7F) | usize::from(high) << 7),
+            _ => return None,
+        };
+        Some(body[start..=start + length].to_vec())
+    };
+    let headers: Vec<_> = kinds::FILES.into_iter().filter_map(header_of).collect();
+    assert!(headers.len() >= 5);
+    headers
+}
+
 /// Changes a few bytes, most often near the start, where the headers and tables are.
 fn mutate(original: &[u8], random: &mut Rng) -> Vec<u8> {
     let mut bytes = original.to_vec();
@@ -44,12 +61,8 @@ fn changed_bodies_are_refused_or_decode_alike_on_every_kernel() {
 #[test]
 fn any_tables_are_refused_or_decode_alike_on_every_kernel() {
     let mut random = Rng::with_seed(2);
-    for (_, make, _) in kinds::FILES {
-        let archive = ranz::compress_with(&make(3000, 1), &ranz::Options::new().level(1).unwrap());
-        let body = invariants::first_body(&archive.unwrap());
-        // Past the length and the method comes the header's own length, which serves for the lanes.
-        let header = &body[4 + usize::from(body[4] >= 0x80)..][..200];
-        (0..1000).for_each(|_| invariants::any_tables(&mutate(header, &mut random)));
+    for header in stream_headers() {
+        (0..1000).for_each(|_| invariants::any_tables(&mutate(&header, &mut random)));
     }
 }
 
@@ -77,5 +90,28 @@ fn any_content_round_trips_alike_on_every_kernel() {
             input.extend(make(random.usize(..longest), random.u64(..)));
         }
         invariants::any_content(&input);
+    }
+}
+
+#[test]
+#[ignore = "writes into the source tree"]
+fn write_fuzz_seeds() {
+    let archives = golden_archives();
+    let with_blocks = archives.iter().filter(|archive| archive.len() > 16);
+    let bodies = with_blocks.map(|archive| invariants::first_body(archive)).collect();
+    let content = |level, make: kinds::Maker| [vec![level, level, 0], make(2500, 1)].concat();
+    let contents = (0..9).flat_map(|level| kinds::FILES.map(|(_, make, _)| content(level, make)));
+    let seeds = [
+        ("body", bodies),
+        ("tables", stream_headers()),
+        ("round_trip", contents.collect()),
+        ("archive", archives),
+    ];
+    for (target, inputs) in seeds {
+        let folder = format!("{}/fuzz/corpus/{target}", env!("CARGO_MANIFEST_DIR"));
+        std::fs::create_dir_all(&folder).unwrap();
+        for (number, input) in inputs.iter().enumerate() {
+            std::fs::write(format!("{folder}/seed-{number}"), input).unwrap();
+        }
     }
 }

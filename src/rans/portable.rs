@@ -32,13 +32,14 @@ pub(super) const WINDOW: usize = size_of::<Window>();
 
 /// What the encoder needs to know of a symbol.
 #[derive(Clone, Copy)]
+#[repr(align(32))]
 struct Symbol {
     reciprocal: u64,
     /// The least state that must shed a word to make room for the symbol.
     limit: u32,
-    first_slot: u16,
+    first_slot: u32,
     /// The slots that belong to other symbols.
-    gap: u16,
+    gap: u32,
 }
 
 /// Writes words at the end of `free`, and returns where they start. `free` has two bytes for each
@@ -47,8 +48,8 @@ pub(super) fn encode(table: &Table, symbols: &[u8], states: &mut [u32], free: &m
     let describe = |symbol: usize| Symbol {
         reciprocal: RECIPROCALS[usize::from(table.frequencies[symbol])],
         limit: u32::from(table.frequencies[symbol]) << (32 - PRECISION),
-        first_slot: table.starts[symbol],
-        gap: TOTAL as u16 - table.frequencies[symbol],
+        first_slot: table.starts[symbol].into(),
+        gap: TOTAL - u32::from(table.frequencies[symbol]),
     };
     if symbols.len() < MOST_LANES {
         return encode_with(symbols, states, free, describe);
@@ -71,14 +72,14 @@ fn encode_with(
         let mut next = MOST_LANES - 1;
         let mut step = |state: &mut u32, symbol: u8| {
             let symbol = look_up(symbol.into());
-            let spills = *state >= symbol.limit;
             window[next % MOST_LANES] = (*state as u16).to_le_bytes();
-            next = next.wrapping_sub(spills.into());
-            let kept = select_unpredictable(spills, *state >> 16, *state);
+            let (if_spilling, otherwise) = ((*state >> 16, next.wrapping_sub(1)), (*state, next));
+            let kept;
+            (kept, next) = select_unpredictable(*state >= symbol.limit, if_spilling, otherwise);
 
             let quotient = ((u64::from(kept) * symbol.reciprocal) >> RECIPROCAL_BITS) as u32;
             // The same as `quotient * TOTAL + remainder + first_slot`.
-            *state = kept + u32::from(symbol.first_slot) + quotient * u32::from(symbol.gap);
+            *state = kept + symbol.first_slot + quotient * symbol.gap;
         };
         let ((fours, rest), (row_fours, row_rest)) =
             (states[..row.len()].as_chunks_mut::<4>(), row.as_chunks::<4>());
