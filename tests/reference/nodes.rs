@@ -1,0 +1,171 @@
+//! "Block bodies", but for the matches.
+
+use std::collections::VecDeque;
+use std::iter::repeat_n;
+
+use crate::bits::{Reader, ceil_log};
+use crate::{matches, streams};
+
+const FIRST_RESERVED_METHOD: usize = 10;
+
+/// A node whose method has been read.
+pub struct Node<'r, 'a> {
+    pub input: &'r mut Reader<'a>,
+    /// The length that it decodes to.
+    pub n: usize,
+    method: usize,
+}
+
+pub fn root(input: &mut Reader, n: usize) -> Vec<u8> {
+    Node { input, n, method: FIRST_RESERVED_METHOD }.child(n, None)
+}
+
+impl Node<'_, '_> {
+    pub fn child(&mut self, n: usize, guide: Option<&[u8]>) -> Vec<u8> {
+        let method = self.input.integer(1);
+        assert!(method < self.method, "a child's method is not lower than its parent's");
+        let node = Node { input: self.input, n, method };
+        let output = match method {
+            0 => node.input.bytes(n).to_vec(),
+            1 => streams::decode(node.input, &[n]),
+            2 => contexts(node),
+            3 => guided(node, guide.expect("a guided node has no guide")),
+            4 => pack(node),
+            5 => runs(node),
+            6 => planes(node),
+            7 => parts(node),
+            8 => matches::in_fixed_codes(node),
+            9 => matches::with_tables(node),
+            _ => unreachable!(),
+        };
+        assert_eq!(output.len(), n, "the output of method {method}");
+        output
+    }
+}
+
+fn parts(mut node: Node) -> Vec<u8> {
+    let mut output = Vec::new();
+    while output.len() < node.n {
+        let length = node.input.length();
+        assert!((1..=node.n - output.len()).contains(&length));
+        output.extend(node.child(length, None));
+    }
+    output
+}
+
+/// Their lengths sum to `n`, so taking `n` bytes uses up every queue.
+struct Queues {
+    cluster_of: [usize; 256],
+    queues: Vec<VecDeque<u8>>,
+}
+
+impl Queues {
+    fn read(Node { input, n, .. }: Node) -> Self {
+        let mut cluster_of = [0; 256];
+        let mut clusters = 0;
+        for context in input.set(256) {
+            if input.flag() {
+                cluster_of[context] = clusters;
+                clusters += 1;
+            } else {
+                cluster_of[context] = input.bits(ceil_log(clusters));
+                assert!(cluster_of[context] < clusters);
+            }
+        }
+        assert!(clusters >= 1);
+
+        let order = ceil_log(n).saturating_sub(ceil_log(clusters) + 1);
+        let mut lengths: Vec<usize> = (1..clusters).map(|_| input.golomb(order) + 1).collect();
+        let listed: usize = lengths.iter().sum();
+        assert!(listed < n);
+        lengths.push(n - listed);
+        input.align();
+
+        let mut bytes = streams::decode(input, &lengths).into_iter();
+        let queues = lengths.iter().map(|&length| bytes.by_ref().take(length).collect()).collect();
+        Self { cluster_of, queues }
+    }
+
+    fn take(&mut self, context: u8) -> u8 {
+        let cluster = self.cluster_of[usize::from(context)];
+        self.queues[cluster].pop_front().expect("a queue is empty")
+    }
+}
+
+fn guided(node: Node, guide: &[u8]) -> Vec<u8> {
+    let mut queues = Queues::read(node);
+    guide.iter().map(|&context| queues.take(context)).collect()
+}
+
+fn contexts(node: Node) -> Vec<u8> {
+    let n = node.n;
+    let mut queues = Queues::read(node);
+    let chains = if n >= 1 << 18 { 128 } else { 8 };
+    let mut s = Vec::new();
+    for i in 0..n {
+        let context = if i < chains { 0 } else { s[i - chains] };
+        s.push(queues.take(context));
+    }
+
+    let turns = n / chains;
+    let mut output = s.clone();
+    for chain in 0..chains {
+        for turn in 0..turns {
+            output[chain * turns + turn] = s[turn * chains + chain];
+        }
+    }
+    output
+}
+
+fn pack(mut node: Node) -> Vec<u8> {
+    let d = node.input.integer(1);
+    let b = node.input.integer(1);
+    assert!((2..=8).contains(&d) && (2..=16).contains(&b) && b.pow(d as u32) <= 256);
+    let alphabet = node.input.bytes(b);
+    let packed = node.child(node.n.div_ceil(d), None);
+    let digit = |i: usize| usize::from(packed[i / d]) / b.pow((i % d) as u32) % b;
+    (0..node.n).map(|i| alphabet[digit(i)]).collect()
+}
+
+fn runs(mut node: Node) -> Vec<u8> {
+    let count = node.input.length();
+    assert!(count <= node.n);
+    let values = node.child(count, None);
+    let lengths = node.child(count, Some(&values));
+    (0..count).flat_map(|i| repeat_n(values[i], usize::from(lengths[i]) + 1)).collect()
+}
+
+fn planes(mut node: Node) -> Vec<u8> {
+    let width = 1 << node.input.bits(2);
+    let transform = node.input.bits(2);
+    let lead = node.input.bits(4);
+    assert!(lead < width && lead <= node.n);
+    assert!(transform != 3 && (transform, width) != (1, 1));
+    let elements = (node.n - lead) / width;
+    let mut output = node.input.bytes(lead).to_vec();
+    let tail = node.input.bytes(node.n - lead - elements * width);
+
+    let mut planes: Vec<Vec<u8>> = Vec::new();
+    for _ in 0..width {
+        planes.push(node.child(elements, planes.last().map(Vec::as_slice)));
+    }
+
+    // Bytes above the width hold rubbish, which never reaches the bytes below.
+    let mut element = 0_u64;
+    for i in 0..elements {
+        let value = planes.iter().fold(0, |value, plane| value << 8 | u64::from(plane[i]));
+        element = match transform {
+            0 => value,
+            1 => rotate_words_right(value),
+            _ => element.wrapping_add(value).wrapping_sub(0x8080_8080_8080_8080),
+        };
+        output.extend(&element.to_le_bytes()[..width]);
+    }
+    output.extend(tail);
+    output
+}
+
+fn rotate_words_right(value: u64) -> u64 {
+    let rotated = |shift: u32| u64::from(((value >> shift) as u16).rotate_right(1)) << shift;
+    rotated(0) | rotated(16) | rotated(32) | rotated(48)
+}
