@@ -2,7 +2,8 @@
 //!
 //! Symbol `i` of a segment belongs to lane `i % lanes`. The lanes do not depend on each other, so
 //! the CPU overlaps them as long as no branch is mispredicted: a word is therefore always written
-//! or read, and only the position moves conditionally.
+//! or read, and only the position moves conditionally. [`encode_with`] and [`decode_with`] are the
+//! whole coder; the rest is ways to feed them faster.
 
 use std::array::from_fn;
 use std::hint::select_unpredictable;
@@ -58,6 +59,14 @@ pub(super) fn encode(table: &Table, symbols: &[u8], states: &mut [u32], free: &m
     encode_with(symbols, states, free, |symbol| described[symbol])
 }
 
+/// The rows from last to first. Reversing `chunks` would divide at every step.
+#[inline(always)]
+pub(super) fn rows_backwards(symbols: &[u8], lanes: usize) -> impl Iterator<Item = &[u8]> {
+    let log = lanes.trailing_zeros();
+    let count = (symbols.len() + lanes - 1) >> log;
+    (0..count).rev().map(move |row| &symbols[row << log..symbols.len().min((row + 1) << log)])
+}
+
 #[inline(always)]
 fn encode_with(
     symbols: &[u8],
@@ -66,7 +75,7 @@ fn encode_with(
     look_up: impl Fn(usize) -> Symbol,
 ) -> usize {
     let mut start = free.len();
-    for row in symbols.chunks(states.len()).rev() {
+    for row in rows_backwards(symbols, states.len()) {
         let window: &mut Window =
             free[start - WINDOW..start].as_chunks_mut().0.try_into().expect("it fits");
         let mut next = MOST_LANES - 1;

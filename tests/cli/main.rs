@@ -8,6 +8,8 @@ mod common;
 mod damage;
 mod files;
 mod hazards;
+#[path = "../../corpus/kinds.rs"]
+mod kinds;
 mod sandbox;
 #[cfg(target_os = "linux")]
 mod scale;

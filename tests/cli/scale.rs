@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
 use std::time::SystemTime;
 
-use crate::common::text;
+use crate::kinds;
 use crate::sandbox::Sandbox;
 
 #[test]
@@ -35,7 +35,13 @@ fn peak_memory(sandbox: &Sandbox, flags: &str, output_size: usize) -> u64 {
 
 #[test]
 fn two_threads_at_the_default_level_stay_within_64_mib() {
-    let content = text(4 << 20, 1).repeat(20);
+    // Each kind of data fills other buffers, so blocks of one kind and of several take turns.
+    let mut content = Vec::new();
+    for length in [5 << 20, 700_001] {
+        content.extend(kinds::FILES.iter().flat_map(|(_, make, _)| make(length, 1)));
+        content.extend(kinds::noise(length, 1));
+    }
+    let content = content.repeat(2);
     let sandbox = Sandbox::with(&content);
     let archive = sandbox.ok("ranz -c a");
     sandbox.write("b", &archive);

@@ -8,6 +8,7 @@ use std::arch::x86_64::*;
 
 use super::{GROUP, Group, Halves, WordTable, first, load_groups, opaque_one, store_groups};
 use crate::kernel::{AHEAD, prefetch};
+use crate::rans::portable::rows_backwards;
 use crate::rans::{TOTAL, Table};
 
 struct Tables {
@@ -50,7 +51,7 @@ fn rows<const GROUPS: usize, const BOUND: usize>(
         0
     };
     // Rows that do not fill the groups, with masks that keep to the lanes in use.
-    for row in symbols[whole..].chunks(states.len()).rev() {
+    for row in rows_backwards(&symbols[whole..], states.len()) {
         for (number, group) in groups.iter_mut().enumerate().rev() {
             let Some(symbols @ [_, ..]) = row.get(number * GROUP..) else { continue };
             let active = first(symbols.len());
