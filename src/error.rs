@@ -16,6 +16,7 @@ pub enum Error {
     /// Every count is zero, so there is nothing to normalise.
     NoSymbols,
     /// The total cannot give each present symbol a frequency of 1.
+    #[non_exhaustive]
     TotalTooSmall {
         /// The total asked for.
         total: u32,
@@ -23,6 +24,7 @@ pub enum Error {
         present: usize,
     },
     /// A heuristic has no table for an input that the optimal normaliser accepts.
+    #[non_exhaustive]
     HeuristicFailed {
         /// The heuristic's name.
         normaliser: &'static str,
@@ -30,11 +32,13 @@ pub enum Error {
         reason: &'static str,
     },
     /// Frequencies do not form a table for their purpose.
+    #[non_exhaustive]
     InvalidTable {
         /// The rule that they break.
         reason: &'static str,
     },
     /// A name is not that of a kernel or a normaliser.
+    #[non_exhaustive]
     UnknownName {
         /// What was being named.
         kind: &'static str,
@@ -44,6 +48,7 @@ pub enum Error {
         known: Vec<&'static str>,
     },
     /// This CPU cannot run the kernel.
+    #[non_exhaustive]
     KernelUnavailable {
         /// The kernel's name.
         kernel: &'static str,
@@ -51,16 +56,21 @@ pub enum Error {
         missing: Vec<&'static str>,
     },
     /// Coded data breaks a rule of the format.
+    #[non_exhaustive]
     Malformed {
         /// The rule that it breaks.
         reason: &'static str,
     },
-    /// A block uses a method that this version does not know.
-    UnknownMethod {
-        /// The method's number.
-        method: u8,
+    /// A block uses a value that the format reserves for later versions.
+    #[non_exhaustive]
+    ReservedValue {
+        /// The field that holds it.
+        field: &'static str,
+        /// The value.
+        value: u32,
     },
     /// An option's value is out of range.
+    #[non_exhaustive]
     InvalidOption {
         /// The option's name.
         option: &'static str,
@@ -70,11 +80,13 @@ pub enum Error {
         allowed: RangeInclusive<usize>,
     },
     /// The input does not begin as an archive does.
+    #[non_exhaustive]
     NotAnArchive {
         /// The format that it seems to have instead, such as `gzip`.
         looks_like: Option<&'static str>,
     },
     /// A frame has a format version that this version does not know.
+    #[non_exhaustive]
     UnknownVersion {
         /// Where the frame starts.
         offset: u64,
@@ -82,6 +94,7 @@ pub enum Error {
         version: u8,
     },
     /// A record sets flags that this version does not know.
+    #[non_exhaustive]
     UnknownFlags {
         /// Where the record starts.
         offset: u64,
@@ -89,16 +102,19 @@ pub enum Error {
         flags: u8,
     },
     /// The archive ends before its frame does.
+    #[non_exhaustive]
     Truncated {
         /// Where it ends.
         offset: u64,
     },
     /// A whole frame is followed by something that is not a frame.
+    #[non_exhaustive]
     TrailingRubbish {
         /// Where the rubbish starts.
         offset: u64,
     },
     /// A record of the archive cannot be decoded.
+    #[non_exhaustive]
     Damaged {
         /// Where the record starts.
         offset: u64,
@@ -106,6 +122,7 @@ pub enum Error {
         cause: Box<Error>,
     },
     /// A block is not the one that comes next.
+    #[non_exhaustive]
     OutOfSequence {
         /// Where the frame's content had got to.
         expected: u64,
@@ -113,6 +130,7 @@ pub enum Error {
         found: u64,
     },
     /// Content does not have the CRC-32 that was recorded for it.
+    #[non_exhaustive]
     ChecksumMismatch {
         /// The CRC-32 in the archive.
         recorded: u32,
@@ -120,6 +138,7 @@ pub enum Error {
         computed: u32,
     },
     /// The content is longer than the caller allows.
+    #[non_exhaustive]
     OutputTooLarge {
         /// The most bytes allowed.
         limit: u64,
@@ -148,9 +167,7 @@ impl fmt::Display for Error {
                 write!(f, "the {kernel} kernel needs {}, which this CPU lacks", missing.join(", "))
             }
             Self::Malformed { reason } => f.write_str(reason),
-            Self::UnknownMethod { method } => {
-                write!(f, "block method {method} needs a newer ranz")
-            }
+            Self::ReservedValue { field, value } => write!(f, "{field} {value} needs a newer ranz"),
             Self::InvalidOption { option, value, allowed } => {
                 let (min, max) = (allowed.start(), allowed.end());
                 write!(f, "the {option} must be from {min} to {max}, not {value}")
@@ -173,7 +190,7 @@ impl fmt::Display for Error {
                 write!(f, "trailing rubbish at offset {offset}, after the end of the archive")
             }
             Self::Damaged { offset, cause } => match **cause {
-                Self::UnknownMethod { .. } => {
+                Self::ReservedValue { .. } => {
                     write!(f, "at offset {offset}: {cause}, unless the block is damaged")
                 }
                 _ => write!(f, "damaged at offset {offset}: {cause}"),

@@ -21,7 +21,7 @@ use crate::normalise::Normaliser;
 /// assert_eq!(ranz::decompress(&archive)?, b"abracadabra");
 /// # Ok::<(), ranz::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct Options {
     pub(crate) settings: Settings,

@@ -64,7 +64,7 @@ fn an_archive_cut_at_any_byte_is_an_error_that_gives_the_offset() {
         for cut in 0..archive.len() {
             assert_eq!(decodings(&archive[..cut]), [None, None, None, None], "cut at {cut}");
             let error = ranz::decompress(&archive[..cut]).unwrap_err();
-            assert!(matches!(error, Error::Truncated { offset } if offset == cut as u64));
+            assert!(matches!(error, Error::Truncated { offset, .. } if offset == cut as u64));
         }
     }
 }

@@ -45,7 +45,7 @@ fn awkward_inputs_round_trip_within_the_bound_at_every_level() {
     inputs.push(vec![0; 1_000_000].into_iter().chain(1..=255).collect());
     for level in Options::LEVELS {
         let whole = Options::new().level(level).unwrap();
-        for options in [whole, whole.block_size(4096).unwrap()] {
+        for options in [whole.clone(), whole.block_size(4096).unwrap()] {
             for content in &inputs {
                 let archive = ranz::compress_with(content, &options).unwrap();
                 assert!(archive.len() <= ranz::compress_bound(content.len(), &options));
@@ -125,7 +125,7 @@ fn the_output_limit_is_exact_and_spans_frames() {
         let mut decoder = ranz::Decoder::with_options(&archive[..], &options);
         let outcomes = [
             ranz::decompress_with(&archive, &options).map(drop),
-            ranz::decompress_with(&archive, &options.threads(2)).map(drop),
+            ranz::decompress_with(&archive, &options.clone().threads(2)).map(drop),
             Decompressor::default().decompress_to_slice(&archive, &mut slice).map(drop),
             Decompressor::new(&options).decompress_stream(&archive[..], Vec::new()).map(drop),
             decoder.read_to_end(&mut Vec::new()).map(drop).map_err(|e| e.downcast().unwrap()),

@@ -47,6 +47,11 @@ fn cases() -> Vec<Case> {
             .concat();
     let records =
         noise(3000, 2).chunks(2).flat_map(|pair| noise(16, u64::from(pair[0] % 64))).collect();
+    let wide_floats = weights::<2>(3000, 1)
+        .chunks(2)
+        .flat_map(|top| [1, 2, 3, 4, 5, 6, top[0], top[1]])
+        .collect();
+    let utf_16 = noise(3000, 1).iter().flat_map(|byte| [byte % 32 * 7 % 128, 4]).collect();
     let empty_frame = b"\xd2RNZ\x01\xf9\xc1\x20\0\0\0\0\0\0\x5a\x1f";
     vec![
         case("empty", vec![], level(6)),
@@ -54,7 +59,9 @@ fn cases() -> Vec<Case> {
         case("constant", vec![b'z'; 100_000], level(1)),
         case("one-table", prose(3000, 1), level(1)),
         case("cargo", prose(30_000, 1), level(1)),
-        case("blocks", prose(2500, 1), small_blocks),
+        case("lanes-128", prose(140_000, 1), level(1)),
+        case("lanes-256", prose(440_000, 1), level(1)),
+        case("blocks", prose(2500, 1), small_blocks.clone()),
         case("masked", [noise(2000, 1), empty_frame.to_vec()].concat(), level(1)),
         Case {
             name: "frames",
@@ -67,6 +74,8 @@ fn cases() -> Vec<Case> {
         case("guided", linked, level(3)),
         case("float-2", [b"x", &weights::<2>(6000, 1)[..]].concat(), level(2)),
         case("float-4", weights::<4>(8003, 1), level(2)),
+        case("float-8", wide_floats, level(2)),
+        case("planes", utf_16, level(2)),
         case("delta-1", ramp.collect(), level(2)),
         case("delta-2", sensor(6000, 1), level(2)),
         case("delta-8", [1, 2, 3].into_iter().chain(counter).collect(), level(2)),

@@ -28,7 +28,8 @@ fn sizes_are_those_of_real_archives_and_the_split_adds_up() {
         let rows = lab.json(&format!("compare --level {level} --block-size 30000 a"));
         assert_eq!(list(&rows).len(), Normaliser::ALL.len() + 2);
         let options = Options::new().level(level).unwrap().block_size(30_000).unwrap();
-        let size = |n| ranz::compress_with(&content, &options.normaliser(n)).unwrap().len() as f64;
+        let size =
+            |n| ranz::compress_with(&content, &options.clone().normaliser(n)).unwrap().len() as f64;
         let optimal = size(Normaliser::Optimal);
         for &normaliser in Normaliser::ALL {
             let (row, size) = (row(&rows, normaliser.name()), size(normaliser));

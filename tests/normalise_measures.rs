@@ -50,7 +50,7 @@ fn units_on_an_absent_symbol_are_a_loss() {
     assert_close(divergence(&[0, 5], &[1, 1]).unwrap(), std::f64::consts::LN_2);
     assert_close(gap(&[0, 5], &[1, 1]).unwrap(), std::f64::consts::LN_2);
     let best = improving_move(&[0, 5], &[1, 1]).unwrap().unwrap();
-    assert_eq!((best.from(), best.to()), (0, 1));
+    assert_eq!((best.donor(), best.receiver()), (0, 1));
 }
 
 #[test]

@@ -144,8 +144,8 @@ fn improving_moves_lead_to_the_optimum_and_their_gains_sum_to_the_gap() {
             let mut gained = 0.0;
             while let Some(step) = improving_move(&counts, &table).unwrap() {
                 assert_eq!(step.gain().partial_cmp(&0.0), Some(Ordering::Greater));
-                table[step.from()] -= 1;
-                table[step.to()] += 1;
+                table[step.donor()] -= 1;
+                table[step.receiver()] += 1;
                 gained += step.gain();
             }
             assert!((gained - start).abs() <= start * 1e-13, "{counts:?}");

@@ -49,7 +49,7 @@ impl<'a> Payload<'a> {
             return Ok(None);
         };
         let lanes = Lanes::new(1 << log)
-            .ok_or(Error::Malformed { reason: "a stream has over 256 lanes" })?;
+            .ok_or(Error::ReservedValue { field: "lane setting", value: log + 1 })?;
         let mut cargo = None;
         if fields.get_flag() {
             cargo =

@@ -142,9 +142,10 @@ impl TableCode {
     pub fn read(&mut self, input: &mut BitReader) -> Result<(Frequencies, u32)> {
         let precision = input.get(PRECISION_BITS);
         ensure((1..=PRECISION).contains(&precision), "a table's precision is not from 1 to 12")?;
+        let value = input.get(PREDICTOR_BITS);
         let predictor = *Predictor::ALL
-            .get(input.get(PREDICTOR_BITS) as usize)
-            .ok_or(Error::Malformed { reason: "a table's predictor needs a newer ranz" })?;
+            .get(value as usize)
+            .ok_or(Error::ReservedValue { field: "table predictor", value })?;
         let spread = input.get(SPREAD_BITS);
         let mut is_absent = [false; 256];
         read_flags(input, &mut is_absent[..self.alphabet.len()])?;

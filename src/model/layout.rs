@@ -5,7 +5,7 @@ use crate::entropy::TableUse;
 /// How a run of bytes was coded: a block, or a stream that a model made of one.
 ///
 /// The byte counts leave the children out, apart from [`Self::size`]. What they do not cover of
-/// that is the node's own header.
+/// that is the node's own header. Later versions may add methods and roles, and reword parameters.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Layout {

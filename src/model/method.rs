@@ -35,7 +35,7 @@ impl Method {
         Self::ALL
             .get(usize::from(method))
             .map(|entry| entry.0)
-            .ok_or(Error::UnknownMethod { method })
+            .ok_or(Error::ReservedValue { field: "block method", value: method.into() })
     }
 
     pub fn name(self) -> &'static str {

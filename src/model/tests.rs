@@ -153,6 +153,15 @@ fn a_method_may_not_hold_its_own_kind() {
 }
 
 #[test]
-fn an_unknown_method_is_refused_by_number() {
-    assert!(matches!(decode(&[200], 1, Kernel::best()), Err(Error::UnknownMethod { method: 200 })));
+fn reserved_values_ask_for_a_newer_version() {
+    let predictor = [1, 2, 0xC9, 0x03, 1, 0, 0, 1, 0];
+    for (body, field) in [
+        (&[200][..], "block method"),
+        (&[6, 0x0C], "transform"),
+        (&[1, 0, 10], "lane setting"),
+        (&predictor, "table predictor"),
+    ] {
+        let error = decode(body, 8, Kernel::best()).unwrap_err().to_string();
+        assert!(error.starts_with(field) && error.ends_with("needs a newer ranz"), "{error}");
+    }
 }

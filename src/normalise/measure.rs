@@ -71,12 +71,12 @@ pub struct Move {
 
 impl Move {
     /// The symbol that loses the unit.
-    pub fn from(&self) -> usize {
+    pub fn donor(&self) -> usize {
         self.from
     }
 
     /// The symbol that gets the unit.
-    pub fn to(&self) -> usize {
+    pub fn receiver(&self) -> usize {
         self.to
     }
 
@@ -98,7 +98,7 @@ impl Move {
 /// use ranz::normalise::improving_move;
 ///
 /// let best = improving_move(&[3, 2], &[153, 103])?.expect("not optimal");
-/// assert_eq!((best.from(), best.to()), (1, 0));
+/// assert_eq!((best.donor(), best.receiver()), (1, 0));
 /// assert_eq!(improving_move(&[3, 2], &[154, 102])?, None);
 /// # Ok::<(), ranz::Error>(())
 /// ```

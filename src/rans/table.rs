@@ -43,8 +43,8 @@ impl Table {
     }
 
     /// The frequency of each byte value.
-    pub fn frequencies(&self) -> &[u16; 256] {
-        &self.frequencies
+    pub fn frequencies(&self) -> [u32; 256] {
+        self.frequencies.map(u32::from)
     }
 
     /// Each present symbol with its slots.

@@ -34,7 +34,7 @@ pub struct Compressor {
 impl Compressor {
     /// A compressor that allocates nothing until it is used.
     pub fn new(options: &Options) -> Self {
-        Self { options: *options, pool: Pool::default() }
+        Self { options: options.clone(), pool: Pool::default() }
     }
 
     /// Replaces what `archive` holds with the archive of `content`, keeping its allocation.

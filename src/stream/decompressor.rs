@@ -37,7 +37,7 @@ pub struct Decompressor {
 impl Decompressor {
     /// A decompressor that allocates nothing until it is used.
     pub fn new(options: &Options) -> Self {
-        Self { options: *options, pool: Pool::default() }
+        Self { options: options.clone(), pool: Pool::default() }
     }
 
     /// Replaces what `content` holds with the content of `archive`.

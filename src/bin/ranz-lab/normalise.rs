@@ -67,8 +67,8 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
         divergence_nats: divergence(&counts, &frequencies)?,
         gap_nats: gap(&counts, &frequencies)?,
         improving_move: improving_move(&counts, &frequencies)?.map(|best| Move {
-            from: best.from(),
-            to: best.to(),
+            from: best.donor(),
+            to: best.receiver(),
             gain_nats: best.gain(),
         }),
         frequencies,

@@ -42,9 +42,9 @@ impl<'a> Runner<'a> {
         Ok(Self {
             args,
             mode: args.mode(),
-            options,
             compressor: Compressor::new(&options),
             decompressor: Decompressor::new(&options),
+            options,
             listing: Listing::default(),
         })
     }

@@ -11,7 +11,7 @@ use self::element::Element;
 use super::decode::Reader;
 use super::method::Method;
 use crate::entropy::bits::{ensure, take, take_byte};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::kernel::Kernel;
 
 /// Elements handled at a time, so that the planes of a tile stay in the first cache.
@@ -148,17 +148,12 @@ fn join<E: Element>(planes: &[&[u8]; 8], transform: Transform, out: &mut [u8], k
 pub(super) fn decode(reader: &mut Reader, out: &mut [u8]) -> Result<()> {
     let fields = usize::from(take_byte(&mut reader.input)?);
     let (width, lead) = (1 << (fields & 3), fields >> 4);
-    let transform = match (fields >> 2 & 3, width) {
-        (0, _) => Some(Transform::None),
-        (1, 2..) => Some(Transform::Float),
-        (2, _) => Some(Transform::Delta),
-        _ => None,
-    };
-    ensure(
-        transform.is_some() && lead < width && lead <= out.len(),
-        "a shape of planes is invalid",
-    )?;
-    let shape = Shape { width, lead, transform: transform.unwrap_or(Transform::None) };
+    let transform = *[Transform::None, Transform::Float, Transform::Delta]
+        .get(fields >> 2 & 3)
+        .ok_or(Error::ReservedValue { field: "transform", value: 3 })?;
+    let is_valid = lead < width && lead <= out.len() && (width, transform) != (1, Transform::Float);
+    ensure(is_valid, "a shape of planes is invalid")?;
+    let shape = Shape { width, lead, transform };
     reader.describe(|| {
         let transform = ["", ", float", ", delta"][shape.transform as usize];
         format!("{width}-byte elements from byte {lead}{transform}")

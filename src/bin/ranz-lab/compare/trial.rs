@@ -40,7 +40,7 @@ impl Trial {
         let options = options(level, block_size)?;
         let outcomes = measure(|normaliser| {
             step();
-            let archive = ranz::compress_with(content, &options.normaliser(normaliser))?;
+            let archive = ranz::compress_with(content, &options.clone().normaliser(normaliser))?;
             check_round_trip(&ranz::decompress(&archive)?, content, normaliser.name())?;
             let blocks = ranz::inspect(&archive, &options)?;
             let tables = tables(&blocks);
@@ -114,7 +114,7 @@ impl Trial {
 
 pub fn options(level: u8, block_size: Option<usize>) -> ranz::Result<Options> {
     let options = Options::new().level(level)?;
-    block_size.map_or(Ok(options), |size| options.block_size(size))
+    block_size.map_or(Ok(options.clone()), |size| options.block_size(size))
 }
 
 /// Each normaliser's timed account. That a heuristic finds no table is a result, not a fault.
