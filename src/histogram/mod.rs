@@ -31,7 +31,40 @@ pub(crate) fn count_block(data: &[u8], kernel: Kernel) -> Counts {
     if let Some(counts) = avx512::count(data, kernel) {
         return counts;
     }
-    if data.len() < 2048 { count_in::<2>(data) } else { count_in::<8>(data) }
+    match data.len() {
+        ..2048 => count_in::<2>(data),
+        2048..0x8_0000 => count_in::<8>(data),
+        _ => count_pairs(data),
+    }
+}
+
+/// Counts pairs of bytes, which halves the stores. Only a long input repays the large table.
+fn count_pairs(data: &[u8]) -> Counts {
+    let mut pairs = vec![0u32; 1 << 16];
+    let table: &mut [u32; 1 << 16] = pairs.as_mut_slice().try_into().expect("it has that length");
+    let (rows, rest) = data.as_chunks::<32>();
+    for row in rows {
+        prefetch(row, AHEAD);
+        let mut add = |bytes: &[u8], times: u32| {
+            bytes
+                .as_chunks()
+                .0
+                .iter()
+                .for_each(|&pair| table[usize::from(u16::from_le_bytes(pair))] += times);
+        };
+        // In a run, every pair would wait on the same counter.
+        if row[..16] == row[16..] && row[..8] == row[8..16] {
+            add(&row[..8], 4)
+        } else {
+            add(row, 1)
+        }
+    }
+    let mut counts = count_in::<2>(rest);
+    for (second, firsts) in pairs.as_chunks().0.iter().enumerate() {
+        add(&mut counts, firsts);
+        counts[second] += firsts.iter().sum::<u32>();
+    }
+    counts
 }
 
 /// Spreads neighbours over `TABLES` tables, so that a run does not wait on one counter.
@@ -68,7 +101,7 @@ mod tests {
     #[test]
     fn every_kernel_agrees_with_a_plain_count() {
         let mut random = fastrand::Rng::with_seed(1);
-        for length in [0, 1, 63, 511, 2047, 2048, 2049, 4159, 16_383, 16_384, 16_385, 100_003] {
+        for length in [0, 1, 63, 511, 2047, 2048, 2049, 4159, 16_383, 16_384, 16_385, 600_003] {
             for (first, last) in [(0, 0), (255, 255), (60, 70), (0, 127), (0, 255)] {
                 let data: Vec<u8> = (0..length).map(|_| random.u8(first..=last)).collect();
                 let mut expected = [0; 256];
