@@ -55,6 +55,7 @@ impl Kernel {
         Self::NAMES[self.0 as usize]
     }
 
+    #[cfg(target_arch = "x86_64")]
     pub(crate) fn instruction_set(self) -> InstructionSet {
         self.0
     }

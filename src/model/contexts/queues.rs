@@ -38,6 +38,7 @@ impl<'a> Queues<'a> {
         Self { cluster_of, lengths, next }
     }
 
+    #[cfg(target_arch = "x86_64")]
     pub fn count(&self) -> usize {
         self.lengths.len()
     }
