@@ -76,7 +76,7 @@ fn spread(queues: &mut Queues, dealt: &[u8], contexts: Contexts, out: &mut [u8])
                 let members = _mm512_cmpeq_epi8_mask(clusters, cluster);
                 // SAFETY: a row remained at first, and the first half took at most 64 bytes.
                 let front = unsafe { _mm512_loadu_si512(dealt.as_ptr().add(at).cast()) };
-                // Adding, unlike merging by mask, does not wait for the queue before.
+                // An XOR, unlike a merge by mask, does not wait for the queue before.
                 *bytes = _mm512_xor_si512(*bytes, _mm512_maskz_expand_epi8(members, front));
                 at += members.count_ones() as usize;
             }
