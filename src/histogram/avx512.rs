@@ -11,6 +11,7 @@ use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
 use super::Counts;
+use crate::kernel::avx512::pack_bytes;
 use crate::kernel::{InstructionSet, Kernel, prefetch};
 
 /// Eight registers of bytes, or the bit planes that they become.
@@ -62,7 +63,7 @@ fn count_batch<const BINS: usize>(rows: &[[u8; 64]], counts: &mut Counts) {
         let top_bits = _mm512_and_si512(bytes, _mm512_set1_epi8(0xC0_u8 as i8));
         for (number, (bin, filled)) in bins.iter_mut().zip(&mut filled).enumerate() {
             let members = _mm512_cmpeq_epi8_mask(top_bits, _mm512_set1_epi8((number << 6) as i8));
-            let packed = _mm512_maskz_compress_epi8(members, bytes);
+            let packed = pack_bytes(members, bytes);
             // SAFETY: a bin takes at most `BATCH` bytes and has a tile to spare.
             unsafe { _mm512_storeu_si512(bin.as_mut_ptr().byte_add(*filled).cast(), packed) };
             *filled += members.count_ones() as usize;

@@ -48,13 +48,13 @@ fn assert_decodes_to(body: &[u8], data: &[u8]) {
     }
 }
 
-fn contexts(data: &[u8], guide: Option<&[u8]>, refinements: usize, body: &mut Vec<u8>) {
+fn contexts(data: &[u8], guide: Option<&[u8]>, random: &mut Rng, body: &mut Vec<u8>) {
     let kernel = Kernel::best();
     let mut pool = Pool::default();
-    let chains = Chains::new(data, &mut pool, kernel);
+    let chains = Chains::with_count(data, 8 << random.usize(..8), &mut pool, kernel);
     let counts = count_block(guide.unwrap_or(data), kernel);
     let pairs = guide.map_or(chains.pairs(&counts), |guide| Pairs::guided(data, guide, &counts));
-    let plan = Plan::new(pairs, (0, refinements), &mut PairCounts::default(), kernel);
+    let plan = Plan::new(pairs, (0, random.usize(..3)), &mut PairCounts::default(), kernel);
     let (mut queues, mut portable) = (vec![0; data.len()], vec![0; data.len()]);
     plan.encode(&mut queues, &mut pool, kernel, body);
     plan.encode(&mut portable, &mut pool, Kernel::PORTABLE, &mut Vec::new());
@@ -106,9 +106,36 @@ fn contexts_invert() {
     for length in awkward_lengths().chain(1..8).chain([16_384, 16_385, 262_143, 262_144, 300_007]) {
         for base in [1, 3, 40, 256] {
             let (data, mut body) = (chain(&mut random, length, base), Vec::new());
-            contexts(&data, None, random.usize(..3), &mut body);
+            contexts(&data, None, &mut random, &mut body);
             assert_decodes_to(&body, &data);
         }
+    }
+}
+
+#[test]
+fn any_number_of_queues_inverts_with_chains_and_with_a_guide() {
+    let mut random = Rng::with_seed(11);
+    for base in (2..=256).step_by(7).chain([255, 256]) {
+        // Each byte all but names the next, so no two contexts share a cluster.
+        let mut last = 0;
+        let mut next = || {
+            last = (last + 1 + usize::from(random.u8(..) < 9)) % base;
+            last as u8
+        };
+        let guide: Vec<u8> = (0..70_001).map(|_| next()).collect();
+        let mut body = Vec::new();
+        contexts(&guide, None, &mut random, &mut body);
+        assert_decodes_to(&body, &guide);
+
+        let data: Vec<u8> = guide.iter().flat_map(|&high| [!high, high]).collect();
+        let low: Vec<u8> = data.iter().step_by(2).copied().collect();
+        body.clear();
+        Shape { width: 2, lead: 0, transform: Transform::None }.write_header(&data, &mut body);
+        store(&guide, &mut body);
+        contexts(&low, Some(&guide), &mut random, &mut body);
+        assert_decodes_to(&body, &data);
+        let layout = BlockDecoder::default().inspect(&body, Kernel::best(), &mut data.clone());
+        assert_eq!(layout.unwrap().children[1].parameters, format!("{base} clusters"));
     }
 }
 
@@ -120,7 +147,7 @@ fn runs_and_guided_contexts_invert() {
             let (data, mut body) = (chain(&mut random, length, base), Vec::new());
             let runs = runs::encode(&data, &mut body);
             store(&runs.values, &mut body);
-            contexts(&runs.lengths, Some(&runs.values), 0, &mut body);
+            contexts(&runs.lengths, Some(&runs.values), &mut random, &mut body);
             assert_decodes_to(&body, &data);
         }
     }

@@ -99,22 +99,14 @@ fn guided(node: Node, guide: &[u8]) -> Vec<u8> {
 
 fn contexts(node: Node) -> Vec<u8> {
     let n = node.n;
+    let chains = 8 << node.input.bits(3);
     let mut queues = Queues::read(node);
-    let chains = if n >= 1 << 18 { 128 } else { 8 };
     let mut s = Vec::new();
     for i in 0..n {
         let context = if i < chains { 0 } else { s[i - chains] };
         s.push(queues.take(context));
     }
-
-    let turns = n / chains;
-    let mut output = s.clone();
-    for chain in 0..chains {
-        for turn in 0..turns {
-            output[chain * turns + turn] = s[turn * chains + chain];
-        }
-    }
-    output
+    (0..chains).flat_map(|chain| s.iter().skip(chain).step_by(chains)).copied().collect()
 }
 
 fn pack(mut node: Node) -> Vec<u8> {

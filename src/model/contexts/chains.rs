@@ -1,45 +1,83 @@
 //! The order in which bytes are coded when the context is the byte before.
 //!
-//! Each byte that is decoded then waits on the last. The data is therefore cut into equal chains
-//! that take turns, so that the CPU has many bytes in flight. Any bytes left over stay at the end.
+//! Each byte that is decoded then waits on the last. The data is therefore cut into chains that
+//! take turns, so that the contexts of a whole turn are known at once.
+
+use std::mem::swap;
 
 use super::Pairs;
+use crate::entropy::bits::{BitReader, BitWriter};
 use crate::histogram::Counts;
 use crate::kernel::{Kernel, prefetch};
-use crate::model::method::Method;
 use crate::model::pool::Pool;
 
-/// The chains of a long stream. Each costs under a byte, since its first byte has no context.
-const MANY: usize = 128;
-/// Turns that are moved at a time, so that their rows stay in the first cache.
-const TILE: usize = 128;
+const FEWEST: usize = 8;
+/// The field that says how often [`FEWEST`] is doubled.
+const COUNT_BITS: u32 = 3;
+/// The most chains that the field allows.
+pub(super) const MOST: usize = FEWEST << ((1 << COUNT_BITS) - 1);
+/// The chains and the turns that are transposed at a time: a cache line each way.
+const SIDE: usize = 64;
+/// The turns that are decoded before they are moved to their chains.
+const TILE: usize = 2 * SIDE;
 
-/// How many chains a stream of this length has.
-pub(super) fn count(length: usize) -> usize {
-    if length >= 1 << 18 { MANY } else { 8 }
+/// How data is cut into chains.
+#[derive(Clone, Copy)]
+pub(super) struct Cut {
+    pub chains: usize,
+    /// The turns in which every chain has a byte.
+    turns: usize,
+    /// So many of the first chains have one byte more.
+    longer: usize,
+}
+
+impl Cut {
+    fn new(length: usize, chains: usize) -> Self {
+        Self { chains, turns: length / chains, longer: length % chains }
+    }
+
+    pub fn write(self, header: &mut BitWriter) {
+        header.put((self.chains / FEWEST).ilog2(), COUNT_BITS);
+    }
+
+    pub fn read(header: &mut BitReader, length: usize) -> Self {
+        Self::new(length, FEWEST << header.get(COUNT_BITS))
+    }
+
+    fn start(self, chain: usize) -> usize {
+        chain * self.turns + chain.min(self.longer)
+    }
 }
 
 /// Data with its chains interleaved, after the zeros that are the first turn's contexts.
 pub(in crate::model) struct Chains {
     buffer: Vec<u8>,
     length: usize,
+    cut: Cut,
 }
 
 impl Chains {
+    /// Each chain costs a few bits, since its first byte has no context, so there is about one
+    /// for each KiB.
     pub fn new(data: &[u8], pool: &mut Pool, kernel: Kernel) -> Self {
-        let chains = count(data.len());
+        Self::with_count(data, 1 << (data.len() >> 10).clamp(FEWEST, 512).ilog2(), pool, kernel)
+    }
+
+    /// The number of `chains` is a power of two from 8 to 1024.
+    pub fn with_count(data: &[u8], chains: usize, pool: &mut Pool, kernel: Kernel) -> Self {
+        let cut = Cut::new(data.len(), chains);
         let mut buffer = pool.take(chains + data.len());
         let (zeros, interleaved) = buffer[..chains + data.len()].split_at_mut(chains);
         zeros.fill(0);
-        interleave(data, interleaved, kernel);
-        Self { buffer, length: data.len() }
+        interleave(data, cut, interleaved, kernel);
+        Self { buffer, length: data.len(), cut }
     }
 
     /// The pairs, given the data's `counts`.
     pub fn pairs<'a>(&'a self, counts: &'a Counts) -> Pairs<'a> {
         let (contexts, bytes) =
-            (&self.buffer[..self.length], &self.buffer[count(self.length)..][..self.length]);
-        Pairs { method: Method::Contexts, contexts, candidates: counts, bytes }
+            (&self.buffer[..self.length], &self.buffer[self.cut.chains..][..self.length]);
+        Pairs { cut: Some(self.cut), contexts, candidates: counts, bytes }
     }
 
     pub fn give_back(self, pool: &mut Pool) {
@@ -47,32 +85,27 @@ impl Chains {
     }
 }
 
-/// Works on eight chains at a time, whose bytes of one turn make a word.
-fn interleave(data: &[u8], out: &mut [u8], kernel: Kernel) {
-    let (groups, turns) = (count(data.len()) / 8, data.len() / count(data.len()));
-    let (out, rest) = out.split_at_mut(8 * groups * turns);
-    rest.copy_from_slice(&data[out.len()..]);
+fn interleave(data: &[u8], cut: Cut, out: &mut [u8], kernel: Kernel) {
+    let (out, last_turn) = out.split_at_mut(cut.chains * cut.turns);
+    for (chain, byte) in last_turn.iter_mut().enumerate() {
+        *byte = data[cut.start(chain) + cut.turns];
+    }
+    let (width, mut square) = (cut.chains.min(SIDE), Square::new());
     kernel.vectorise(
         #[inline(always)]
         || {
-            let mut words = [[0; 8]; TILE];
-            for (first, rows) in
-                (0..).step_by(TILE).zip(out.as_chunks_mut().0.chunks_mut(TILE * groups))
-            {
-                let width = TILE.min(turns - first);
-                for group in 0..groups {
-                    let mut chains = [data; 8];
-                    for (number, chain) in (8 * group..).zip(&mut chains) {
-                        *chain = &data[number * turns + first..][..width];
-                        prefetch(chain, TILE);
-                        prefetch(chain, TILE + 64);
+            for first_chain in (0..cut.chains).step_by(SIDE) {
+                for (first, rows) in (0..).step_by(SIDE).zip(out.chunks_mut(SIDE * cut.chains)) {
+                    let turns = SIDE.min(cut.turns - first);
+                    for (chain, line) in (first_chain..).zip(square.lines(width, SIDE)) {
+                        let bytes = &data[cut.start(chain) + first..][..turns];
+                        prefetch(bytes, 2 * SIDE);
+                        copy_line(bytes, &mut line[..turns]);
                     }
-                    let [a, b, c, d, e, f, g, h] = chains;
-                    for at in 0..width {
-                        words[at] = [a[at], b[at], c[at], d[at], e[at], f[at], g[at], h[at]];
-                    }
-                    for at in 0..width {
-                        rows[at * groups + group] = words[at];
+                    let lines = square.transposed(width, SIDE);
+                    for turn in 0..turns {
+                        let row = &mut rows[turn * cut.chains + first_chain..][..width];
+                        copy_line(&lines[turn * width..][..width], row);
                     }
                 }
             }
@@ -83,46 +116,96 @@ fn interleave(data: &[u8], out: &mut [u8], kernel: Kernel) {
 /// Undoes [`interleave`] a tile at a time. `fill` gets a turn of contexts, and writes the
 /// interleaved bytes that follow them.
 pub(super) fn separate(
+    cut: Cut,
     out: &mut [u8],
     pool: &mut Pool,
     kernel: Kernel,
     mut fill: impl FnMut(&mut [u8]),
 ) {
-    let chains = count(out.len());
-    let turns = out.len() / chains;
-    let mut tile = pool.take(chains * (1 + TILE));
-    tile[..chains].fill(0);
-    for first in (0..turns).step_by(TILE) {
-        let length = chains * TILE.min(turns - first);
-        fill(&mut tile[..chains + length]);
-        separate_tile(&tile[chains..][..length], &mut out[first..], chains / 8, turns, kernel);
-        tile.copy_within(length..length + chains, 0);
+    let room = cut.chains * (1 + TILE.min(cut.turns + 1));
+    let (mut scratch, mut square) = (pool.take(room + SIDE), Square::new());
+    let aligned = scratch.as_ptr().addr().wrapping_neg() % SIDE;
+    let tile = &mut scratch[aligned..][..room];
+    tile[..cut.chains].fill(0);
+    for first in (0..cut.turns).step_by(TILE) {
+        let length = cut.chains * TILE.min(cut.turns - first);
+        fill(&mut tile[..cut.chains + length]);
+        separate_tile(&tile[cut.chains..][..length], cut, &mut out[first..], &mut square, kernel);
+        tile.copy_within(length..length + cut.chains, 0);
     }
-    let rest = &mut out[chains * turns..];
-    fill(&mut tile[..chains + rest.len()]);
-    rest.copy_from_slice(&tile[chains..][..rest.len()]);
-    pool.give_back(tile);
+    fill(&mut tile[..cut.chains + cut.longer]);
+    for (chain, &byte) in tile[cut.chains..][..cut.longer].iter().enumerate() {
+        out[cut.start(chain) + cut.turns] = byte;
+    }
+    pool.give_back(scratch);
 }
 
-fn separate_tile(tile: &[u8], out: &mut [u8], groups: usize, turns: usize, kernel: Kernel) {
+fn separate_tile(tile: &[u8], cut: Cut, out: &mut [u8], square: &mut Square, kernel: Kernel) {
+    let width = cut.chains.min(SIDE);
     kernel.vectorise(
         #[inline(always)]
         || {
-            let (rows, mut words) = (tile.as_chunks().0, [0; TILE]);
-            let words = &mut words[..rows.len() / groups];
-            for group in 0..groups {
-                for (at, word) in words.iter_mut().enumerate() {
-                    *word = u64::from_le_bytes(rows[at * groups + group]);
-                }
-                for place in 0..8 {
-                    let chain = &mut out[(8 * group + place) * turns..];
-                    prefetch(chain, TILE);
-                    prefetch(chain, TILE + 64);
-                    for (byte, word) in chain.iter_mut().zip(&*words) {
-                        *byte = (word >> (8 * place)) as u8;
+            for first_chain in (0..cut.chains).step_by(SIDE) {
+                for (first, rows) in (0..).step_by(SIDE).zip(tile.chunks(SIDE * cut.chains)) {
+                    let turns = rows.len() / cut.chains;
+                    for (turn, line) in square.lines(turns, width).enumerate() {
+                        copy_line(&rows[turn * cut.chains + first_chain..][..width], line);
+                    }
+                    let lines = square.transposed(SIDE, width);
+                    for (chain, line) in (first_chain..).zip(lines.as_chunks::<SIDE>().0) {
+                        let bytes = &mut out[cut.start(chain) + first..][..turns];
+                        prefetch(bytes, TILE + SIDE - 1);
+                        copy_line(&line[..turns], bytes);
                     }
                 }
             }
         },
     );
+}
+
+/// A copy that needs no call at the usual lengths.
+#[inline(always)]
+fn copy_line(from: &[u8], to: &mut [u8]) {
+    match to.len() {
+        SIDE => to.copy_from_slice(&from[..SIDE]),
+        FEWEST => to.copy_from_slice(&from[..FEWEST]),
+        _ => to.copy_from_slice(from),
+    }
+}
+
+/// A matrix of bytes, and room to transpose it.
+#[repr(align(64))]
+struct Square([[u8; SIDE * SIDE]; 2]);
+
+impl Square {
+    fn new() -> Self {
+        Self([[0; SIDE * SIDE]; 2])
+    }
+
+    #[inline(always)]
+    fn lines(&mut self, count: usize, length: usize) -> impl Iterator<Item = &mut [u8]> {
+        self.0[0][..count * length].chunks_mut(length)
+    }
+
+    /// The transpose of `count` lines, which is a power of two.
+    ///
+    /// A riffle of the two halves moves the top bit of each byte's place to the bottom, and is an
+    /// instruction on every vector unit.
+    #[inline(always)]
+    fn transposed(&mut self, count: usize, length: usize) -> &[u8] {
+        let [from, to] = &mut self.0;
+        let (mut from, mut to) = (&mut from[..count * length], &mut to[..count * length]);
+        for _ in 0..count.ilog2() {
+            let (low, high) = from.as_chunks::<SIDE>().0.split_at(from.len() / SIDE / 2);
+            for (pair, (&low, &high)) in to.as_chunks_mut().0.iter_mut().zip(low.iter().zip(high)) {
+                let mut riffled = [0; 2 * SIDE];
+                for at in 0..SIDE {
+                    (riffled[2 * at], riffled[2 * at + 1]) = (low[at], high[at]);
+                }
+                *pair = riffled;
+            }
+            swap(&mut from, &mut to);
+        }
+        from
+    }
 }

@@ -3,7 +3,7 @@
 //! A byte's context is the byte before it, or the byte at its place in a guide such as the plane
 //! above. Similar contexts form a cluster. The bytes are dealt into one queue for each cluster,
 //! and each queue is a part of one entropy stream, with its own table. The coder's kernels then run
-//! at full width, and only the dealing is scalar.
+//! at full width, with small tables.
 
 #[cfg(target_arch = "x86_64")]
 mod avx512;
@@ -12,8 +12,9 @@ mod cluster;
 mod queues;
 
 pub(super) use self::chains::Chains;
+use self::chains::Cut;
 use self::cluster::Clusters;
-use self::queues::{Contexts, Queues, ROW};
+use self::queues::{Contexts, PADDING, Queues};
 use super::decode::Reader;
 use super::method::Method;
 use super::pool::Pool;
@@ -42,7 +43,8 @@ impl PairCounts {
 /// Bytes in the order that they enter the queues, each with its context.
 #[derive(Clone, Copy)]
 pub(super) struct Pairs<'a> {
-    method: Method,
+    /// The chains, unless the contexts are a guide.
+    cut: Option<Cut>,
     contexts: &'a [u8],
     /// Every context but 0 has a count here, which spares a look at all 256 rows.
     candidates: &'a Counts,
@@ -51,7 +53,7 @@ pub(super) struct Pairs<'a> {
 
 impl<'a> Pairs<'a> {
     pub fn guided(bytes: &'a [u8], guide: &'a [u8], guide_counts: &'a Counts) -> Self {
-        Self { method: Method::Guided, contexts: guide, candidates: guide_counts, bytes }
+        Self { cut: None, contexts: guide, candidates: guide_counts, bytes }
     }
 }
 
@@ -101,8 +103,11 @@ impl<'a> Plan<'a> {
 
     /// Appends the node's header, and deals the bytes into `queues`, which is as long.
     pub fn encode(&self, queues: &mut [u8], pool: &mut Pool, kernel: Kernel, out: &mut Vec<u8>) {
-        out.push(self.pairs.method as u8);
+        out.push(if self.pairs.cut.is_some() { Method::Contexts } else { Method::Guided } as u8);
         let mut header = BitWriter::new(out);
+        if let Some(cut) = self.pairs.cut {
+            cut.write(&mut header);
+        }
         write_flags(&self.is_present, &mut header);
         let mut known = 0;
         for context in (0..256).filter(|&context| self.is_present[context]) {
@@ -134,6 +139,7 @@ fn length_order(length: usize, clusters: usize) -> u32 {
 
 pub(super) fn decode(reader: &mut Reader, guide: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     let mut header = BitReader::new(reader.input);
+    let cut = guide.is_none().then(|| Cut::read(&mut header, out.len()));
     let mut is_present = [false; 256];
     read_flags(&mut header, &mut is_present)?;
     let (mut of_context, mut known) = ([0; 256], 0);
@@ -156,18 +162,16 @@ pub(super) fn decode(reader: &mut Reader, guide: Option<&[u8]>, out: &mut [u8]) 
     reader.input = header.finish()?;
     reader.describe(|| format!("{known} clusters"));
 
-    let padded = (out.len() + ROW).next_power_of_two();
+    let padded = out.len() + PADDING;
     let mut scratch = reader.pool.take(padded);
     reader.stream(&lengths, &mut scratch[..out.len()])?;
     let dealt = &scratch[..padded];
     let (mut queues, kernel) = (Queues::new(&of_context, &lengths), reader.kernel);
-    if let Some(guide) = guide {
-        queues.gather(dealt, Contexts::Guide(guide), out, kernel);
-    } else {
-        let behind = Contexts::Behind(chains::count(out.len()));
-        chains::separate(out, reader.pool, kernel, |tile| {
-            queues.gather(dealt, behind, tile, kernel)
-        });
+    match cut {
+        Some(cut) => chains::separate(cut, out, reader.pool, kernel, |tile| {
+            queues.gather(dealt, Contexts::Behind(cut.chains), tile, kernel)
+        }),
+        None => queues.gather(dealt, Contexts::Guide(guide.unwrap_or_default()), out, kernel),
     }
     reader.pool.give_back(scratch);
     ensure(queues.are_used_up(), "a queue's length does not match its contexts")

@@ -7,6 +7,7 @@
 use std::arch::x86_64::*;
 
 use super::{GROUP, Group, Halves, WordTable, first, load_groups, opaque_one, store_groups};
+use crate::kernel::avx512::pack_words;
 use crate::kernel::{AHEAD, prefetch};
 use crate::rans::portable::rows_backwards;
 use crate::rans::{TOTAL, Table};
@@ -109,7 +110,7 @@ unsafe fn step<const BOUND: usize>(
             _mm512_mask_storeu_epi16(
                 free.as_mut_ptr().add(*start).cast(),
                 _bzhi_u32(u32::MAX, spills.count_ones()),
-                _mm512_maskz_compress_epi16(spills, state.low),
+                pack_words(spills, state.low),
             );
         }
         let kept = Halves {

@@ -2,6 +2,9 @@
 
 #![allow(unsafe_code)]
 
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx512;
+
 use std::fmt;
 use std::str::FromStr;
 use std::sync::OnceLock;

@@ -1,0 +1,168 @@
+//! Gathers a batch of bytes whose contexts are all known.
+//!
+//! Each queue in turn spreads its next bytes over the places that ask for it, at under two cycles
+//! for each queue and register. Many queues are taken in groups: the places of each group are
+//! packed together, filled from its queues alone, and spread back. The work for a register then
+//! grows with the square root of the number of queues.
+
+use std::arch::x86_64::*;
+use std::mem::MaybeUninit;
+
+use super::{clusters, first, load};
+use crate::kernel::avx512::{pack_bytes, spread_bytes};
+use crate::kernel::{InstructionSet, Kernel, prefetch};
+use crate::model::contexts::queues::{BATCH, Contexts, PADDING, Queues};
+
+const MOST_GROUPS: usize = 8;
+/// Shorter batches are quicker a byte at a time.
+const SHORTEST: usize = 32;
+
+/// A group's clusters, which then become its bytes: a batch, and a register to spare. It lies
+/// within one page, as a store across two is thirty times slower.
+#[derive(Clone, Copy)]
+#[repr(align(2048))]
+struct Bin([MaybeUninit<__m512i>; BATCH / 64 + 1]);
+
+/// Does [`Queues::gather`], unless another kernel was chosen or the batches are too short.
+pub fn gather(
+    queues: &mut Queues,
+    dealt: &[u8],
+    contexts: Contexts,
+    out: &mut [u8],
+    kernel: Kernel,
+) -> bool {
+    let batch = contexts.batch();
+    if kernel.instruction_set() != InstructionSet::Avx512 || batch < SHORTEST {
+        return false;
+    }
+    let (count, registers) = (queues.count(), batch.div_ceil(64));
+    // In visits of a register to a queue. Each bin ends in a register that is partly empty, and
+    // in a branch that is hard to predict.
+    let cost = |groups: usize| match groups {
+        1 => registers * count,
+        _ => registers * (2 * groups + count.div_ceil(groups)) + count / 2 + 8 * groups + 32,
+    };
+    let gather_batch = match [1, 3, 5, MOST_GROUPS].into_iter().min_by_key(|&groups| cost(groups)) {
+        Some(1) => gather_directly,
+        Some(3) => gather_in_groups::<3>,
+        Some(5) => gather_in_groups::<5>,
+        _ => gather_in_groups::<MOST_GROUPS>,
+    };
+    let last = dealt.len().checked_sub(PADDING).expect("padding follows the queues") as u32;
+    contexts.for_each_batch(out, |contexts, out| {
+        assert!(contexts.len() == out.len() && out.len() <= BATCH);
+        let next = &mut queues.next[..count];
+        for next in next.iter_mut() {
+            *next = last.min(*next);
+            // The CPU's own prefetcher cannot follow so many queues.
+            prefetch(dealt, *next as usize + 192);
+        }
+        // SAFETY: this kernel exists only on a CPU with its features, and the lines above keep
+        // the function's other terms.
+        unsafe { gather_batch(contexts, queues.cluster_of, next, dealt, out) }
+    });
+    true
+}
+
+/// # Safety
+///
+/// `contexts` and `out` have one length of at most a batch, and [`PADDING`] bytes of `dealt` remain
+/// from each of `next`.
+#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,bmi2,popcnt")]
+unsafe fn gather_directly(
+    contexts: &[u8],
+    cluster_of: &[u8; 256],
+    next: &mut [u32],
+    dealt: &[u8],
+    out: &mut [u8],
+) {
+    for (contexts, out) in contexts.chunks(64).zip(out.chunks_mut(64)) {
+        let (contexts, present) = load(contexts);
+        // SAFETY: the queues give at most a batch in all, and the mask covers no more than `out`.
+        unsafe {
+            let bytes = take(clusters(contexts, cluster_of), present, next, dealt);
+            _mm512_mask_storeu_epi8(out.as_mut_ptr().cast(), present, bytes);
+        }
+    }
+}
+
+/// # Safety
+///
+/// As for [`gather_directly`].
+#[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,bmi2,popcnt")]
+unsafe fn gather_in_groups<const GROUPS: usize>(
+    contexts: &[u8],
+    cluster_of: &[u8; 256],
+    next: &mut [u32],
+    dealt: &[u8],
+    out: &mut [u8],
+) {
+    let size = next.len().div_ceil(GROUPS);
+    let mut bins = [Bin([MaybeUninit::uninit(); BATCH / 64 + 1]); GROUPS];
+    let mut members = [[MaybeUninit::<u64>::uninit(); GROUPS]; BATCH / 64];
+
+    let mut filled = [0; GROUPS];
+    for (contexts, members) in contexts.chunks(64).zip(&mut members) {
+        let (contexts, present) = load(contexts);
+        let (mut in_group, size) = (clusters(contexts, cluster_of), _mm512_set1_epi8(size as i8));
+        for group in 0..GROUPS {
+            let chosen = _mm512_mask_cmplt_epu8_mask(present, in_group, size);
+            // SAFETY: a bin takes at most a batch, and has a register to spare.
+            unsafe {
+                let end = bins[group].0.as_mut_ptr().byte_add(filled[group]);
+                _mm512_storeu_si512(end.cast(), pack_bytes(chosen, in_group));
+            }
+            members[group].write(chosen);
+            filled[group] += chosen.count_ones() as usize;
+            in_group = _mm512_sub_epi8(in_group, size);
+        }
+    }
+
+    for ((bin, filled), next) in bins.iter_mut().zip(filled).zip(next.chunks_mut(size)) {
+        for (register, done) in bin.0.iter_mut().zip((0..filled).step_by(64)) {
+            let present = first(filled - done);
+            // SAFETY: the mask covers only bytes that were stored, and the queues give at most a
+            // batch in all.
+            register.write(unsafe {
+                let clusters = _mm512_maskz_loadu_epi8(present, register.as_ptr().cast());
+                take(clusters, present, next, dealt)
+            });
+        }
+    }
+
+    let mut taken = [0; GROUPS];
+    for (out, members) in out.chunks_mut(64).zip(&members) {
+        let mut bytes = _mm512_setzero_si512();
+        for group in 0..GROUPS {
+            // SAFETY: the first loop wrote these members, and stored a register at this very place.
+            let (chosen, front) = unsafe {
+                let front = bins[group].0.as_ptr().byte_add(taken[group]);
+                (members[group].assume_init(), _mm512_loadu_si512(front.cast()))
+            };
+            bytes = spread_bytes(bytes, chosen, front);
+            taken[group] += chosen.count_ones() as usize;
+        }
+        // SAFETY: the mask covers no more than `out`.
+        unsafe { _mm512_mask_storeu_epi8(out.as_mut_ptr().cast(), first(out.len()), bytes) };
+    }
+}
+
+/// The next byte of its queue for each of the `clusters` that is `present`.
+///
+/// # Safety
+///
+/// 64 bytes of `dealt` remain from each of `next`.
+#[inline]
+#[target_feature(enable = "avx512bw,avx512vbmi2,popcnt")]
+unsafe fn take(clusters: __m512i, present: u64, next: &mut [u32], dealt: &[u8]) -> __m512i {
+    let (mut bytes, mut cluster) = (_mm512_setzero_si512(), _mm512_setzero_si512());
+    for next in next {
+        let chosen = _mm512_mask_cmpeq_epi8_mask(present, clusters, cluster);
+        // SAFETY: the caller promises these bytes.
+        let front = unsafe { _mm512_loadu_si512(dealt.as_ptr().add(*next as usize).cast()) };
+        bytes = spread_bytes(bytes, chosen, front);
+        *next += chosen.count_ones();
+        cluster = _mm512_add_epi8(cluster, _mm512_set1_epi8(1));
+    }
+    bytes
+}
