@@ -31,7 +31,7 @@ mod stream;
 
 pub use entropy::TableUse;
 pub use error::{Error, Result};
-pub use frame::{Source, Summary};
+pub use frame::{Source, Summary, Window};
 pub use kernel::Kernel;
 pub use model::Layout;
 pub use normalise::Normaliser;

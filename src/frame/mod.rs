@@ -18,7 +18,7 @@ pub(crate) use index::{MAX_ENTRY_SIZE, Tally};
 pub(crate) use reader::Reader;
 pub(crate) use scan::Scanner;
 pub(crate) use source::Piece;
-pub use source::Source;
+pub use source::{Source, Window};
 
 /// The size of an archive and of what it holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use super::block::Block;
 use super::buffer::Buffer;
 use super::header::{FRAME_HEADER, Header, Kind, check_frame_header};
 use super::index::Tally;
-use super::source::fill;
+use super::source::{Piece, Source, fill};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +30,7 @@ pub(crate) struct Reader<R> {
     tally: Tally,
 }
 
-impl<R: Read> Reader<R> {
+impl<R: Source> Reader<R> {
     pub fn new(input: R, max_output: u64) -> Self {
         let (summary, tally) = Default::default();
         Self { input, single_frame: false, summary, max_output, due: Due::Frame, tally }
@@ -64,6 +64,15 @@ impl<R: Read> Reader<R> {
         buffer.clear();
         buffer.fill_to(record.header.body_size, &mut self.input).map_err(Error::Read)?;
         self.advance(buffer.len(), record.header.body_size)
+    }
+
+    /// The record's body: lent if the input will, and otherwise in `buffer`.
+    pub fn take_body(&mut self, record: &Block, buffer: &mut Buffer) -> Result<Piece<R::Window>> {
+        let size = record.header.body_size;
+        match self.input.lend_next(size) {
+            Some(window) => self.advance(size, size).map(|()| Piece::lent(window, size)),
+            None => self.read_body(record, buffer).map(|()| Piece::copied(size)),
+        }
     }
 
     fn advance(&mut self, taken: usize, wanted: usize) -> Result<()> {

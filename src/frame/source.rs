@@ -5,12 +5,37 @@ use std::io::{self, Read, Seek, SeekFrom};
 use super::buffer::Buffer;
 use crate::error::{Error, Result};
 
-/// Content to compress: any [`Read`], or something that can also lend its bytes where they lie.
+/// An input: any [`Read`], or something that can also lend parts of itself as [`Window`]s.
 ///
-/// Implement it only to save the copy that reading makes, as with windows of a mapped file.
+/// Threads take turns at a source, but each opens its own windows. Implement it only to take the
+/// copying out of those turns, as with a file that is mapped or read by position.
+///
+/// ```
+/// use std::io::{self, Read};
+///
+/// struct Lender<'a>(&'a [u8]);
+///
+/// impl<'a> ranz::Source for Lender<'a> {
+///     type Window = &'a [u8];
+///
+///     fn copy_next(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+///         self.0.read(buffer)
+///     }
+///
+///     fn lend_next(&mut self, len: usize) -> Option<&'a [u8]> {
+///         if len < self.0.len() { self.0.split_off(..len) } else { None }
+///     }
+/// }
+///
+/// let (content, mut archive, mut restored) = (b"abc".repeat(2 << 20), Vec::new(), Vec::new());
+/// ranz::Compressor::default().compress_stream(Lender(&content), &mut archive)?;
+/// ranz::Decompressor::default().decompress_stream(Lender(&archive), &mut restored)?;
+/// assert!(restored == content);
+/// # Ok::<(), ranz::Error>(())
+/// ```
 pub trait Source {
-    /// Lent bytes. One thread codes them and drops them, so few are alive at a time.
-    type Window: AsRef<[u8]>;
+    /// Lent bytes. One thread opens, codes and drops them, so few are alive at a time.
+    type Window: Window;
 
     /// Copies the next bytes into `buffer`, exactly as [`Read::read`] does.
     fn copy_next(&mut self, buffer: &mut [u8]) -> io::Result<usize>;
@@ -21,8 +46,23 @@ pub trait Source {
     fn lend_next(&mut self, len: usize) -> Option<Self::Window>;
 }
 
+/// Bytes that a [`Source`] has lent.
+pub trait Window {
+    /// The bytes: where they lie, or copied into `room`, which is as long.
+    ///
+    /// # Errors
+    /// They cannot all be read.
+    fn open<'a>(&'a self, room: &'a mut [u8]) -> io::Result<&'a [u8]>;
+}
+
+impl Window for &[u8] {
+    fn open<'a>(&'a self, _room: &'a mut [u8]) -> io::Result<&'a [u8]> {
+        Ok(self)
+    }
+}
+
 impl<R: Read> Source for R {
-    type Window = [u8; 0];
+    type Window = &'static [u8];
 
     fn copy_next(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.read(buffer)
@@ -34,18 +74,29 @@ impl<R: Read> Source for R {
 }
 
 /// A block's content or body, as it was taken from the input.
-pub(crate) enum Piece<W> {
-    Lent(W),
-    /// This many were copied to the start of a buffer.
-    Copied(usize),
+pub(crate) struct Piece<W> {
+    /// Without one, the bytes were copied to the start of a buffer.
+    window: Option<W>,
+    pub len: usize,
 }
 
-impl<W: AsRef<[u8]>> Piece<W> {
-    pub fn bytes<'a>(&'a self, buffer: &'a Buffer) -> &'a [u8] {
-        match self {
-            Self::Lent(window) => window.as_ref(),
-            Self::Copied(len) => &buffer[..*len],
+impl<W: Window> Piece<W> {
+    pub fn lent(window: W, len: usize) -> Self {
+        Self { window: Some(window), len }
+    }
+
+    pub fn copied(len: usize) -> Self {
+        Self { window: None, len }
+    }
+
+    pub fn open<'a>(&'a self, buffer: &'a mut Buffer) -> Result<&'a [u8]> {
+        let Some(window) = &self.window else { return Ok(&buffer[..self.len]) };
+        buffer.clear();
+        let bytes = window.open(buffer.resize(self.len)).map_err(Error::Read)?;
+        if bytes.len() != self.len {
+            return Err(Error::Read(io::Error::other("a window is not as long as was asked")));
         }
+        Ok(bytes)
     }
 }
 

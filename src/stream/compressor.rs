@@ -5,7 +5,7 @@ use std::io::Write;
 
 use super::pipeline::{Job, Pool};
 use crate::error::{Error, Result};
-use crate::frame::{Buffer, Packer, Piece, Source, Summary, Tally};
+use crate::frame::{Buffer, Packer, Piece, Source, Summary, Tally, Window};
 use crate::options::Options;
 
 #[derive(Default)]
@@ -89,7 +89,9 @@ impl Compressor {
         let is_parallel = self.options.threads > 1 && chunks.len() > 1;
         let mut next = || chunks.next().map(|block| (block, ends_frame && chunks.len() == 0));
         if is_parallel {
-            let take = |_: &mut Buffer| Ok(next().map(|(block, last)| (Piece::Lent(block), last)));
+            let take = |_: &mut Buffer| {
+                Ok(next().map(|(block, last)| (Piece::lent(block, block.len()), last)))
+            };
             return self.run(take, tally, archive);
         }
         // One thread can code straight into the archive.
@@ -101,7 +103,7 @@ impl Compressor {
     }
 
     /// Codes and writes each block that `next` gives, along with whether it is the last.
-    fn run<W: AsRef<[u8]>>(
+    fn run<W: Window>(
         &mut self,
         mut next: impl FnMut(&mut Buffer) -> Result<Option<(Piece<W>, bool)>> + Send,
         tally: &mut Tally,
@@ -113,14 +115,16 @@ impl Compressor {
             self.options.threads,
             |worker| {
                 let Some((piece, is_last)) = next(&mut worker.content)? else { return Ok(None) };
-                let content_size = piece.bytes(&worker.content).len();
+                let content_size = piece.len;
                 let task = (piece, taken, is_last);
                 taken += content_size as u64;
                 Ok(Some(Job { task, content_size, has_successor: !is_last }))
             },
             |Worker { packer, content }, (piece, offset, is_last), record| {
                 record.clear();
-                packer.pack(piece.bytes(content), offset, is_last, settings, record)
+                // Pages are touched only when written, and growing would stop the other threads.
+                record.reserve(piece.len + piece.len / 4);
+                packer.pack(piece.open(content)?, offset, is_last, settings, record)
             },
             |header, record| {
                 tally.add(&header);
@@ -153,12 +157,12 @@ impl<S: Source> Splitter<S> {
         if let Some(byte) = self.next_byte {
             buffer.resize(1)[0] = byte;
         } else if let Some(window) = self.input.lend_next(self.block_size) {
-            return Ok(Some((Piece::Lent(window), false)));
+            return Ok(Some((Piece::lent(window, self.block_size), false)));
         }
         buffer.fill_to(self.block_size + 1, &mut self.input).map_err(Error::Read)?;
         self.next_byte = buffer.get(self.block_size).copied();
         self.is_over = self.next_byte.is_none();
         let size = buffer.len().min(self.block_size);
-        Ok((size > 0).then_some((Piece::Copied(size), self.is_over)))
+        Ok((size > 0).then_some((Piece::copied(size), self.is_over)))
     }
 }

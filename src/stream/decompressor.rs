@@ -1,11 +1,11 @@
 //! Decompression with state that is kept between calls.
 
 use std::fmt;
-use std::io::{self, Read, Write};
+use std::io::{self, Write};
 
 use super::pipeline::{Job, Pool};
 use crate::error::{Error, Result};
-use crate::frame::{Block, Buffer, Piece, Reader, Summary, Unpacker};
+use crate::frame::{Block, Buffer, Piece, Reader, Source, Summary, Unpacker, Window};
 use crate::options::Options;
 
 #[derive(Default)]
@@ -72,14 +72,11 @@ impl Decompressor {
     /// The blocks before the fault have been written.
     pub fn decompress_stream(
         &mut self,
-        input: impl Read + Send,
+        input: impl Source + Send,
         mut output: impl Write + Send,
     ) -> Result<Summary> {
         let mut reader = Reader::new(input, self.options.max_output);
-        let take_body = |reader: &mut Reader<_>, block: &Block, buffer: &mut Buffer| {
-            reader.read_body(block, buffer).map(|()| Piece::Copied(buffer.len()))
-        };
-        self.run(&mut reader, take_body, |content| {
+        self.run(&mut reader, Reader::take_body, |content| {
             output.write_all(content).map_err(Error::Write)
         })?;
         output.flush().map_err(Error::Write)?;
@@ -97,7 +94,9 @@ impl Decompressor {
         if self.options.threads > 1 {
             self.run(
                 &mut reader,
-                |reader, block, _| reader.borrow_body(block).map(Piece::Lent),
+                |reader, block, _| {
+                    reader.borrow_body(block).map(|body| Piece::lent(body, body.len()))
+                },
                 |block| {
                     content.next(&mut size, block.len()).map(|room| room.copy_from_slice(block))
                 },
@@ -114,10 +113,10 @@ impl Decompressor {
         Ok(size)
     }
 
-    fn run<'a, R: Read + Send>(
+    fn run<R: Source + Send, W: Window>(
         &mut self,
         reader: &mut Reader<R>,
-        take_body: impl Fn(&mut Reader<R>, &Block, &mut Buffer) -> Result<Piece<&'a [u8]>> + Sync,
+        take_body: impl Fn(&mut Reader<R>, &Block, &mut Buffer) -> Result<Piece<W>> + Sync,
         mut deliver: impl FnMut(&[u8]) -> Result<()> + Send,
     ) -> Result<()> {
         let kernel = self.options.settings.kernel;
@@ -133,7 +132,7 @@ impl Decompressor {
             |Worker { unpacker, body }, (block, piece), content| {
                 content.clear();
                 let content = content.resize(block.header.content_size);
-                unpacker.unpack(&block, piece.bytes(body), kernel, content)
+                unpacker.unpack(&block, piece.open(body)?, kernel, content)
             },
             |(), content| deliver(content),
         )

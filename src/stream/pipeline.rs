@@ -6,7 +6,7 @@
 //! free, takes another block.
 
 use std::collections::BTreeMap;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::thread::{self, Scope};
 
 use crate::error::{Error, Result};
@@ -14,6 +14,9 @@ use crate::error::{Error, Result};
 /// Less content than this is coded sooner than a thread starts.
 const CONTENT_PER_THREAD: u64 = 128 << 10;
 const SMALL_BLOCK: usize = 2 << 20;
+/// How often a thread looks again before it sleeps: for about as long as a block takes to read.
+/// Waking can take longer than decoding one.
+const PATIENCE: usize = 1000;
 
 /// A block that is ready to be coded.
 pub(super) struct Job<T> {
@@ -121,6 +124,7 @@ where
 
     fn wait_for_place(&self) -> Option<B> {
         let is_full = |line: &mut Line<W, B, R>| line.free_places == 0 && !line.is_stopped;
+        linger_while(|| is_full(&mut lock(&self.line)));
         let mut line = self.place_freed.wait_while(lock(&self.line), is_full).ok()?;
         if line.is_stopped {
             return None;
@@ -141,27 +145,33 @@ where
         worker: &mut W,
         scope: &'scope Scope<'scope, '_>,
     ) -> Option<(u64, Result<T>)> {
+        linger_while(|| matches!(self.intake.try_lock(), Err(TryLockError::WouldBlock)));
         let mut intake = self.intake.lock().ok().filter(|intake| !intake.is_over)?;
         let job = (intake.take)(worker);
         intake.is_over = !matches!(job, Ok(Some(_)));
         let job = job.transpose()?;
+        let mut is_hiring = false;
         if let Ok(job) = &job {
             intake.content += job.content_size as u64;
-            if job.has_successor
+            is_hiring = job.has_successor
                 && intake.threads < self.threads
-                && intake.content >= intake.threads as u64 * CONTENT_PER_THREAD
-            {
+                && intake.content >= intake.threads as u64 * CONTENT_PER_THREAD;
+            if is_hiring {
                 intake.threads += 1;
                 // A spare place lets a thread run ahead of a slow block. Two threads seldom wait
                 // long for each other, so for them it is not worth a large buffer.
                 let has_spare = intake.threads > 2 || job.content_size <= SMALL_BLOCK;
                 lock(&self.line).free_places += 1 + usize::from(has_spare);
-                // If the system has no thread to give, those that are running do the work.
-                let _ = thread::Builder::new().spawn_scoped(scope, || self.work(scope));
             }
         }
+        let number = intake.taken;
         intake.taken += 1;
-        Some((intake.taken - 1, job.map(|job| job.task)))
+        drop(intake);
+        if is_hiring {
+            // If the system has no thread to give, those that are running do the work.
+            let _ = thread::Builder::new().spawn_scoped(scope, || self.work(scope));
+        }
+        Some((number, job.map(|job| job.task)))
     }
 
     /// Leaves a result in the line, and delivers all that are due.
@@ -188,6 +198,10 @@ where
         line.error = error;
         self.place_freed.notify_all();
     }
+}
+
+fn linger_while(must_wait: impl Fn() -> bool) {
+    (0..PATIENCE).take_while(|_| must_wait()).for_each(|_| thread::yield_now());
 }
 
 /// The scope passes a panic on to the caller, so poison needs no handling of its own.

@@ -1,18 +1,15 @@
 //! The file that is being read.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, Read, Seek};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use crate::failure::{Context, Failure, Result};
 use crate::os;
-use crate::progress::Progress;
 
 const STDIN: &str = "standard input";
-/// Shorter blocks are not worth the system calls of a mapping.
-const MIN_WINDOW: usize = 256 << 10;
 /// A file that changed more recently may still be being written. A writer that maps it moves its
 /// time only after each write-back, which comes about twice a minute.
 const SETTLING_TIME: Duration = Duration::from_secs(60);
@@ -46,12 +43,17 @@ impl Input {
         Some(self.metadata.len()).filter(|&size| self.metadata.is_file() && size > 0)
     }
 
-    /// A source that maps the file where it can, if `may_map`, and reads it otherwise.
-    pub fn source<'a>(&'a self, may_map: bool, progress: &'a Progress) -> Windows<'a> {
+    /// Whether the file was last written long enough ago to be mapped.
+    pub fn has_settled(&self) -> bool {
         let age = self.metadata.modified().map(|time| time.elapsed());
-        let is_fresh = matches!(age, Ok(Ok(age)) if age < SETTLING_TIME);
-        let mappable = self.size().filter(|_| may_map && !is_fresh).unwrap_or(0);
-        Windows { input: self, mappable, progress }
+        !matches!(age, Ok(Ok(age)) if age < SETTLING_TIME)
+    }
+
+    /// Maps `len` bytes from `start`, if the system will.
+    pub fn map(&self, start: u64, len: usize) -> Option<os::Window> {
+        let window = os::Window::map(&self.file, start, len)?;
+        self.was_mapped.store(true, Ordering::Relaxed);
+        Some(window)
     }
 
     /// Whether the file has been written to since it was opened.
@@ -79,35 +81,5 @@ impl Input {
 
     fn is_as_opened(&self, now: &Metadata) -> bool {
         now.len() == self.metadata.len() && now.modified().ok() == self.metadata.modified().ok()
-    }
-}
-
-/// Lends a file a block at a time, so that only the blocks in hand take memory and addresses.
-pub struct Windows<'a> {
-    input: &'a Input,
-    /// How much of the file may be mapped.
-    mappable: u64,
-    progress: &'a Progress,
-}
-
-impl ranz::Source for Windows<'_> {
-    type Window = os::Window;
-
-    fn copy_next(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        (&self.input.file).read(buffer).inspect(|&count| self.progress.add(count))
-    }
-
-    fn lend_next(&mut self, len: usize) -> Option<os::Window> {
-        if len < MIN_WINDOW || self.mappable == 0 {
-            return None;
-        }
-        let mut file = &self.input.file;
-        let start =
-            file.stream_position().ok().filter(|start| start + (len as u64) < self.mappable)?;
-        let window = os::Window::map(file, start, len)?;
-        file.seek_relative(len as i64).ok()?;
-        self.input.was_mapped.store(true, Ordering::Relaxed);
-        self.progress.add(len);
-        Some(window)
     }
 }

@@ -14,6 +14,7 @@ use crate::list::Listing;
 use crate::output::{Output, STDOUT};
 use crate::progress::{Counted, Progress};
 use crate::size::{ByteRange, ratio};
+use crate::source::{Access, Blocks};
 
 const SUFFIX: &str = "ranz";
 
@@ -122,14 +123,18 @@ impl<'a> Runner<'a> {
         is_watched: bool,
     ) -> Result<()> {
         let removes = self.args.remove && output.is_new_file() && is_removable(input);
+        let access = match self.mode {
+            // A copy cannot change between checksum and coding, so what --rm removes is not mapped.
+            Mode::Compress if removes || !input.has_settled() => Access::InTurn,
+            Mode::Compress => Access::Mapped,
+            // Mapped archives decode more slowly: it is the copy that brings a body into cache.
+            _ => Access::Deferred,
+        };
+        let blocks = Blocks { input, access, progress };
         // Mapped bytes that change between two passes of the coder can trip its bounds checks.
         let outcome = catch_panic(|| match self.mode {
-            // A copy cannot change between checksum and coding, so what --rm removes is not mapped.
-            Mode::Compress => {
-                self.compressor.compress_stream(input.source(!removes, progress), &mut output)
-            }
-            // Mapped archives decode more slowly: it is the copy that brings a body into cache.
-            _ => self.decompressor.decompress_stream(Counted(&input.file, progress), &mut output),
+            Mode::Compress => self.compressor.compress_stream(blocks, &mut output),
+            _ => self.decompressor.decompress_stream(blocks, &mut output),
         });
         let had_bar = progress.clear();
         if input.was_unstable() {

@@ -9,6 +9,7 @@ mod os;
 mod output;
 mod progress;
 mod size;
+mod source;
 
 use std::fs;
 use std::io::{self, Write};

@@ -5,7 +5,9 @@
 use std::fs::{File, Metadata, OpenOptions, Permissions};
 use std::io;
 use std::os::fd::{AsFd, IntoRawFd};
-use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
+use std::os::unix::fs::{
+    FileExt, FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown,
+};
 use std::path::Path;
 
 /// The addresses that a thread may need: its blocks and tables, a stack, and an arena of malloc.
@@ -14,6 +16,13 @@ const ADDRESSES_PER_THREAD: libc::rlim_t = 320 << 20;
 /// A standard stream as an unbuffered file.
 pub fn duplicate(stream: &impl AsFd) -> io::Result<File> {
     stream.as_fd().try_clone_to_owned().map(File::from)
+}
+
+pub const READS_BY_POSITION: bool = true;
+
+/// Fills `bytes` from `start`, leaving the file's own position alone.
+pub fn read_at(file: &File, start: u64, bytes: &mut [u8]) -> io::Result<()> {
+    file.read_exact_at(bytes, start)
 }
 
 pub fn is_same_file(_: &Path, a: &Metadata, _: &Path, b: &Metadata) -> bool {

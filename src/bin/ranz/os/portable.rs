@@ -68,12 +68,21 @@ impl Window {
     }
 }
 
-impl AsRef<[u8]> for Window {
-    fn as_ref(&self) -> &[u8] {
+impl ranz::Window for Window {
+    fn open<'a>(&'a self, _room: &'a mut [u8]) -> io::Result<&'a [u8]> {
         match *self {}
     }
 }
 
+pub fn unmap_spent_window() {}
+
 pub fn take_window_fault() -> bool {
     false
+}
+
+/// Whether [`read_at`] works. Elsewhere, reading by position moves the file's own.
+pub const READS_BY_POSITION: bool = false;
+
+pub fn read_at(_file: &File, _start: u64, _bytes: &mut [u8]) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
 }

@@ -8,6 +8,7 @@
 use std::cell::Cell;
 use std::ffi::{c_int, c_void};
 use std::fs::File;
+use std::io;
 use std::marker::PhantomData;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -21,10 +22,12 @@ static HAS_FAULTED: AtomicBool = AtomicBool::new(false);
 thread_local! {
     /// The address and length of this thread's window. `SIGBUS` goes to the thread at fault.
     static GUARDED: Cell<Option<(usize, usize)>> = const { Cell::new(None) };
+    /// This thread's last window, until [`unmap_spent_window`].
+    static SPENT: Cell<Option<Mmap>> = const { Cell::new(None) };
 }
 
 pub struct Window {
-    map: Mmap,
+    map: Option<Mmap>,
     _stays_on_its_thread: PhantomData<*const ()>,
 }
 
@@ -37,23 +40,32 @@ impl Window {
         }
         // SAFETY: another process can change or cut the file, which nothing can prevent. A cut is
         // caught by `on_bus_error`, and the caller discards its work if the file has changed.
-        let map = unsafe { MmapOptions::new().offset(start).len(len).populate().map(file) }.ok()?;
+        let map = unsafe { MmapOptions::new().offset(start).len(len).map(file) }.ok()?;
         let lead = map.as_ptr().addr() % page_size;
         GUARDED.set(Some((map.as_ptr().addr() - lead, lead + len)));
-        Some(Self { map, _stays_on_its_thread: PhantomData })
+        Some(Self { map: Some(map), _stays_on_its_thread: PhantomData })
     }
 }
 
-impl AsRef<[u8]> for Window {
-    fn as_ref(&self) -> &[u8] {
-        &self.map
+impl ranz::Window for Window {
+    fn open<'a>(&'a self, _room: &'a mut [u8]) -> io::Result<&'a [u8]> {
+        Ok(self.map.as_deref().unwrap_or_default())
     }
 }
 
 impl Drop for Window {
     fn drop(&mut self) {
         GUARDED.set(None);
+        SPENT.set(self.map.take());
     }
+}
+
+/// Unmaps the window that this thread last dropped.
+///
+/// Unmapping while another thread maps would put one of them to sleep, so it is left for a time
+/// when the input is this thread's alone.
+pub fn unmap_spent_window() {
+    SPENT.set(None);
 }
 
 /// Whether a window has lost its file since the last call.
