@@ -71,10 +71,10 @@ impl Encoder {
     ) -> &[u8] {
         // A symbol writes at most one word. Kernels may scribble on a window below it.
         let symbols: usize = segments.iter().map(|(_, symbols)| symbols.len()).sum();
-        let end = 2 * symbols + 4 * lanes.0 + portable::WINDOW;
-        if self.buffer.len() < end {
+        let room = 2 * symbols + 4 * lanes.0 + portable::WINDOW;
+        if self.buffer.len() < room {
             // Zeroed afresh and not grown, so that pages never written are never touched.
-            self.buffer = vec![0; end];
+            self.buffer = vec![0; room + room / 4];
         }
         let mut all_states = [LEAST_STATE; MOST_LANES];
         let states = &mut all_states[..lanes.0];
@@ -82,7 +82,7 @@ impl Encoder {
             states[at / 2] |= u32::from(byte) << (at % 2 * 8);
         }
         // rANS is a stack: the last symbol goes in first, and the stream grows downwards.
-        let mut start = end;
+        let mut start = self.buffer.len();
         for &(table, symbols) in segments.iter().rev() {
             start = encode_segment(kernel, table, symbols, states, &mut self.buffer[..start]);
         }
@@ -90,7 +90,7 @@ impl Encoder {
             start -= 4;
             self.buffer[start..start + 4].copy_from_slice(&state.to_le_bytes());
         }
-        &self.buffer[start..end]
+        &self.buffer[start..]
     }
 }
 

@@ -33,7 +33,8 @@ pub(in crate::model) struct Sequences {
 }
 
 impl Sequences {
-    pub fn clear(&mut self) {
+    /// Starts on a block of `length` bytes.
+    pub fn start(&mut self, length: usize) {
         self.literals.clear();
         self.searched.clear();
         self.run_codes.clear();
@@ -41,7 +42,14 @@ impl Sequences {
         self.names.clear();
         self.first.clear();
         self.long_lengths.clear();
+        self.offset_codes.clear();
         (self.recent, self.end) = (Recent::default(), 0);
+        // Pages are touched only when written, while growing would leave used ones behind.
+        self.literals.reserve(length + length / 4);
+        self.names.reserve(length / 4);
+        for codes in [&mut self.run_codes, &mut self.offset_codes, &mut self.length_codes] {
+            codes.reserve(length / 4);
+        }
     }
 
     pub fn is_empty(&self) -> bool {

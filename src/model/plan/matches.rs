@@ -83,10 +83,19 @@ impl Planner<'_> {
                 planner.matches(block, (steps, Search::Deep), &mut buffers, start, out)
             })?;
         }
-        self.buffers.matches = buffers;
-        if out.len() == start || self.others_may_win(block, out.len() - start, out)? {
-            self.rival(start, out, |planner, out| planner.block(block, out))?;
+        if out.len() == start {
+            self.block(block, out)?;
+        } else if self.others_may_win(block, out.len() - start, out)? {
+            // The literals are spent, so the rival takes their memory and no more.
+            let rival = &mut buffers.sequences.literals;
+            rival.clear();
+            self.block(block, rival)?;
+            if rival.len() < out.len() - start {
+                out.truncate(start);
+                out.extend_from_slice(rival);
+            }
         }
+        self.buffers.matches = buffers;
         Ok(())
     }
 

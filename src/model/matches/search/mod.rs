@@ -66,7 +66,7 @@ impl Task<'_> {
     /// Follows the steps. `parse` gets the block up to a range's end, and the range's start.
     #[inline(always)]
     fn run(&self, out: &mut Sequences, mut parse: impl FnMut(&[u8], usize, &mut Sequences)) {
-        out.clear();
+        out.start(self.block.len());
         for step in self.steps {
             match step {
                 Step::Search(range) => {
