@@ -170,6 +170,8 @@ where
         if is_hiring {
             // If the system has no thread to give, those that are running do the work.
             let _ = thread::Builder::new().spawn_scoped(scope, || self.work(scope));
+            // One that starts on this core would otherwise wait for a whole time slice.
+            thread::yield_now();
         }
         Some((number, job.map(|job| job.task)))
     }

@@ -130,7 +130,7 @@ impl<'a> Runner<'a> {
             // Mapped archives decode more slowly: it is the copy that brings a body into cache.
             _ => Access::Deferred,
         };
-        let blocks = Blocks { input, access, progress };
+        let blocks = Blocks::new(input, access, progress);
         // Mapped bytes that change between two passes of the coder can trip its bounds checks.
         let outcome = catch_panic(|| match self.mode {
             Mode::Compress => self.compressor.compress_stream(blocks, &mut output),

@@ -23,9 +23,16 @@ pub enum Access {
 }
 
 pub struct Blocks<'a> {
-    pub input: &'a Input,
-    pub access: Access,
-    pub progress: &'a Progress,
+    input: &'a Input,
+    access: Access,
+    progress: &'a Progress,
+    placement: os::Placement,
+}
+
+impl<'a> Blocks<'a> {
+    pub fn new(input: &'a Input, access: Access, progress: &'a Progress) -> Self {
+        Self { input, access, progress, placement: os::Placement::default() }
+    }
 }
 
 pub enum Block<'a> {
@@ -37,10 +44,12 @@ impl<'a> ranz::Source for Blocks<'a> {
     type Window = Block<'a>;
 
     fn copy_next(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.placement.keep_apart();
         (&self.input.file).read(buffer).inspect(|&count| self.progress.add(count))
     }
 
     fn lend_next(&mut self, len: usize) -> Option<Block<'a>> {
+        self.placement.keep_apart();
         os::unmap_spent_window();
         let is_worthwhile = match self.access {
             Access::InTurn => false,

@@ -2,6 +2,7 @@
 
 #[cfg(unix)]
 mod files;
+mod placement;
 #[cfg(not(unix))]
 mod portable;
 #[cfg(unix)]
@@ -9,6 +10,7 @@ mod signals;
 #[cfg(unix)]
 mod window;
 
+pub use placement::Placement;
 #[cfg(not(unix))]
 pub use portable::*;
 #[cfg(unix)]
