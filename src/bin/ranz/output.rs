@@ -12,6 +12,8 @@ use crate::os;
 
 pub const STDOUT: &str = "standard output";
 const EXISTS: &str = "already exists; use -f to overwrite it";
+/// Shorter writes do not repay a system call to allocate their space.
+const SHORTEST_ALLOCATED: usize = 128 << 10;
 
 pub struct Output {
     /// The path, or words for standard output.
@@ -27,6 +29,8 @@ struct Staging {
     _on_signal: os::RemoveOnSignal,
     target: PathBuf,
     may_overwrite: bool,
+    /// The bytes written so far, if space is to be allocated before each write.
+    allocates_from: Option<u64>,
 }
 
 impl Output {
@@ -63,11 +67,11 @@ impl Output {
                 return Self::in_place(name, file, input);
             }
         }
-        match fs::symlink_metadata(name) {
+        let replaces = match fs::symlink_metadata(name) {
             Ok(_) if !force => return Err(Failure::new(name, EXISTS)),
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error).about(name),
-            _ => {}
-        }
+            found => found.is_ok(),
+        };
         let open = |path: &Path| os::create_new(path, &input.metadata, is_named_file(input));
         let (file, temporary, _on_signal) = os::without_signals(|| {
             let file =
@@ -77,7 +81,10 @@ impl Output {
             io::Result::Ok((file, temporary, on_signal))
         })
         .about(name)?;
-        let staging = Staging { temporary, _on_signal, target, may_overwrite: force };
+        // ext4 writes a file out before it replaces another, but only if its space is unallocated.
+        let allocates_from = (!replaces && os::gains_from_allocation(&file)).then_some(0);
+        let staging =
+            Staging { temporary, _on_signal, target, may_overwrite: force, allocates_from };
         Ok(Self { name: name.to_owned(), file: Some(file), staging: Some(staging) })
     }
 
@@ -128,7 +135,14 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.as_mut().map_or(Ok(bytes.len()), |file| file.write(bytes))
+        let Some(file) = &mut self.file else { return Ok(bytes.len()) };
+        let Some(Staging { allocates_from: Some(written), .. }) = &mut self.staging else {
+            return file.write(bytes);
+        };
+        if bytes.len() >= SHORTEST_ALLOCATED {
+            os::allocate(file, *written, bytes.len());
+        }
+        file.write(bytes).inspect(|&count| *written += count as u64)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -4,6 +4,8 @@
 
 use std::fs::{File, Metadata, OpenOptions, Permissions};
 use std::io;
+#[cfg(target_os = "linux")]
+use std::os::fd::AsRawFd;
 use std::os::fd::{AsFd, IntoRawFd};
 use std::os::unix::fs::{
     FileExt, FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown,
@@ -56,6 +58,31 @@ pub fn inherit_access(file: &File, from: &Metadata) -> io::Result<()> {
     Ok(())
 }
 
+/// Whether [`allocate`] makes writing faster. On ext4 it spares the accounting for each page; other
+/// file systems may fragment the file, or cease to compress it.
+#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+pub fn gains_from_allocation(file: &File) -> bool {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the descriptor is open, and zeros are a valid `statfs` to write over.
+    unsafe {
+        let mut system: libc::statfs = std::mem::zeroed();
+        if libc::fstatfs(file.as_raw_fd(), &mut system) == 0 {
+            return system.f_type == libc::EXT4_SUPER_MAGIC as _;
+        }
+    }
+    false
+}
+
+/// Sets disk space aside for bytes that are about to be written. The write reports any failure.
+#[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+pub fn allocate(file: &File, start: u64, len: usize) {
+    #[cfg(target_os = "linux")]
+    if let (Ok(start), Ok(len)) = (start.try_into(), len.try_into()) {
+        // SAFETY: the descriptor is open, and the other arguments are integers.
+        unsafe { libc::fallocate(file.as_raw_fd(), libc::FALLOC_FL_KEEP_SIZE, start, len) };
+    }
+}
+
 /// Closes the file. Network file systems may report a failed write only now.
 pub fn close(file: File) -> io::Result<()> {
     // SAFETY: the descriptor is open, and `into_raw_fd` leaves it with no other owner.
@@ -79,7 +106,6 @@ pub fn sync_folder(folder: &Path) -> io::Result<()> {
 pub fn widen_pipe(file: &File, metadata: &Metadata) {
     #[cfg(target_os = "linux")]
     if metadata.file_type().is_fifo() {
-        use std::os::fd::AsRawFd;
         // SAFETY: the descriptor is open, and this command takes only an integer.
         unsafe { libc::fcntl(file.as_raw_fd(), libc::F_SETPIPE_SZ, 1 << 20) };
     }

@@ -86,3 +86,9 @@ pub const READS_BY_POSITION: bool = false;
 pub fn read_at(_file: &File, _start: u64, _bytes: &mut [u8]) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
 }
+
+pub fn gains_from_allocation(_file: &File) -> bool {
+    false
+}
+
+pub fn allocate(_file: &File, _start: u64, _len: usize) {}
