@@ -38,16 +38,37 @@ fn weighted_log2(weight: u32, value: u32) -> u64 {
     u64::from(weight) * u64::from(log2(value))
 }
 
+/// The sum of each count times the logarithm of its `value`, which is 0 for a count of 0. Also
+/// gives each value and its logarithm to `note`.
+#[inline(always)]
+fn weighted_logs(
+    counts: &Counts,
+    value: impl Fn(u32) -> u32,
+    mut note: impl FnMut(u32, u32),
+) -> u64 {
+    // Text and most codes leave the upper half empty.
+    let is_full = counts[128..].iter().fold(0, |any, count| any | count) != 0;
+    let counts = &counts[..if is_full { 256 } else { 128 }];
+    // Apart from the 64-bit products, the logarithms fill whole registers.
+    let mut logs = [0; 256];
+    for (log, &count) in logs.iter_mut().zip(counts) {
+        *log = log2(value(count));
+        note(value(count), *log);
+    }
+    let mut sum = 0;
+    for (&log, &count) in logs.iter().zip(counts) {
+        sum += u64::from(count) * u64::from(log);
+    }
+    sum
+}
+
 /// The entropy of the counts: a bound on what one table can reach.
 pub(crate) fn entropy(counts: &Counts, kernel: Kernel) -> u64 {
     kernel.vectorise(
         #[inline(always)]
         || {
-            let (mut total, mut logs) = (0, 0);
-            for &count in counts {
-                total += count;
-                logs += weighted_log2(count, count);
-            }
+            let mut total = 0;
+            let logs = weighted_logs(counts, |count| count, |count, _| total += count);
             weighted_log2(total, total).saturating_sub(logs) >> FRACTION
         },
     )
@@ -62,14 +83,13 @@ pub(crate) fn segment(counts: &Counts, kernel: Kernel) -> u64 {
             let length: u32 = counts.iter().sum();
             // However rare, a present symbol takes a whole slot.
             let slot = (length >> PRECISION).max(1);
-            let (mut total, mut logs, mut present, mut present_logs) = (0, 0, 0, 0);
-            for &count in counts {
-                let share = if count == 0 { 0 } else { count.max(slot) };
+            let (mut total, mut present, mut present_logs) = (0, 0, 0);
+            let share = |count: u32| if count == 0 { 0 } else { count.max(slot) };
+            let logs = weighted_logs(counts, share, |share, log| {
                 total += share;
-                logs += weighted_log2(count, share);
-                present += u32::from(count > 0);
-                present_logs += log2(share);
-            }
+                present += u32::from(share > 0);
+                present_logs += log;
+            });
             // A frequency takes about four bits, and half a bit more for each doubling.
             let doublings = present_logs.saturating_sub(present * log2(slot));
             let table = u64::from(4 * present + (doublings >> (FRACTION + 1)));
@@ -94,14 +114,15 @@ pub(super) fn best_precision(counts: &Counts, kernel: Kernel) -> u32 {
                 // Counts are at most 2^24, so this scale keeps its product in 32 bits.
                 let drop = length.ilog2().saturating_sub(11);
                 let scale = (1 << (precision + 18)) / (length >> drop);
-                let (mut total, mut logs, mut table) = (0, 0, 0);
-                for &count in counts {
+                let frequency = |count: u32| {
                     let scaled = ((u64::from(count) * u64::from(scale)) >> drop) as u32;
-                    let frequency = ((scaled + (1 << 17)) >> 18).max(count.min(1));
+                    ((scaled + (1 << 17)) >> 18).max(count.min(1))
+                };
+                let (mut total, mut table) = (0, 0);
+                let logs = weighted_logs(counts, frequency, |frequency, _| {
                     total += frequency;
-                    logs += weighted_log2(count, frequency);
-                    table += log2(frequency + u32::from(count > 0));
-                }
+                    table += log2(frequency + u32::from(frequency > 0));
+                });
                 let cost = weighted_log2(length, total).saturating_sub(logs) + u64::from(table);
                 if cost >= best.0 {
                     break;

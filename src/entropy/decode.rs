@@ -6,7 +6,7 @@ use super::{CARGO_ORDER, LANES_BITS, SEGMENT_ORDER, SEGMENT_UNIT, cargo_lanes};
 use crate::error::{Error, Result};
 use crate::histogram;
 use crate::kernel::Kernel;
-use crate::rans::{Decoder, Lanes, PRECISION, Table};
+use crate::rans::{Decoder, Lanes, PRECISION};
 
 /// One frequency table of an archive, and the symbols that it coded.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -96,21 +96,21 @@ pub(crate) fn decode(
             let symbols = &mut out[start..end];
             if header.get_flag() {
                 let before = header.position();
-                let (frequencies, precision) = table_code.read(&mut header)?;
+                let precision = table_code.read(&mut header)?;
                 table_bits += header.position() - before;
-                let table = Table::new(&frequencies)?;
+                let table = &table_code.table;
                 let payload = payload
                     .as_mut()
                     .ok_or(Error::Malformed { reason: "a coded segment has no rANS stream" })?;
                 let in_cargo = payload.cargo.take_if(|cargo| cargo.0 == coded).map(|cargo| cargo.1);
                 ensure(in_cargo <= Some(symbols.len()), "the cargo is longer than its segment")?;
                 let kept = symbols.len() - in_cargo.unwrap_or(0);
-                payload.decoder.decode(&table, &mut symbols[..kept])?;
+                payload.decoder.decode(table, &mut symbols[..kept])?;
                 if in_cargo.is_some() {
-                    carried = Some((table, start + kept..end));
+                    carried = Some((table.clone(), start + kept..end));
                 }
                 if report.is_some() {
-                    reported.push((start..end, frequencies, precision));
+                    reported.push((start..end, table.frequencies(), precision));
                 }
                 coded += 1;
             } else if header.get_flag() {

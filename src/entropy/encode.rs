@@ -5,6 +5,7 @@ use super::segment::Segment;
 use super::table_code::{Frequencies, TableCode};
 use super::{CARGO_ORDER, LANES_BITS, SEGMENT_ORDER, SEGMENT_UNIT, cargo_lanes, cost};
 use crate::error::Result;
+use crate::histogram::ByteSet;
 use crate::kernel::Kernel;
 use crate::normalise::{Normaliser, Workspace};
 use crate::rans::{self, Lanes, PRECISION, Table};
@@ -125,18 +126,14 @@ impl Encoder {
             }
         }
         let coded: Vec<_> = entries.iter().filter(|entry| entry.kind == Kind::Coded).collect();
-        let mut is_used = [false; 256];
-        for entry in &coded {
-            is_used
-                .iter_mut()
-                .zip(&entry.segment.counts)
-                .for_each(|(is_used, &count)| *is_used |= count > 0);
-        }
+        let used = coded.iter().fold(ByteSet::EMPTY, |used, entry| {
+            used.union(ByteSet::of_nonzero(&entry.segment.counts))
+        });
 
         self.header.clear();
         self.tables.clear();
         let mut header = BitWriter::new(&mut self.header);
-        let mut table_code = TableCode::write_alphabet(&is_used, &mut header);
+        let mut table_code = TableCode::write_alphabet(used, &mut header);
         for &Entry { segment, symbols, kind, has_next } in &entries {
             header.put_flag(has_next);
             if has_next {
@@ -160,8 +157,7 @@ impl Encoder {
                     let (frequencies, precision) =
                         normalise(segment, precision, normaliser, &mut self.workspace)?;
                     table_code.write(&frequencies, precision, kernel, &mut header);
-                    self.tables
-                        .push(Table::new(&frequencies.map(|f| f << (PRECISION - precision)))?);
+                    self.tables.push(table_code.table.clone());
                 }
             }
         }

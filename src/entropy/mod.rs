@@ -8,12 +8,13 @@ pub(crate) mod cost;
 mod decode;
 mod encode;
 pub(crate) mod segment;
+mod set_code;
 mod table_code;
 
 pub use decode::TableUse;
 pub(crate) use decode::{Report, decode};
 pub(crate) use encode::{Encoder, Style};
-pub(crate) use table_code::{read_flags, write_flags};
+pub(crate) use set_code::{read_set, write_set};
 
 use crate::rans::Lanes;
 

@@ -27,6 +27,12 @@ impl Segment {
         Self { length, counts, cost: cost::segment(&counts, kernel) }
     }
 
+    /// What this and `other` would cost with one table.
+    pub fn cost_with(&self, other: &Self, kernel: Kernel) -> u64 {
+        let counts = std::array::from_fn(|symbol| self.counts[symbol] + other.counts[symbol]);
+        cost::segment(&counts, kernel)
+    }
+
     pub fn joined(&self, other: &Self, kernel: Kernel) -> Self {
         let mut counts = self.counts;
         histogram::add(&mut counts, &other.counts);

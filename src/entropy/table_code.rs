@@ -4,11 +4,15 @@
 //! their frequencies in Golomb codes: as they are, or as differences from their neighbours or from
 //! the table before.
 
+use std::hint::select_unpredictable;
+
 use super::bits::{BitReader, BitWriter, ensure, golomb_bits};
 use super::cost::floor_log2;
+use super::set_code::{read_set, write_set};
 use crate::error::{Error, Result};
+use crate::histogram::ByteSet;
 use crate::kernel::Kernel;
-use crate::rans::PRECISION;
+use crate::rans::{PRECISION, Table};
 
 /// Frequencies by symbol, which sum to a power of two.
 pub(super) type Frequencies = [u32; 256];
@@ -16,7 +20,8 @@ pub(super) type Frequencies = [u32; 256];
 const PRECISION_BITS: u32 = 4;
 const PREDICTOR_BITS: u32 = 2;
 const SPREAD_BITS: u32 = 4;
-const RUN_COUNT_ORDER: u32 = 1;
+/// Frequencies that are priced at a time: a register of the widest kernel.
+const ROW: usize = 16;
 
 /// What a frequency is expected to be.
 #[derive(Clone, Copy, PartialEq)]
@@ -67,38 +72,40 @@ fn fold(frequency: u32, prediction: u32) -> u32 {
 
 fn unfold(code: u32, prediction: u32) -> u32 {
     let below = prediction.saturating_sub(1);
-    let near = if code.is_multiple_of(2) {
-        below + code / 2
-    } else {
-        below.wrapping_sub(code.div_ceil(2))
-    };
-    1 + if code > 2 * below { code } else { near }
+    // Odd codes count downwards: complementing half of one gives minus its half rounded up.
+    let near = below.wrapping_add((code / 2) ^ (code % 2).wrapping_neg());
+    1 + select_unpredictable(code > 2 * below, code, near)
 }
 
 /// What the tables of one stream share.
 pub(super) struct TableCode {
-    alphabet: Vec<u8>,
-    /// The table before, scaled to 4096, by place in the alphabet.
-    earlier: [u32; 256],
+    /// The symbol at each of the first `size` places.
+    alphabet: [u8; 256],
+    size: usize,
+    /// The table last written or read.
+    pub table: Table,
 }
 
 impl TableCode {
     /// Writes the alphabet: the symbols that any table of the stream has.
-    pub fn write_alphabet(is_used: &[bool; 256], out: &mut BitWriter) -> Self {
-        write_flags(is_used, out);
-        Self::with_alphabet(is_used)
+    pub fn write_alphabet(used: ByteSet, out: &mut BitWriter) -> Self {
+        write_set(used, 256, out);
+        Self::with_alphabet(used)
     }
 
     pub fn read_alphabet(input: &mut BitReader) -> Result<Self> {
-        let mut is_used = [false; 256];
-        read_flags(input, &mut is_used)?;
-        Ok(Self::with_alphabet(&is_used))
+        read_set(input, 256).map(Self::with_alphabet)
     }
 
-    fn with_alphabet(is_used: &[bool; 256]) -> Self {
-        let mut alphabet = Vec::with_capacity(256);
-        alphabet.extend((0..=u8::MAX).filter(|&symbol| is_used[usize::from(symbol)]));
-        Self { alphabet, earlier: [0; 256] }
+    #[inline(always)]
+    fn with_alphabet(used: ByteSet) -> Self {
+        let mut alphabet = [0; 256];
+        alphabet.iter_mut().zip(used.iter()).for_each(|(place, symbol)| *place = symbol);
+        Self { alphabet, size: used.len(), table: Table::EMPTY }
+    }
+
+    fn earlier(&self, symbol: u8) -> u32 {
+        self.table.frequencies[usize::from(symbol)].into()
     }
 
     /// Writes a table of two or more symbols that sums to `2^precision`.
@@ -109,37 +116,36 @@ impl TableCode {
         kernel: Kernel,
         out: &mut BitWriter,
     ) {
-        // The present frequencies follow two zeros, which stand as the first one's neighbours.
-        let (mut present, mut earlier, mut is_absent) = ([0; 258], [0; 256], [false; 256]);
-        let mut count = 0;
-        for (place, &symbol) in self.alphabet.iter().enumerate() {
+        let (mut symbols, mut is_absent, mut count) = ([0; 256], [false; 256], 0);
+        let mut listed = Listed { present: [0; 258], earlier: [0; 256], count: 0, precision };
+        for (is_absent, &symbol) in is_absent.iter_mut().zip(&self.alphabet[..self.size]) {
             let frequency = frequencies[usize::from(symbol)];
-            (present[count + 2], earlier[count]) = (frequency, self.earlier[place]);
-            is_absent[place] = frequency == 0;
+            (listed.present[count + 2], listed.earlier[count]) = (frequency, self.earlier(symbol));
+            (symbols[count], *is_absent) = (symbol, frequency == 0);
             count += usize::from(frequency > 0);
-            self.earlier[place] = frequency << (PRECISION - precision);
         }
+        let scaled =
+            listed.present[2..].iter().map(|frequency| frequency << (PRECISION - precision));
+        self.table.fill(symbols[..count].iter().copied().zip(scaled));
         // The last frequency is what the others leave.
-        let (present, earlier) = (&present[..count + 1], &earlier[..count - 1]);
-        let plan = |predictor| Plan::new(predictor, present, earlier, precision, kernel);
-        let mut best = plan(Predictor::Nothing);
-        for predictor in [Predictor::Neighbours, Predictor::Earlier] {
-            let other = plan(predictor);
-            if other.bits < best.bits {
-                best = other;
-            }
-        }
+        listed.count = count - 1;
+
+        let mut codes = Codes { predictions: [0; 256], codes: [0; 256] };
+        let (predictor, spread) = kernel.vectorise(
+            #[inline(always)]
+            || codes.choose(&listed),
+        );
         out.put(precision, PRECISION_BITS);
-        out.put(best.predictor as u32, PREDICTOR_BITS);
-        out.put(best.spread, SPREAD_BITS);
-        write_flags(&is_absent[..self.alphabet.len()], out);
-        for (&code, &prediction) in best.codes.iter().zip(&best.predictions).take(earlier.len()) {
-            out.put_golomb(code, best.predictor.order(prediction, best.spread));
+        out.put(predictor as u32, PREDICTOR_BITS);
+        out.put(spread, SPREAD_BITS);
+        write_set(ByteSet::of_nonzero(&is_absent), self.size, out);
+        for (&code, &prediction) in codes.codes.iter().zip(&codes.predictions).take(listed.count) {
+            out.put_golomb(code, predictor.order(prediction, spread));
         }
     }
 
-    /// Reads a table, scaled to 4096, and the precision that it was written at.
-    pub fn read(&mut self, input: &mut BitReader) -> Result<(Frequencies, u32)> {
+    /// Reads the next [`Self::table`], and returns the precision that it was written at.
+    pub fn read(&mut self, input: &mut BitReader) -> Result<u32> {
         let precision = input.get(PRECISION_BITS);
         ensure((1..=PRECISION).contains(&precision), "a table's precision is not from 1 to 12")?;
         let value = input.get(PREDICTOR_BITS);
@@ -147,116 +153,101 @@ impl TableCode {
             .get(value as usize)
             .ok_or(Error::ReservedValue { field: "table predictor", value })?;
         let spread = input.get(SPREAD_BITS);
-        let mut is_absent = [false; 256];
-        read_flags(input, &mut is_absent[..self.alphabet.len()])?;
-        let (mut places, mut count) = ([0u8; 256], 0);
-        for (place, &is_absent) in is_absent[..self.alphabet.len()].iter().enumerate() {
-            places[count] = place as u8;
-            count += usize::from(!is_absent);
-        }
+        let places = ByteSet::below(self.size).without(read_set(input, self.size)?);
+        let count = places.len();
         ensure(count >= 2, "a table has fewer than two symbols")?;
 
-        let earlier = std::mem::replace(&mut self.earlier, [0; 256]);
-        let (mut frequencies, mut neighbours, mut left) = ([0; 256], [0; 2], 1 << precision);
-        for (rank, &place) in places[..count].iter().enumerate() {
-            let place = usize::from(place);
-            let mut frequency = left;
+        let (mut symbols, mut scaled) = ([0; 256], [0u16; 256]);
+        let (mut neighbours, mut left) = ([0; 2], 1 << precision);
+        for (rank, place) in places.iter().enumerate() {
+            let (symbol, mut frequency) = (self.alphabet[usize::from(place)], left);
             if rank + 1 < count {
-                let prediction = predictor.predict(neighbours, earlier[place], precision);
+                let prediction = predictor.predict(neighbours, self.earlier(symbol), precision);
                 frequency =
                     unfold(input.get_golomb(predictor.order(prediction, spread))?, prediction);
                 ensure(frequency < left, "a table's frequencies exceed its total")?;
             }
             left -= frequency;
             neighbours = [neighbours[1], frequency];
-            self.earlier[place] = frequency << (PRECISION - precision);
-            frequencies[usize::from(self.alphabet[place])] = self.earlier[place];
+            (symbols[rank], scaled[rank]) = (symbol, (frequency << (PRECISION - precision)) as u16);
         }
-        Ok((frequencies, precision))
+        self.table.fill(symbols[..count].iter().zip(&scaled).map(|(&at, &f)| (at, f.into())));
+        Ok(precision)
     }
 }
 
-/// A table's frequencies under one predictor, at the spread that suits them.
-struct Plan {
-    predictor: Predictor,
-    spread: u32,
+/// The frequencies that a table must spell out.
+struct Listed {
+    /// They follow two zeros, which stand as the first one's neighbours.
+    present: [u32; 258],
+    /// Each one's frequency in the table before.
+    earlier: [u32; 256],
+    count: usize,
+    precision: u32,
+}
+
+/// Those frequencies under one predictor. Whole rows are worked on, so that no loop has a tail.
+struct Codes {
     predictions: [u32; 256],
     codes: [u32; 256],
-    bits: u32,
 }
 
-impl Plan {
+impl Codes {
+    /// Takes the predictor and the spread that need the fewest bits.
     #[inline(always)]
-    fn new(
-        predictor: Predictor,
-        present: &[u32],
-        earlier: &[u32],
-        precision: u32,
-        kernel: Kernel,
-    ) -> Self {
-        let mut plan =
-            Self { predictor, spread: 0, predictions: [0; 256], codes: [0; 256], bits: u32::MAX };
-        let count = earlier.len();
-        let (predictions, codes) = (&mut plan.predictions[..count], &mut plan.codes[..count]);
-        let (present, next, last) =
-            (&present[..count], &present[1..][..count], &present[2..][..count]);
-        kernel.vectorise(
-            #[inline(always)]
-            || {
-                for at in 0..count {
-                    predictions[at] =
-                        predictor.predict([present[at], next[at]], earlier[at], precision);
-                    codes[at] = fold(last[at], predictions[at]);
-                }
-                // The cost falls and then rises with the spread, apart from rounding.
-                let step = if predictor == Predictor::Nothing { 1 } else { 2 };
-                for spread in (0..1 << SPREAD_BITS).step_by(step) {
-                    let mut bits = 0;
-                    for at in 0..count {
-                        bits += golomb_bits(codes[at], predictor.order(predictions[at], spread));
-                    }
-                    if bits > plan.bits {
-                        break;
-                    }
-                    (plan.spread, plan.bits) = (spread, bits);
-                }
-            },
-        );
-        plan
+    fn choose(&mut self, listed: &Listed) -> (Predictor, u32) {
+        let nothing = self.price(Predictor::Nothing, listed);
+        let neighbours = self.price(Predictor::Neighbours, listed);
+        let earlier = self.price(Predictor::Earlier, listed);
+        if nothing.0 <= neighbours.0.min(earlier.0) {
+            self.predict(Predictor::Nothing, listed);
+            (Predictor::Nothing, nothing.1)
+        } else if neighbours.0 <= earlier.0 {
+            self.predict(Predictor::Neighbours, listed);
+            (Predictor::Neighbours, neighbours.1)
+        } else {
+            (Predictor::Earlier, earlier.1)
+        }
     }
-}
 
-/// Writes where the flags change, starting from false: how often, and then each distance.
-pub(crate) fn write_flags(flags: &[bool], out: &mut BitWriter) {
-    let (mut changes, mut count, mut before) = ([0; 257], 0, false);
-    for (place, &flag) in (0..).zip(flags) {
-        changes[count] = place;
-        count += usize::from(flag != before);
-        before = flag;
+    #[inline(always)]
+    fn predict(&mut self, predictor: Predictor, listed: &Listed) {
+        let Listed { present, earlier, precision, .. } = listed;
+        for row in 0..listed.count.div_ceil(ROW).min(256 / ROW) {
+            for at in row * ROW..(row + 1) * ROW {
+                let neighbours = [present[at], present[at + 1]];
+                self.predictions[at] = predictor.predict(neighbours, earlier[at], *precision);
+                self.codes[at] = fold(present[at + 2].max(1), self.predictions[at]);
+            }
+        }
     }
-    out.put_golomb(count as u32, RUN_COUNT_ORDER);
-    let mut earliest = 0;
-    for &place in &changes[..count] {
-        out.put_golomb(place - earliest, 0);
-        earliest = place + 1;
-    }
-}
 
-/// Reads what [`write_flags`] wrote into `flags`, which start false.
-pub(crate) fn read_flags(input: &mut BitReader, flags: &mut [bool]) -> Result<()> {
-    let mut earliest = 0;
-    for _ in 0..input.get_golomb(RUN_COUNT_ORDER)? {
-        let place = earliest + input.get_golomb(0)? as usize;
-        ensure(place < flags.len(), "a set of symbols runs past its end")?;
-        flags[place] = true;
-        earliest = place + 1;
+    /// The fewest bits under this predictor, and the spread that gives them.
+    #[inline(always)]
+    fn price(&mut self, predictor: Predictor, listed: &Listed) -> (u32, u32) {
+        self.predict(predictor, listed);
+        let (mut best, mut spread) = ((u32::MAX, 0), 0);
+        // The cost falls and then rises with the spread, apart from rounding.
+        while spread < 1 << SPREAD_BITS {
+            let (mut sums, mut left) = ([0; ROW], listed.count as i32);
+            let rows =
+                self.codes.as_chunks::<ROW>().0.iter().zip(self.predictions.as_chunks::<ROW>().0);
+            for (codes, predictions) in rows.take(listed.count.div_ceil(ROW)) {
+                for at in 0..ROW {
+                    let bits = golomb_bits(codes[at], predictor.order(predictions[at], spread));
+                    sums[at] += if (at as i32) < left { bits } else { 0 };
+                }
+                left -= ROW as i32;
+            }
+            let bits = sums.iter().sum();
+            if bits > best.0 {
+                break;
+            }
+            best = (bits, spread);
+            spread += if predictor == Predictor::Nothing { 1 } else { 2 };
+        }
+        best
     }
-    let mut flag = false;
-    for change in flags {
-        flag ^= *change;
-        *change = flag;
-    }
-    Ok(())
 }
 
 #[cfg(test)]
@@ -270,8 +261,7 @@ mod tests {
         for _ in 0..300 {
             let (last, mut bytes, mut tables) = (random.usize(1..256), Vec::new(), Vec::new());
             let mut out = BitWriter::new(&mut bytes);
-            let mut code =
-                TableCode::write_alphabet(&std::array::from_fn(|at| at <= last), &mut out);
+            let mut code = TableCode::write_alphabet(ByteSet::below(last + 1), &mut out);
             let mut counts = [0; 256];
             for _ in 0..6 {
                 let (floor, range) = (random.u64(..2) * 500, 1 << random.u32(1..12));
@@ -290,7 +280,8 @@ mod tests {
             let mut input = BitReader::new(&bytes);
             let mut code = TableCode::read_alphabet(&mut input).unwrap();
             for table in tables {
-                assert_eq!(code.read(&mut input).unwrap(), table);
+                let precision = code.read(&mut input).unwrap();
+                assert_eq!((code.table.frequencies(), precision), table);
             }
             assert!(input.finish().unwrap().is_empty());
         }

@@ -2,7 +2,9 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod set;
 
+pub(crate) use self::set::{ByteSet, mask_of};
 use crate::kernel::{AHEAD, Kernel, prefetch};
 
 /// How often each byte occurs in fewer than 2^32 bytes.

@@ -11,11 +11,14 @@ use std::arch::x86_64::*;
 use std::array::from_fn;
 use std::mem::transmute;
 
+use super::slots::Slots;
 use super::{MOST_LANES, TOTAL, Table, portable};
 use crate::kernel::{AHEAD, InstructionSet, Kernel, prefetch};
 
 /// Shorter segments do not repay the building of a packed table.
 const SHORTEST: usize = 512;
+/// Shorter ones take a slower look-up for a smaller table.
+const SHORTEST_FOR_FINE_SLOTS: usize = 8192;
 /// A shuffle's index for a zero byte.
 const ZERO: u8 = 0x80;
 
@@ -38,7 +41,7 @@ static SHUFFLES: ([[u8; 16]; 256], [[u8; 32]; 256]) = {
 };
 
 fn suits(kernel: Kernel, lanes: usize, length: usize) -> bool {
-    kernel.instruction_set() != InstructionSet::Portable && lanes >= 8 && length >= SHORTEST
+    kernel.instruction_set() != InstructionSet::Portable && lanes >= 16 && length >= SHORTEST
 }
 
 /// As [`portable::encode`], unless this kernel was not chosen or does not suit the segment.
@@ -68,6 +71,8 @@ pub(super) fn decode(
     states: &mut [u32],
     symbols: &mut [u8],
 ) -> Option<usize> {
+    let is_long = symbols.len() >= SHORTEST_FOR_FINE_SLOTS;
+    let decode_rows = if is_long { decode_rows::<true> } else { decode_rows::<false> };
     // SAFETY: both vector kernels exist only on a CPU with these features.
     suits(kernel, states.len(), symbols.len())
         .then(|| unsafe { decode_rows(table, input, states, symbols) })
@@ -156,9 +161,19 @@ fn encode_rows<const IS_SIGNED: bool>(
     start
 }
 
-#[target_feature(enable = "avx2,popcnt")]
-fn decode_rows(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u8]) -> usize {
-    let entries = portable::entries(table);
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+fn decode_rows<const IS_FINE: bool>(
+    table: &Table,
+    input: &[u8],
+    states: &mut [u32],
+    symbols: &mut [u8],
+) -> usize {
+    let mut slots = Slots::empty();
+    if IS_FINE {
+        slots.fill_finely(table)
+    } else {
+        slots.fill_coarsely(table)
+    }
     let low_bytes = _mm256_set1_epi32(i32::from_le_bytes([0, 4, 8, 12]));
     let (mut used, mut done) = (0, 0);
     for row in symbols.chunks_exact_mut(states.len()) {
@@ -172,7 +187,7 @@ fn decode_rows(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u
         }
         for (lanes, symbols) in states.as_chunks_mut().0.iter_mut().zip(row.as_chunks_mut::<8>().0)
         {
-            let entry = look_up(&entries, lanes);
+            let entry = look_up::<IS_FINE>(&slots, lanes);
             let bytes = _mm256_shuffle_epi8(entry, low_bytes);
             let bytes = _mm_unpacklo_epi32(
                 _mm256_castsi256_si128(bytes),
@@ -205,14 +220,15 @@ fn decode_rows(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u
             *lanes = to_array(_mm256_or_si256(shifted, words));
         }
     }
-    used + portable::decode_with(&input[used..], states, &mut symbols[done..], |slot| entries[slot])
+    let rest = &mut symbols[done..];
+    used + portable::decode_with(&input[used..], states, rest, |state| slots.coarse(state))
 }
 
 #[inline(always)]
-fn look_up(entries: &[u32; TOTAL as usize], states: &[u32; 8]) -> __m256i {
+fn look_up<const IS_FINE: bool>(slots: &Slots, states: &[u32; 8]) -> __m256i {
     let mut found = [0; 8];
     for (found, &state) in found.iter_mut().zip(states) {
-        *found = entries[(state % TOTAL) as usize];
+        *found = if IS_FINE { slots.fine(state) } else { slots.coarse(state) };
     }
     to_register(found)
 }

@@ -115,7 +115,6 @@ pub(super) fn encode_segment(
 /// Reads one rANS stream, a segment at a time.
 #[derive(Debug)]
 pub struct Decoder<'a> {
-    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     kernel: Kernel,
     lanes: Lanes,
     states: [u32; MOST_LANES],
@@ -160,7 +159,7 @@ impl<'a> Decoder<'a> {
         {
             return used;
         }
-        portable::decode(table, self.input, states, symbols)
+        portable::decode(self.kernel, table, self.input, states, symbols)
     }
 
     /// Checks that the stream has ended, and returns the bytes that follow it.

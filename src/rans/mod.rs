@@ -31,6 +31,7 @@ mod avx2;
 mod avx512;
 mod coder;
 mod portable;
+mod slots;
 mod table;
 #[cfg(test)]
 mod tests;

@@ -4,15 +4,17 @@ use std::ops::Range;
 
 use super::TOTAL;
 use crate::error::{Error, Result};
+use crate::histogram::ByteSet;
 
 /// Frequencies for the 256 byte values, which sum to [`TOTAL`].
 ///
 /// Each symbol owns as many of the 4096 slots as its frequency, in order of value.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Table {
-    pub(super) frequencies: [u16; 256],
+    pub(crate) frequencies: [u16; 256],
     /// Each symbol's first slot.
     pub(super) starts: [u16; 256],
+    pub(super) present: ByteSet,
 }
 
 impl Table {
@@ -33,13 +35,29 @@ impl Table {
         if frequencies.contains(&TOTAL) {
             return invalid("only one symbol is present");
         }
-        let mut table = Self { frequencies: [0; 256], starts: [0; 256] };
+        let mut table = Self::EMPTY;
+        let present = (0..=u8::MAX).zip(frequencies).filter(|&(_, &frequency)| frequency > 0);
+        table.fill(present.map(|(symbol, &frequency)| (symbol, frequency)));
+        Ok(table)
+    }
+
+    /// No symbols yet, and so not fit to code with.
+    pub(crate) const EMPTY: Self =
+        Self { frequencies: [0; 256], starts: [0; 256], present: ByteSet::EMPTY };
+
+    /// Replaces the symbols with two or more in ascending order, whose frequencies are above zero
+    /// and sum to [`TOTAL`].
+    #[inline]
+    pub(crate) fn fill(&mut self, symbols: impl Iterator<Item = (u8, u32)>) {
+        (self.frequencies, self.starts) = ([0; 256], [0; 256]);
         let mut next = 0;
-        for (symbol, &frequency) in frequencies.iter().enumerate() {
-            (table.frequencies[symbol], table.starts[symbol]) = (frequency as u16, next);
+        for (symbol, frequency) in symbols {
+            self.frequencies[usize::from(symbol)] = frequency as u16;
+            self.starts[usize::from(symbol)] = next;
             next += frequency as u16;
         }
-        Ok(table)
+        assert_eq!(u32::from(next), TOTAL);
+        self.present = ByteSet::of_nonzero(&self.frequencies);
     }
 
     /// The frequency of each byte value.
@@ -48,12 +66,11 @@ impl Table {
     }
 
     /// Each present symbol with its slots.
+    #[inline(always)]
     pub(super) fn slots(&self) -> impl Iterator<Item = (u8, Range<usize>)> {
-        let ranges = self
-            .starts
-            .iter()
-            .zip(&self.frequencies)
-            .map(|(&start, &frequency)| start.into()..usize::from(start + frequency));
-        (0..=u8::MAX).zip(ranges).filter(|(_, slots)| !slots.is_empty())
+        self.present.iter().map(|symbol| {
+            let start = usize::from(self.starts[usize::from(symbol)]);
+            (symbol, start..start + usize::from(self.frequencies[usize::from(symbol)]))
+        })
     }
 }

@@ -3,9 +3,9 @@
 //! Contexts come in order of size. Each finds the cluster whose table would code it best, by one
 //! dot product for each cluster, and joins it if that is cheaper than a table of its own.
 
-use crate::entropy::cost::{FRACTION, log2};
+use crate::entropy::cost::{self, FRACTION, log2};
 use crate::entropy::segment::Segment;
-use crate::histogram::Counts;
+use crate::histogram;
 use crate::kernel::Kernel;
 
 /// What a table would spend on each symbol, in 256ths of a bit.
@@ -22,7 +22,9 @@ impl Clusters {
     pub fn new(contexts: &[(u8, Segment)], toll: u64, refinements: usize, kernel: Kernel) -> Self {
         let mut by_size: Vec<_> = contexts.iter().collect();
         by_size.sort_by_key(|(_, segment)| std::cmp::Reverse(segment.length));
-        let mut search = Search { segments: Vec::new(), prices: Vec::new(), toll, kernel };
+        let (segments, prices) =
+            (Vec::with_capacity(contexts.len()), Vec::with_capacity(contexts.len()));
+        let mut search = Search { segments, prices, toll, kernel };
         let mut of_context = [0; 256];
         for pass in 0..=refinements {
             for (context, segment) in &by_size {
@@ -33,7 +35,8 @@ impl Clusters {
                 *cluster = search.place(segment, if refinements == 0 { 1 } else { 4 });
             }
         }
-        let mut clusters = Self { of_context: [0; 256], segments: Vec::new() };
+        let mut clusters =
+            Self { of_context: [0; 256], segments: Vec::with_capacity(search.segments.len()) };
         let mut numbers = [None; 256];
         for context in contexts.iter().map(|&(context, _)| usize::from(context)) {
             clusters.of_context[context] = *numbers[of_context[context]].get_or_insert_with(|| {
@@ -56,42 +59,63 @@ struct Search {
 impl Search {
     /// Puts a context where it costs least, of the `tries` likeliest clusters and a new one.
     fn place(&mut self, context: &Segment, tries: usize) -> usize {
-        let mut charges = self.charges(context);
-        let vacant = self.segments.iter().position(|cluster| cluster.length == 0);
-        let mut best = (context.cost + self.toll, vacant.unwrap_or(self.segments.len()), None);
+        let mut charges = [0; 256];
+        let charges = &mut charges[..self.prices.len()];
+        self.charge(context, charges);
+        // The extra bits, the cluster, and what it would then cost.
+        let mut best = (context.cost + self.toll, None, context.cost);
         for _ in 0..tries {
-            let Some(likeliest) = (0..charges.len()).min_by_key(|&at| charges[at]) else { break };
+            let Some(least) = charges.iter().copied().min() else { break };
+            let likeliest = charges.iter().take_while(|&&charge| charge != least).count();
             charges[likeliest] = i32::MAX;
             let cluster = &self.segments[likeliest];
-            let joined = cluster.joined(context, self.kernel);
-            let extra = joined.cost.saturating_sub(cluster.cost);
+            let joined = cluster.cost_with(context, self.kernel);
+            let extra = joined.saturating_sub(cluster.cost);
             if extra < best.0 && cluster.length > 0 {
-                best = (extra, likeliest, Some(joined));
+                best = (extra, Some(likeliest), joined);
             }
         }
-        self.set(best.1, best.2.unwrap_or_else(|| context.clone()));
-        best.1
+        let cluster = best.1.unwrap_or_else(|| self.vacancy());
+        let segment = &mut self.segments[cluster];
+        histogram::add(&mut segment.counts, &context.counts);
+        (segment.length, segment.cost) = (segment.length + context.length, best.2);
+        self.reprice(cluster);
+        cluster
+    }
+
+    /// A cluster with no contexts.
+    fn vacancy(&mut self) -> usize {
+        self.segments.iter().position(|cluster| cluster.length == 0).unwrap_or_else(|| {
+            self.segments.push(Segment { length: 0, counts: [0; 256], cost: 0 });
+            self.prices.push([0; 256]);
+            self.segments.len() - 1
+        })
     }
 
     fn remove(&mut self, cluster: usize, context: &Segment) {
-        let mut counts = self.segments[cluster].counts;
-        counts.iter_mut().zip(&context.counts).for_each(|(count, less)| *count -= less);
-        self.set(cluster, Segment::with_counts(counts, self.kernel));
+        let segment = &mut self.segments[cluster];
+        segment.counts.iter_mut().zip(&context.counts).for_each(|(count, less)| *count -= less);
+        segment.length -= context.length;
+        segment.cost = cost::segment(&segment.counts, self.kernel);
+        self.reprice(cluster);
     }
 
-    fn set(&mut self, cluster: usize, segment: Segment) {
-        let prices = prices(&segment.counts, segment.length as u32, self.kernel);
-        if cluster == self.segments.len() {
-            self.segments.push(segment);
-            self.prices.push(prices);
-        } else {
-            (self.segments[cluster], self.prices[cluster]) = (segment, prices);
-        }
+    fn reprice(&mut self, cluster: usize) {
+        let (segment, prices) = (&self.segments[cluster], &mut self.prices[cluster]);
+        self.kernel.vectorise(
+            #[inline(always)]
+            || {
+                // A quarter is added to each count, so that an unseen symbol is dear but possible.
+                let total = log2(4 * segment.length as u32 + 256);
+                for (price, &count) in prices.iter_mut().zip(&segment.counts) {
+                    *price = (total.saturating_sub(log2(4 * count + 1)) >> (FRACTION - 8)) as i16;
+                }
+            },
+        );
     }
 
     /// For each cluster, a number that grows with what its table would charge for `context`.
-    fn charges(&self, context: &Segment) -> Vec<i32> {
-        let mut charges = vec![0; self.prices.len()];
+    fn charge(&self, context: &Segment, charges: &mut [i32]) {
         self.kernel.vectorise(
             #[inline(always)]
             || {
@@ -102,27 +126,13 @@ impl Search {
                     *weight = (count >> drop) as i16;
                 }
                 for (charge, prices) in charges.iter_mut().zip(&self.prices) {
+                    let mut sum = 0;
                     for (&weight, &price) in weights.iter().zip(prices) {
-                        *charge += i32::from(weight) * i32::from(price);
+                        sum += i32::from(weight) * i32::from(price);
                     }
+                    *charge = sum;
                 }
             },
         );
-        charges
     }
-}
-
-fn prices(counts: &Counts, length: u32, kernel: Kernel) -> Prices {
-    kernel.vectorise(
-        #[inline(always)]
-        || {
-            // A quarter is added to each count, so that an unseen symbol is dear but possible.
-            let total = log2(4 * length + 256);
-            let mut prices = [0; 256];
-            for (price, &count) in prices.iter_mut().zip(counts) {
-                *price = (total.saturating_sub(log2(4 * count + 1)) >> (FRACTION - 8)) as i16;
-            }
-            prices
-        },
-    )
 }

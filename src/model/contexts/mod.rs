@@ -20,9 +20,9 @@ use super::method::Method;
 use super::pool::Pool;
 use crate::entropy::bits::{BitReader, BitWriter, ensure};
 use crate::entropy::segment::Segment;
-use crate::entropy::{read_flags, write_flags};
+use crate::entropy::{cost, read_set, write_set};
 use crate::error::Result;
-use crate::histogram::Counts;
+use crate::histogram::{ByteSet, Counts};
 use crate::kernel::Kernel;
 
 /// The counts of each byte in each context, kept at zero between uses.
@@ -60,7 +60,7 @@ impl<'a> Pairs<'a> {
 /// The clusters for some pairs.
 pub(super) struct Plan<'a> {
     pairs: Pairs<'a>,
-    is_present: [bool; 256],
+    present: ByteSet,
     clusters: Clusters,
 }
 
@@ -77,16 +77,20 @@ impl<'a> Plan<'a> {
         for (&context, &byte) in pairs.contexts.iter().zip(pairs.bytes) {
             rows[usize::from(context)][usize::from(byte)] += 1;
         }
-        let (mut is_present, mut contexts) = ([false; 256], Vec::new());
-        for context in (0..256).filter(|&context| context == 0 || pairs.candidates[context] > 0) {
-            let segment =
-                Segment::with_counts(std::mem::replace(&mut rows[context], [0; 256]), kernel);
-            if segment.length > 0 {
-                is_present[context] = true;
-                contexts.push((context as u8, segment));
+        let mut candidates = ByteSet::of_nonzero(pairs.candidates);
+        candidates.insert(0);
+        let (mut present, mut contexts) = (ByteSet::EMPTY, Vec::with_capacity(candidates.len()));
+        for context in candidates.iter() {
+            let counts = &mut rows[usize::from(context)];
+            let length = counts.iter().sum::<u32>() as usize;
+            if length > 0 {
+                let cost = cost::segment(counts, kernel);
+                present.insert(context);
+                contexts.push((context, Segment { length, counts: *counts, cost }));
+                counts.fill(0);
             }
         }
-        Self { pairs, is_present, clusters: Clusters::new(&contexts, toll, refinements, kernel) }
+        Self { pairs, present, clusters: Clusters::new(&contexts, toll, refinements, kernel) }
     }
 
     /// Each cluster's queue as one segment.
@@ -96,7 +100,7 @@ impl<'a> Plan<'a> {
 
     /// The estimated bits of the whole node.
     pub fn cost(&self) -> u64 {
-        let contexts = self.is_present.iter().filter(|&&is_present| is_present).count() as u64;
+        let contexts = self.present.len() as u64;
         let queues: u64 = self.queues().iter().map(|queue| queue.cost).sum();
         queues + contexts * u64::from(2 + number_bits(self.queues().len()) / 2)
     }
@@ -108,9 +112,9 @@ impl<'a> Plan<'a> {
         if let Some(cut) = self.pairs.cut {
             cut.write(&mut header);
         }
-        write_flags(&self.is_present, &mut header);
+        write_set(self.present, 256, &mut header);
         let mut known = 0;
-        for context in (0..256).filter(|&context| self.is_present[context]) {
+        for context in self.present.iter().map(usize::from) {
             let cluster = usize::from(self.clusters.of_context[context]);
             header.put_flag(cluster == known);
             if cluster == known {
@@ -140,10 +144,9 @@ fn length_order(length: usize, clusters: usize) -> u32 {
 pub(super) fn decode(reader: &mut Reader, guide: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     let mut header = BitReader::new(reader.input);
     let cut = guide.is_none().then(|| Cut::read(&mut header, out.len()));
-    let mut is_present = [false; 256];
-    read_flags(&mut header, &mut is_present)?;
+    let present = read_set(&mut header, 256)?;
     let (mut of_context, mut known) = ([0; 256], 0);
-    for context in (0..256).filter(|&context| is_present[context]) {
+    for context in present.iter().map(usize::from) {
         let is_new = header.get_flag();
         let cluster = if is_new { known } else { header.get(number_bits(known)) as usize };
         known += usize::from(is_new);

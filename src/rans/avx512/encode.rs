@@ -9,7 +9,6 @@ use std::arch::x86_64::*;
 use super::{GROUP, Group, Halves, WordTable, first, load_groups, opaque_one, store_groups};
 use crate::kernel::avx512::pack_words;
 use crate::kernel::{AHEAD, prefetch};
-use crate::rans::portable::rows_backwards;
 use crate::rans::{TOTAL, Table};
 
 struct Tables {
@@ -80,6 +79,14 @@ fn rows<const GROUPS: usize, const BOUND: usize>(
     }
     store_groups(groups, states);
     start
+}
+
+/// The rows from last to first. Reversing `chunks` would divide at every step.
+#[inline(always)]
+fn rows_backwards(symbols: &[u8], lanes: usize) -> impl Iterator<Item = &[u8]> {
+    let log = lanes.trailing_zeros();
+    let count = (symbols.len() + lanes - 1) >> log;
+    (0..count).rev().map(move |row| &symbols[row << log..symbols.len().min((row + 1) << log)])
 }
 
 /// Codes one symbol on each active lane.

@@ -49,9 +49,10 @@ use crate::kernel::{InstructionSet, Kernel};
 /// Lanes in a group.
 const GROUP: usize = 64;
 
-fn suits(kernel: Kernel, lanes: usize) -> bool {
-    // With fewer lanes, most of each register would be idle.
-    kernel.instruction_set() == InstructionSet::Avx512 && lanes >= 32
+fn suits(kernel: Kernel, lanes: usize, length: usize) -> bool {
+    // With half of each register idle, this kernel wins only by building its tables sooner.
+    let least_lanes = if length < 1024 { GROUP / 2 } else { GROUP };
+    kernel.instruction_set() == InstructionSet::Avx512 && lanes >= least_lanes
 }
 
 /// As `portable::encode`, unless this kernel was not chosen or does not suit the segment.
@@ -63,7 +64,8 @@ pub(super) fn encode(
     free: &mut [u8],
 ) -> Option<usize> {
     // SAFETY: this kernel exists only on a CPU with its features.
-    suits(kernel, states.len()).then(|| unsafe { encode::segment(table, symbols, states, free) })
+    suits(kernel, states.len(), symbols.len())
+        .then(|| unsafe { encode::segment(table, symbols, states, free) })
 }
 
 /// As `portable::decode`, unless this kernel was not chosen or does not suit the segment.
@@ -75,7 +77,8 @@ pub(super) fn decode(
     symbols: &mut [u8],
 ) -> Option<usize> {
     // SAFETY: this kernel exists only on a CPU with its features.
-    suits(kernel, states.len()).then(|| unsafe { decode::segment(table, input, states, symbols) })
+    suits(kernel, states.len(), symbols.len())
+        .then(|| unsafe { decode::segment(table, input, states, symbols) })
 }
 
 /// The states of 32 lanes.

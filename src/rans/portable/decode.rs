@@ -1,0 +1,118 @@
+//! Takes symbols out of the states, with a look-up, a multiplication and shifts.
+
+use std::hint::select_unpredictable;
+
+use super::Window;
+use crate::histogram::mask_of;
+use crate::kernel::Kernel;
+use crate::rans::slots::Slots;
+use crate::rans::{LEAST_STATE, MOST_LANES, PRECISION, TOTAL, Table};
+
+/// The state without the symbol of its slot.
+#[inline(always)]
+fn remove_symbol(state: u32, entry: u32) -> u32 {
+    (entry >> 20) * (state >> PRECISION) + (entry >> 8) % TOTAL
+}
+
+/// Fills `symbols` and returns the bytes used, counting any zeros read past the input's end.
+pub fn decode(
+    kernel: Kernel,
+    table: &Table,
+    input: &[u8],
+    states: &mut [u32],
+    symbols: &mut [u8],
+) -> usize {
+    let mut slots = Slots::empty();
+    if states.len() >= GROUP && symbols.len() >= TOTAL as usize {
+        slots.fill_finely(table);
+        let (used, done) = decode_groups(&slots, input, states, symbols);
+        let rest = &mut symbols[done..];
+        return used + decode_with(&input[used..], states, rest, |state| slots.fine(state));
+    }
+    kernel.vectorise(
+        #[inline(always)]
+        || {
+            slots.fill_coarsely(table);
+            let look_up = |state| slots.coarse(state);
+            with_few_in_registers!(states, decode_with(input, states, symbols, look_up))
+        },
+    )
+}
+
+/// [`decode`] with any way to find the entry for a state.
+#[inline(always)]
+pub fn decode_with(
+    input: &[u8],
+    states: &mut [u32],
+    symbols: &mut [u8],
+    look_up: impl Fn(u32) -> u32,
+) -> usize {
+    let (words, mut used) = (input.as_chunks::<2>().0, 0);
+    let mut step = |state: &mut u32| {
+        let entry = look_up(*state);
+        let kept = remove_symbol(*state, entry);
+
+        let refills = kept < LEAST_STATE;
+        let word = words.get(used).map_or(0, |&word| u16::from_le_bytes(word));
+        used += usize::from(refills);
+        *state = select_unpredictable(refills, kept << 16 | u32::from(word), kept);
+        entry as u8
+    };
+    let mut rest = symbols;
+    while let Some(row) = rest.split_off_mut(..states.len()) {
+        for (state, symbol) in states.iter_mut().zip(row) {
+            *symbol = step(state);
+        }
+    }
+    // Counting over every lane lets the compiler unroll this too, and keep the states apart.
+    for (lane, state) in states.iter_mut().enumerate() {
+        if let Some(symbol) = rest.get_mut(lane) {
+            *symbol = step(state);
+        }
+    }
+    2 * used
+}
+
+/// Lanes that [`decode_groups`] takes at a time: one for each bit of a mask.
+const GROUP: usize = 64;
+
+/// Decodes whole rows while the input lasts, and returns the bytes used and the symbols done.
+///
+/// Each stage runs over a group of lanes, so that the arithmetic vectorises on any CPU, and only
+/// the lanes that need a word are visited again.
+fn decode_groups(
+    slots: &Slots,
+    input: &[u8],
+    states: &mut [u32],
+    symbols: &mut [u8],
+) -> (usize, usize) {
+    let (mut words, mut done) = (input.as_chunks::<2>().0, 0);
+    for row in symbols.chunks_exact_mut(states.len()) {
+        let Some(window): Option<&Window> = words.first_chunk() else { break };
+        let (mut found, mut next) = ([0; MOST_LANES], 0);
+        for (found, states) in
+            found.as_chunks_mut::<8>().0.iter_mut().zip(states.as_chunks::<8>().0)
+        {
+            found.iter_mut().zip(states).for_each(|(found, state)| *found = slots.fine(*state));
+        }
+        let mut is_low = [0u8; MOST_LANES];
+        for (((state, symbol), is_low), entry) in
+            states.iter_mut().zip(row).zip(&mut is_low).zip(&found)
+        {
+            (*state, *symbol) = (remove_symbol(*state, *entry), *entry as u8);
+            *is_low = u8::from(*state < LEAST_STATE);
+        }
+        for (states, is_low) in
+            states.as_chunks_mut::<GROUP>().0.iter_mut().zip(is_low.as_chunks().0)
+        {
+            let mut mask = mask_of(is_low);
+            while mask != 0 {
+                let state = &mut states[mask.trailing_zeros() as usize];
+                *state = *state << 16 | u32::from(u16::from_le_bytes(window[next % MOST_LANES]));
+                (mask, next) = (mask & (mask - 1), next + 1);
+            }
+        }
+        (words, done) = (&words[next..], done + states.len());
+    }
+    (2 * (input.len() / 2 - words.len()), done)
+}

@@ -1,0 +1,112 @@
+//! Puts symbols into the states, with a multiplication in place of the division.
+
+use std::hint::select_unpredictable;
+
+use super::{WINDOW, Window};
+use crate::rans::{MOST_LANES, PRECISION, TOTAL, Table};
+
+/// Multiplying by `RECIPROCALS[f]` and shifting by this divides by `f`.
+///
+/// The encoder divides only states below `f * 2^20`. For those the product fits 64 bits, and
+/// rounding the reciprocal up adds less than `f / 2^24 <= 1 / f` to the quotient.
+const RECIPROCAL_BITS: u32 = 44;
+
+static RECIPROCALS: [u64; TOTAL as usize] = {
+    let mut reciprocals = [0; TOTAL as usize];
+    let mut frequency = 1;
+    while frequency < reciprocals.len() {
+        reciprocals[frequency] = (1u64 << RECIPROCAL_BITS).div_ceil(frequency as u64);
+        frequency += 1;
+    }
+    reciprocals
+};
+
+/// Shorter segments look each symbol up afresh.
+const SHORTEST_FOR_TABLE: usize = 512;
+
+/// What the encoder needs to know of a symbol.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+struct Symbol {
+    reciprocal: u64,
+    /// The least state that must shed a word to make room for the symbol.
+    limit: u32,
+    first_slot: u32,
+    /// The slots that belong to other symbols.
+    gap: u32,
+}
+
+/// Writes words at the end of `free`, and returns where they start. `free` has two bytes for each
+/// symbol, and a [`WINDOW`] more.
+pub fn encode(table: &Table, symbols: &[u8], states: &mut [u32], free: &mut [u8]) -> usize {
+    let describe = |symbol: usize| Symbol {
+        reciprocal: RECIPROCALS[usize::from(table.frequencies[symbol])],
+        limit: u32::from(table.frequencies[symbol]) << (32 - PRECISION),
+        first_slot: table.starts[symbol].into(),
+        gap: TOTAL - u32::from(table.frequencies[symbol]),
+    };
+    if symbols.len() < SHORTEST_FOR_TABLE {
+        return with_few_in_registers!(states, encode_with(symbols, states, free, describe));
+    }
+    let mut described = [Symbol::default(); 256];
+    for symbol in table.present.iter().map(usize::from) {
+        described[symbol] = describe(symbol);
+    }
+    with_few_in_registers!(states, encode_with(symbols, states, free, |symbol| described[symbol]))
+}
+
+#[inline(always)]
+fn encode_with(
+    symbols: &[u8],
+    states: &mut [u32],
+    free: &mut [u8],
+    look_up: impl Fn(usize) -> Symbol,
+) -> usize {
+    let lanes = states.len();
+    let (rows, last_row) = symbols.split_at(symbols.len() & !(lanes - 1));
+    let mut start = free.len();
+    // Counting over every lane lets the compiler unroll this too, and keep the states apart.
+    for lane in (0..lanes).rev() {
+        if lane < last_row.len() {
+            start =
+                encode_row(&last_row[lane..=lane], &mut states[lane..=lane], free, start, &look_up);
+        }
+    }
+    let mut rest = rows.len();
+    while rest > 0 {
+        rest -= lanes;
+        start = encode_row(&rows[rest..][..lanes], states, free, start, &look_up);
+    }
+    start
+}
+
+#[inline(always)]
+fn encode_row(
+    row: &[u8],
+    states: &mut [u32],
+    free: &mut [u8],
+    start: usize,
+    look_up: impl Fn(usize) -> Symbol,
+) -> usize {
+    let window: &mut Window =
+        free[start - WINDOW..start].as_chunks_mut().0.try_into().expect("it fits");
+    let mut next = MOST_LANES - 1;
+    let mut step = |state: &mut u32, symbol: u8| {
+        let symbol = look_up(symbol.into());
+        window[next % MOST_LANES] = (*state as u16).to_le_bytes();
+        let (if_spilling, otherwise) = ((*state >> 16, next.wrapping_sub(1)), (*state, next));
+        let kept;
+        (kept, next) = select_unpredictable(*state >= symbol.limit, if_spilling, otherwise);
+
+        let quotient = ((u64::from(kept) * symbol.reciprocal) >> RECIPROCAL_BITS) as u32;
+        // The same as `quotient * TOTAL + remainder + first_slot`.
+        *state = kept + symbol.first_slot + quotient * symbol.gap;
+    };
+    let ((fours, rest), (row_fours, row_rest)) =
+        (states.as_chunks_mut::<4>(), row.as_chunks::<4>());
+    rest.iter_mut().zip(row_rest).rev().for_each(|(state, &symbol)| step(state, symbol));
+    for (states, symbols) in fours.iter_mut().zip(row_fours).rev() {
+        states.iter_mut().zip(symbols).rev().for_each(|(state, &symbol)| step(state, symbol));
+    }
+    start - 2 * (MOST_LANES - 1).wrapping_sub(next)
+}
