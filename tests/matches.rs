@@ -113,6 +113,19 @@ fn higher_levels_are_smaller_and_each_beats_its_peer() {
 }
 
 #[test]
+fn a_list_of_numbers_is_searched_though_no_six_bytes_recur() {
+    for numbers in [1..100_000, 10_000..99_000, 1..300_000] {
+        let content: Vec<u8> =
+            numbers.flat_map(|number| format!("{number}\n").into_bytes()).collect();
+        let theirs = zstd::bulk::compress(&content, 3).unwrap().len();
+        for level in [4, 6] {
+            let ours = pack(&content, level).len();
+            assert!(ours < theirs, "{ours} against {theirs} at -{level}");
+        }
+    }
+}
+
+#[test]
 fn short_content_takes_fixed_codes_and_long_content_streams() {
     assert_eq!(root(&pack(&markup(1000, 2), 6)).method, "few matches");
     let layout = root(&pack(&markup(100_000, 2), 6));

@@ -15,7 +15,7 @@ mod tests;
 
 pub(super) use decode::decode;
 pub(super) use few::decode as decode_few;
-pub(super) use search::{Search, Searcher, Step, Survey};
+pub(super) use search::{Route, Search, Searcher, Survey};
 pub(super) use sequences::Sequences;
 
 /// The shortest match that the format can hold.

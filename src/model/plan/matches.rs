@@ -8,9 +8,8 @@ use super::stream::{Place, SHORTEST_FOR_CONTEXTS};
 use super::{Effort, Planner};
 use crate::entropy::cost;
 use crate::error::Result;
-use crate::histogram;
-
-use crate::model::matches::{Search, Searcher, Sequences, Step, Survey};
+use crate::histogram::{self, ByteSet};
+use crate::model::matches::{Route, Search, Searcher, Sequences, Survey};
 use crate::model::method::Method;
 use crate::model::planes::Shape;
 
@@ -74,13 +73,13 @@ impl Planner<'_> {
         let mut buffers = std::mem::take(&mut self.buffers.matches);
         let start = out.len();
         let routes = self.routes(block, search, &mut buffers);
-        for steps in &routes {
-            self.matches(block, (steps, search), &mut buffers, start, out)?;
+        for route in &routes {
+            self.matches(block, (route, search), &mut buffers, start, out)?;
         }
         // Prices know nothing of contexts, and on regular records they can settle on a poor parse.
-        if let Some(steps) = routes.first().filter(|_| search >= Search::Priced) {
+        if let Some(route) = routes.first().filter(|_| search >= Search::Priced) {
             self.with_effort(Effort::Contexts, |planner| {
-                planner.matches(block, (steps, Search::Deep), &mut buffers, start, out)
+                planner.matches(block, (route, Search::Deep), &mut buffers, start, out)
             })?;
         }
         if out.len() == start {
@@ -100,20 +99,15 @@ impl Planner<'_> {
     }
 
     /// The ways through `block` that are worth a parse.
-    fn routes(
-        &mut self,
-        block: &[u8],
-        search: Search,
-        buffers: &mut MatchBuffers,
-    ) -> Vec<Vec<Step>> {
+    fn routes(&mut self, block: &[u8], search: Search, buffers: &mut MatchBuffers) -> Vec<Route> {
         if block.len() < SHORTEST_FOR_SURVEY {
-            return vec![vec![Step::Search(0..block.len())]];
+            return vec![Route::whole(block.len())];
         }
         let span = block.len().div_ceil(block.len().div_ceil(SPAN));
         buffers.survey.take(block, span, self.kernel);
         let (mut promising, mut possible) = (Vec::new(), Vec::new());
         for (number, data) in block.chunks(span).enumerate() {
-            if buffers.survey.is_barren(number) {
+            if buffers.survey.is_barren(number) && !has_few_symbols(data) {
                 continue;
             }
             let range = number * span..number * span + data.len();
@@ -124,11 +118,11 @@ impl Planner<'_> {
         }
         // A search finds better matches than the survey, unless they are too far apart for it.
         let shortest = if search == Search::Exhaustive { 64 << 10 } else { 4 << 10 };
-        let mut routes = vec![buffers.survey.steps(&promising, shortest)];
+        let mut routes = vec![buffers.survey.route(&promising, shortest)];
         if search == Search::Exhaustive && possible != promising {
-            routes.push(buffers.survey.steps(&possible, shortest));
+            routes.push(buffers.survey.route(&possible, shortest));
         }
-        routes.retain(|steps| !steps.is_empty());
+        routes.retain(|route| !route.is_empty());
         routes
     }
 
@@ -137,9 +131,9 @@ impl Planner<'_> {
         let mut scratch = self.buffers.pool.take(SEARCH_TRIAL);
         let trial = &mut scratch[..SEARCH_TRIAL];
         sample::take_slices(data, SEARCH_TRIAL / 8, trial);
-        let steps = [Step::Search(0..SEARCH_TRIAL)];
+        let route = Route::whole(SEARCH_TRIAL);
         let sequences = &mut buffers.sequences;
-        buffers.searcher.parse((trial, &steps), Search::Quick, self.kernel, sequences);
+        buffers.searcher.parse((trial, &route), Search::Quick, self.kernel, sequences);
         let (shape, cost) = self.best_shape(trial);
         // Numbers gain further from contexts, and little from a longer window.
         let plain = if shape == Shape::PLAIN { cost } else { cost - cost / 16 };
@@ -163,12 +157,12 @@ impl Planner<'_> {
     fn matches(
         &mut self,
         block: &[u8],
-        (steps, search): (&[Step], Search),
+        (route, search): (&Route, Search),
         MatchBuffers { searcher, sequences, .. }: &mut MatchBuffers,
         start: usize,
         out: &mut Vec<u8>,
     ) -> Result<()> {
-        searcher.parse((block, steps), search, self.kernel, sequences);
+        searcher.parse((block, route), search, self.kernel, sequences);
         if sequences.is_empty() {
             return Ok(());
         }
@@ -290,6 +284,13 @@ impl Planner<'_> {
         // So short a trial overstates the cost of tables.
         Ok(bits > estimate - estimate / 8)
     }
+}
+
+/// Whether `data` seems to have so small an alphabet that short repeats abound.
+fn has_few_symbols(data: &[u8]) -> bool {
+    let mut seen = ByteSet::EMPTY;
+    data.iter().step_by((data.len() / 128) | 1).for_each(|&byte| seen.insert(byte));
+    seen.len() <= 24
 }
 
 /// Appends `range`, as part of the last if they meet.

@@ -54,9 +54,27 @@ struct Task<'a> {
     kernel: Kernel,
 }
 
+/// A way through a block.
+pub(in crate::model) struct Route {
+    steps: Vec<Step>,
+    /// Whether some of it is searched for repeats too short for the survey's key.
+    has_short_repeats: bool,
+}
+
+impl Route {
+    /// Searches all of `length` bytes.
+    pub fn whole(length: usize) -> Self {
+        Self { steps: vec![Step::Search(0..length)], has_short_repeats: false }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.steps.is_empty()
+    }
+}
+
 /// A stretch of a block. Bytes in no step are literals.
 #[derive(Clone, Debug)]
-pub(in crate::model) enum Step {
+enum Step {
     Search(Range<usize>),
     /// A match that is already known, and where it starts.
     Take(usize, Match),
@@ -85,17 +103,18 @@ impl Searcher {
     /// Replaces `out` with a parse of `block`.
     pub fn parse(
         &mut self,
-        (block, steps): (&[u8], &[Step]),
+        (block, route): (&[u8], &Route),
         search: Search,
         kernel: Kernel,
         out: &mut Sequences,
     ) {
-        let (task, table) = (Task { block, steps, kernel }, &mut self.table);
+        let (task, table) = (Task { block, steps: &route.steps, kernel }, &mut self.table);
         let ((key, bits), length) = (habits(block, search), block.len());
+        let longest_key = if route.has_short_repeats { 5 } else { 6 };
+        let key = longest_key.min(key + u32::from(search == Search::Greedy));
         match search {
             Search::Greedy => {
-                let rows = Rows::new(table, length, 16, (key + 1).min(6));
-                lazy::parse::<4, 2, true>(&task, bits, rows, out);
+                lazy::parse::<4, 2, true>(&task, bits, Rows::new(table, length, 16, key), out);
             }
             Search::Quick => {
                 lazy::parse::<4, 2, false>(&task, bits, Rows::new(table, length, 17, key), out);

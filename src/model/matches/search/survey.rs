@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::{Match, Step, WORD, common_length, extend_back, hash, word, zeroed};
+use super::{Match, Route, Step, WORD, common_length, extend_back, hash, word, zeroed};
 use crate::kernel::Kernel;
 
 const ROW: usize = 256;
@@ -30,6 +30,7 @@ struct Tally {
 #[derive(Default)]
 pub(in crate::model) struct Survey {
     table: Vec<u32>,
+    span: usize,
     tallies: Vec<Tally>,
     long: Vec<(usize, Match)>,
 }
@@ -37,6 +38,7 @@ pub(in crate::model) struct Survey {
 impl Survey {
     /// Surveys `block` in spans of `span` bytes.
     pub fn take(&mut self, block: &[u8], span: usize, kernel: Kernel) {
+        self.span = span;
         self.long.clear();
         self.tallies.clear();
         self.tallies.resize(block.len().div_ceil(span), Tally::default());
@@ -86,7 +88,7 @@ impl Survey {
         }
     }
 
-    /// Whether so little recurs in a span that a search would be in vain.
+    /// Whether next to no key recurs in a span.
     pub fn is_barren(&self, span: usize) -> bool {
         self.tallies[span].recurring < self.tallies[span].anchors / 64
     }
@@ -96,9 +98,9 @@ impl Survey {
         self.tallies[span].telling > self.tallies[span].anchors / 16
     }
 
-    /// The steps that take the long repeats of at least `shortest` bytes, and search the rest of
+    /// The route that takes the long repeats of at least `shortest` bytes, and searches the rest of
     /// `ranges`. Outside those, all long repeats are taken.
-    pub fn steps(&self, ranges: &[Range<usize>], shortest: usize) -> Vec<Step> {
+    pub fn route(&self, ranges: &[Range<usize>], shortest: usize) -> Route {
         let (mut steps, mut done) = (Vec::new(), 0);
         let search = |steps: &mut Vec<Step>, from: usize, to: usize| {
             let parts = ranges.iter().map(|range| range.start.max(from)..range.end.min(to));
@@ -117,7 +119,14 @@ impl Survey {
             }
         }
         search(&mut steps, done, usize::MAX);
-        steps
+        // If a search is worthwhile where few keys recur, as in a list of numbers, its matches
+        // must be shorter than they are.
+        let has_short_repeats =
+            (0..).step_by(self.span).zip(&self.tallies).any(|(start, tally)| {
+                tally.recurring < tally.anchors / 8
+                    && ranges.iter().any(|range| range.contains(&start))
+            });
+        Route { steps, has_short_repeats }
     }
 }
 
