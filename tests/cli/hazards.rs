@@ -165,3 +165,17 @@ fn a_file_that_is_still_being_written_gives_a_valid_archive() {
     let archive = [&[first], &output.stdout[..]].concat();
     assert!(ranz::decompress(&archive).unwrap() == [&content[..], b"more"].concat());
 }
+
+#[test]
+fn an_archive_that_shrinks_is_an_error_after_whole_blocks() {
+    let content = noise(12 << 20, 9);
+    for threads in [1, 2] {
+        let sandbox = Sandbox::with(&pack(&content, 1 << 20));
+        let mut child = sandbox.spawn(&format!("exec ranz -dc -T{threads} a"));
+        let first = first_byte(&mut child);
+        sandbox.open("a").set_len(17 << 19).unwrap();
+        let output = child.wait_with_output().unwrap();
+        assert_failed(&output, "a: cannot read: the file shrank while it was read");
+        assert!([&[first], &output.stdout[..]].concat() == content[..8 << 20]);
+    }
+}

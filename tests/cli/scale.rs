@@ -50,3 +50,21 @@ fn two_threads_at_the_default_level_stay_within_64_mib() {
         assert!(peak <= 64 << 10, "{flags}: {peak} KiB");
     }
 }
+
+#[test]
+fn memory_does_not_grow_with_the_input() {
+    let mut content: Vec<u8> =
+        kinds::FILES.iter().flat_map(|(_, make, _)| make(1 << 20, 1)).collect();
+    // Noise gives the output that holds the command up, and fills the last block.
+    content.extend(kinds::noise(5 << 20, 1));
+    let peaks = [2, 20].map(|times| {
+        let sandbox = Sandbox::with(&content.repeat(times));
+        let archive = sandbox.ok("ranz -c a");
+        sandbox.write("b", &archive);
+        [("-T1 -c a", archive.len()), ("-T1 -dc b", times * content.len())]
+            .map(|(flags, output_size)| peak_memory(&sandbox, flags, output_size))
+    });
+    for (short, long) in peaks[0].into_iter().zip(peaks[1]) {
+        assert!(long <= short + short / 10, "{peaks:?} KiB");
+    }
+}

@@ -138,6 +138,8 @@ impl<'a> Runner<'a> {
         });
         let had_bar = progress.clear();
         if input.was_unstable() {
+            // Its tables may hold counts of bytes that were no longer there to be cleared.
+            self.compressor = Compressor::new(&self.options);
             return Err(Failure::new(&input.name, "changed or failed while it was read"));
         }
         let summary = outcome.about(&input.name)?.map_err(|error| blame(error, input, &output))?;
