@@ -132,6 +132,7 @@ impl Encoder {
 
         self.header.clear();
         self.tables.clear();
+        self.tables.reserve_exact(coded.len());
         let mut header = BitWriter::new(&mut self.header);
         let mut table_code = TableCode::write_alphabet(used, &mut header);
         for &Entry { segment, symbols, kind, has_next } in &entries {

@@ -18,6 +18,8 @@ pub(crate) struct Segment {
 }
 
 impl Segment {
+    pub const EMPTY: Self = Self { length: 0, counts: [0; 256], cost: 0 };
+
     pub fn of(data: &[u8], kernel: Kernel) -> Self {
         Self::with_counts(histogram::count_block(data, kernel), kernel)
     }

@@ -10,8 +10,9 @@ impl Pool {
     /// A buffer of at least `length` bytes, with any contents.
     pub fn take(&mut self, length: usize) -> Vec<u8> {
         let fitting = self.spare.pop().filter(|buffer| buffer.len() >= length);
-        // Pages are touched only when written, so rounding up costs nothing and spares regrowth.
-        fitting.unwrap_or_else(|| vec![0; (length + length / 4).next_power_of_two()])
+        // Fresh pages are touched only when written, so room to grow costs a long buffer nothing.
+        let spare = if length < 128 << 10 { length / 8 } else { length };
+        fitting.unwrap_or_else(|| vec![0; length + spare])
     }
 
     pub fn give_back(&mut self, buffer: Vec<u8>) {

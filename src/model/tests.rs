@@ -122,7 +122,7 @@ fn any_number_of_queues_inverts_with_chains_and_with_a_guide() {
             last = (last + 1 + usize::from(random.u8(..) < 9)) % base;
             last as u8
         };
-        let guide: Vec<u8> = (0..70_001).map(|_| next()).collect();
+        let guide: Vec<u8> = (0..140_001).map(|_| next()).collect();
         let mut body = Vec::new();
         contexts(&guide, None, &mut random, &mut body);
         assert_decodes_to(&body, &guide);

@@ -7,7 +7,7 @@ use std::mem::swap;
 
 use super::Pairs;
 use crate::entropy::bits::{BitReader, BitWriter};
-use crate::histogram::Counts;
+use crate::histogram::{ByteSet, Counts};
 use crate::kernel::{Kernel, prefetch};
 use crate::model::pool::Pool;
 
@@ -57,10 +57,13 @@ pub(in crate::model) struct Chains {
 }
 
 impl Chains {
-    /// Each chain costs a few bits, since its first byte has no context, so there is about one
-    /// for each KiB.
-    pub fn new(data: &[u8], pool: &mut Pool, kernel: Kernel) -> Self {
-        Self::with_count(data, 1 << (data.len() >> 10).clamp(FEWEST, 512).ilog2(), pool, kernel)
+    /// Cuts `data`, whose counts are given.
+    ///
+    /// Each chain costs a few bits, since its first byte has no context, so there is at most one for
+    /// each KiB. A small alphabet has few queues, which are gathered as fast from fewer chains.
+    pub fn new(data: &[u8], counts: &Counts, pool: &mut Pool, kernel: Kernel) -> Self {
+        let useful = (12 * ByteSet::of_nonzero(counts).len()).clamp(128, 512);
+        Self::with_count(data, 1 << (data.len() >> 10).clamp(FEWEST, useful).ilog2(), pool, kernel)
     }
 
     /// The number of `chains` is a power of two from 8 to 1024.

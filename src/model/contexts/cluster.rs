@@ -22,9 +22,7 @@ impl Clusters {
     pub fn new(contexts: &[(u8, Segment)], toll: u64, refinements: usize, kernel: Kernel) -> Self {
         let mut by_size: Vec<_> = contexts.iter().collect();
         by_size.sort_by_key(|(_, segment)| std::cmp::Reverse(segment.length));
-        let (segments, prices) =
-            (Vec::with_capacity(contexts.len()), Vec::with_capacity(contexts.len()));
-        let mut search = Search { segments, prices, toll, kernel };
+        let mut search = Search { segments: Vec::new(), prices: Vec::new(), toll, kernel };
         let mut of_context = [0; 256];
         for pass in 0..=refinements {
             for (context, segment) in &by_size {
@@ -35,16 +33,22 @@ impl Clusters {
                 *cluster = search.place(segment, if refinements == 0 { 1 } else { 4 });
             }
         }
-        let mut clusters =
-            Self { of_context: [0; 256], segments: Vec::with_capacity(search.segments.len()) };
-        let mut numbers = [None; 256];
+        // The clusters are swapped into their order, and the emptied ones fall off the end.
+        let mut segments = search.segments;
+        let mut held: Vec<usize> = (0..segments.len()).collect();
+        let (mut numbers, mut count, mut numbered) = ([None; 256], 0, [0; 256]);
         for context in contexts.iter().map(|&(context, _)| usize::from(context)) {
-            clusters.of_context[context] = *numbers[of_context[context]].get_or_insert_with(|| {
-                clusters.segments.push(search.segments[of_context[context]].clone());
-                (clusters.segments.len() - 1) as u8
+            let cluster = of_context[context];
+            numbered[context] = *numbers[cluster].get_or_insert_with(|| {
+                let place = held.iter().take_while(|&&other| other != cluster).count();
+                segments.swap(count, place);
+                held.swap(count, place);
+                count += 1;
+                (count - 1) as u8
             });
         }
-        clusters
+        segments.truncate(count);
+        Self { of_context: numbered, segments }
     }
 }
 
@@ -86,7 +90,7 @@ impl Search {
     /// A cluster with no contexts.
     fn vacancy(&mut self) -> usize {
         self.segments.iter().position(|cluster| cluster.length == 0).unwrap_or_else(|| {
-            self.segments.push(Segment { length: 0, counts: [0; 256], cost: 0 });
+            self.segments.push(Segment::EMPTY);
             self.prices.push([0; 256]);
             self.segments.len() - 1
         })

@@ -9,53 +9,23 @@
 mod avx512;
 mod chains;
 mod cluster;
+mod pairs;
 mod queues;
 
 pub(super) use self::chains::Chains;
 use self::chains::Cut;
 use self::cluster::Clusters;
+pub(super) use self::pairs::{PairCounts, Pairs};
 use self::queues::{Contexts, PADDING, Queues};
 use super::decode::Reader;
 use super::method::Method;
 use super::pool::Pool;
 use crate::entropy::bits::{BitReader, BitWriter, ensure};
 use crate::entropy::segment::Segment;
-use crate::entropy::{cost, read_set, write_set};
+use crate::entropy::{read_set, write_set};
 use crate::error::Result;
-use crate::histogram::{ByteSet, Counts};
+use crate::histogram::ByteSet;
 use crate::kernel::Kernel;
-
-/// The counts of each byte in each context, kept at zero between uses.
-#[derive(Default)]
-pub(super) struct PairCounts(Vec<u32>);
-
-impl PairCounts {
-    /// A row for each context, which the caller must leave at zero.
-    pub fn rows(&mut self) -> &mut [Counts; 256] {
-        if self.0.is_empty() {
-            // Only the rows of contexts that occur are ever touched.
-            self.0 = vec![0; 256 * 256];
-        }
-        self.0.as_chunks_mut().0.try_into().expect("there are 256 rows")
-    }
-}
-
-/// Bytes in the order that they enter the queues, each with its context.
-#[derive(Clone, Copy)]
-pub(super) struct Pairs<'a> {
-    /// The chains, unless the contexts are a guide.
-    cut: Option<Cut>,
-    contexts: &'a [u8],
-    /// Every context but 0 has a count here, which spares a look at all 256 rows.
-    candidates: &'a Counts,
-    bytes: &'a [u8],
-}
-
-impl<'a> Pairs<'a> {
-    pub fn guided(bytes: &'a [u8], guide: &'a [u8], guide_counts: &'a Counts) -> Self {
-        Self { cut: None, contexts: guide, candidates: guide_counts, bytes }
-    }
-}
 
 /// The clusters for some pairs.
 pub(super) struct Plan<'a> {
@@ -73,23 +43,9 @@ impl<'a> Plan<'a> {
         counts: &mut PairCounts,
         kernel: Kernel,
     ) -> Self {
-        let rows = counts.rows();
-        for (&context, &byte) in pairs.contexts.iter().zip(pairs.bytes) {
-            rows[usize::from(context)][usize::from(byte)] += 1;
-        }
-        let mut candidates = ByteSet::of_nonzero(pairs.candidates);
-        candidates.insert(0);
-        let (mut present, mut contexts) = (ByteSet::EMPTY, Vec::with_capacity(candidates.len()));
-        for context in candidates.iter() {
-            let counts = &mut rows[usize::from(context)];
-            let length = counts.iter().sum::<u32>() as usize;
-            if length > 0 {
-                let cost = cost::segment(counts, kernel);
-                present.insert(context);
-                contexts.push((context, Segment { length, counts: *counts, cost }));
-                counts.fill(0);
-            }
-        }
+        let contexts = pairs.count(counts, kernel);
+        let mut present = ByteSet::EMPTY;
+        contexts.iter().for_each(|&(context, _)| present.insert(context));
         Self { pairs, present, clusters: Clusters::new(&contexts, toll, refinements, kernel) }
     }
 

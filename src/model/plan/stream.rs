@@ -63,7 +63,8 @@ impl Planner<'_> {
         let plain: u64 = segments.iter().map(|segment| segment.cost).sum();
 
         let (tries_chains, guide) = self.promising_contexts(data, place, plain);
-        let chains = tries_chains.then(|| Chains::new(data, &mut self.buffers.pool, kernel));
+        let chains =
+            tries_chains.then(|| Chains::new(data, &whole.counts, &mut self.buffers.pool, kernel));
         let guide = guide.map(|guide| (guide, histogram::count_block(guide, kernel)));
         let pairs = chains
             .iter()

@@ -14,6 +14,8 @@ use crate::model::contexts::queues::Queues;
 use crate::model::pool::Pool;
 
 const BATCH: usize = 16 << 10;
+/// Fewer bytes do not repay the memory of the bins.
+const SHORTEST: usize = 8 * BATCH;
 /// The room for one quarter's clusters or bytes: a batch, the register that a store may overrun
 /// it by, and enough more to keep the eight out of each other's cache sets.
 const BIN: usize = BATCH + 448;
@@ -26,7 +28,7 @@ pub fn deal(
     pool: &mut Pool,
     kernel: Kernel,
 ) -> bool {
-    if kernel.instruction_set() != InstructionSet::Avx512 || pairs.bytes.len() < BATCH {
+    if kernel.instruction_set() != InstructionSet::Avx512 || pairs.bytes.len() < SHORTEST {
         return false;
     }
     let depth = queues.count().next_power_of_two().ilog2().div_ceil(2) as usize;
