@@ -18,8 +18,6 @@ const COUNT_BITS: u32 = 3;
 pub(super) const MOST: usize = FEWEST << ((1 << COUNT_BITS) - 1);
 /// The chains and the turns that are transposed at a time: a cache line each way.
 const SIDE: usize = 64;
-/// The turns that are decoded before they are moved to their chains.
-const TILE: usize = 2 * SIDE;
 
 /// How data is cut into chains.
 #[derive(Clone, Copy)]
@@ -125,13 +123,13 @@ pub(super) fn separate(
     kernel: Kernel,
     mut fill: impl FnMut(&mut [u8]),
 ) {
-    let room = cut.chains * (1 + TILE.min(cut.turns + 1));
+    let room = cut.chains * (1 + SIDE.min(cut.turns + 1));
     let (mut scratch, mut square) = (pool.take(room + SIDE), Square::new());
     let aligned = scratch.as_ptr().addr().wrapping_neg() % SIDE;
     let tile = &mut scratch[aligned..][..room];
     tile[..cut.chains].fill(0);
-    for first in (0..cut.turns).step_by(TILE) {
-        let length = cut.chains * TILE.min(cut.turns - first);
+    for first in (0..cut.turns).step_by(SIDE) {
+        let length = cut.chains * SIDE.min(cut.turns - first);
         fill(&mut tile[..cut.chains + length]);
         separate_tile(&tile[cut.chains..][..length], cut, &mut out[first..], &mut square, kernel);
         tile.copy_within(length..length + cut.chains, 0);
@@ -144,22 +142,19 @@ pub(super) fn separate(
 }
 
 fn separate_tile(tile: &[u8], cut: Cut, out: &mut [u8], square: &mut Square, kernel: Kernel) {
-    let width = cut.chains.min(SIDE);
+    let (width, turns) = (cut.chains.min(SIDE), tile.len() / cut.chains);
     kernel.vectorise(
         #[inline(always)]
         || {
             for first_chain in (0..cut.chains).step_by(SIDE) {
-                for (first, rows) in (0..).step_by(SIDE).zip(tile.chunks(SIDE * cut.chains)) {
-                    let turns = rows.len() / cut.chains;
-                    for (turn, line) in square.lines(turns, width).enumerate() {
-                        copy_line(&rows[turn * cut.chains + first_chain..][..width], line);
-                    }
-                    let lines = square.transposed(SIDE, width);
-                    for (chain, line) in (first_chain..).zip(lines.as_chunks::<SIDE>().0) {
-                        let bytes = &mut out[cut.start(chain) + first..][..turns];
-                        prefetch(bytes, TILE + SIDE - 1);
-                        copy_line(&line[..turns], bytes);
-                    }
+                for (turn, line) in square.lines(turns, width).enumerate() {
+                    copy_line(&tile[turn * cut.chains + first_chain..][..width], line);
+                }
+                let lines = square.transposed(SIDE, width);
+                for (chain, line) in (first_chain..).zip(lines.as_chunks::<SIDE>().0) {
+                    let bytes = &mut out[cut.start(chain)..][..turns];
+                    prefetch(bytes, 2 * SIDE - 1);
+                    copy_line(&line[..turns], bytes);
                 }
             }
         },

@@ -1,5 +1,8 @@
 //! Deals bytes into one queue for each cluster of contexts, and gathers them back.
 
+use std::cmp::Reverse;
+use std::ops::Range;
+
 use super::Pairs;
 #[cfg(target_arch = "x86_64")]
 use super::avx512;
@@ -48,26 +51,31 @@ impl Contexts<'_> {
 }
 
 /// The queues of a stream, which lie one after another, and the way from a context to its own.
-pub(super) struct Queues<'a> {
-    pub cluster_of: &'a [u8; 256],
-    lengths: &'a [usize],
+/// They are numbered here from the longest to the shortest.
+pub(super) struct Queues {
+    pub cluster_of: [u8; 256],
+    pub spans: Vec<Range<u32>>,
     /// Each queue's next place.
     pub next: [u32; 256],
 }
 
-impl<'a> Queues<'a> {
-    pub fn new(cluster_of: &'a [u8; 256], lengths: &'a [usize]) -> Self {
-        let (mut next, mut start) = ([0; 256], 0);
-        for (next, &length) in next.iter_mut().zip(lengths) {
-            *next = start;
-            start += length as u32;
+impl Queues {
+    pub fn new(cluster_of: &[u8; 256], lengths: &[usize]) -> Self {
+        let (mut by_length, mut end) = (Vec::with_capacity(lengths.len()), 0);
+        for (cluster, &length) in lengths.iter().enumerate() {
+            by_length.push((end..end + length as u32, cluster));
+            end += length as u32;
         }
-        Self { cluster_of, lengths, next }
-    }
-
-    #[cfg(target_arch = "x86_64")]
-    pub fn count(&self) -> usize {
-        self.lengths.len()
+        by_length.sort_unstable_by_key(|(span, _)| Reverse(span.len()));
+        let (mut ranks, mut next) = ([0; 256], [0; 256]);
+        for (rank, (span, cluster)) in by_length.iter().enumerate() {
+            (ranks[*cluster], next[rank]) = (rank as u8, span.start);
+        }
+        Self {
+            cluster_of: cluster_of.map(|cluster| ranks[usize::from(cluster)]),
+            spans: by_length.into_iter().map(|(span, _)| span).collect(),
+            next,
+        }
     }
 
     #[inline(always)]
@@ -125,10 +133,6 @@ impl<'a> Queues<'a> {
 
     /// Whether each queue has given exactly its bytes.
     pub fn are_used_up(&self) -> bool {
-        let mut end = 0;
-        self.lengths.iter().zip(self.next).all(|(&length, next)| {
-            end += length;
-            next as usize == end
-        })
+        self.spans.iter().zip(self.next).all(|(span, next)| next == span.end)
     }
 }

@@ -31,10 +31,10 @@ pub fn deal(
     if kernel.instruction_set() != InstructionSet::Avx512 || pairs.bytes.len() < SHORTEST {
         return false;
     }
-    let depth = queues.count().next_power_of_two().ilog2().div_ceil(2) as usize;
+    let depth = queues.spans.len().next_power_of_two().ilog2().div_ceil(2) as usize;
     let mut scratch = pool.take((1 + 8 * depth) * BIN);
     let (clusters, bins) = scratch.as_chunks_mut::<BIN>().0.split_at_mut(1);
-    let (count, cluster_of) = (queues.count(), queues.cluster_of);
+    let (count, cluster_of) = (queues.spans.len(), &queues.cluster_of);
     for (contexts, bytes) in pairs.contexts.chunks(BATCH).zip(pairs.bytes.chunks(BATCH)) {
         // SAFETY: this kernel exists only on a CPU with its features.
         unsafe {

@@ -13,7 +13,7 @@ use crate::kernel::avx512::{pack_bytes, spread_bytes};
 use crate::kernel::{InstructionSet, Kernel, prefetch};
 use crate::model::contexts::queues::{BATCH, Contexts, PADDING, Queues};
 
-const MOST_GROUPS: usize = 8;
+const MOST_GROUPS: usize = 6;
 /// Shorter batches are quicker a byte at a time.
 const SHORTEST: usize = 32;
 
@@ -22,6 +22,10 @@ const SHORTEST: usize = 32;
 #[derive(Clone, Copy)]
 #[repr(align(2048))]
 struct Bin([MaybeUninit<__m512i>; BATCH / 64 + 1]);
+
+/// How many queues each group has. With several groups, none has 256.
+type Sizes = [usize; MOST_GROUPS];
+type GatherBatch = unsafe fn(&[u8], &mut Queues, &Sizes, &[u8], &mut [u8]);
 
 /// Does [`Queues::gather`], unless another kernel was chosen or the batches are too short.
 pub fn gather(
@@ -35,47 +39,61 @@ pub fn gather(
     if kernel.instruction_set() != InstructionSet::Avx512 || batch < SHORTEST {
         return false;
     }
-    let (count, registers) = (queues.count(), batch.div_ceil(64));
+    let (gather_batch, sizes) = grouping(queues, dealt.len(), batch.div_ceil(64));
+    let count = queues.spans.len();
+    let last = dealt.len().checked_sub(PADDING).expect("padding follows the queues") as u32;
+    contexts.for_each_batch(out, |contexts, out| {
+        assert!(contexts.len() == out.len() && out.len() <= BATCH);
+        queues.next[..count].iter_mut().for_each(|next| *next = last.min(*next));
+        // SAFETY: this kernel exists only on a CPU with its features, and the lines above keep
+        // the function's other terms.
+        unsafe { gather_batch(contexts, queues, &sizes, dealt, out) }
+    });
+    true
+}
+
+/// The quickest way to gather `length` bytes in batches of so many `registers`.
+fn grouping(queues: &Queues, length: usize, registers: usize) -> (GatherBatch, Sizes) {
+    // A group costs its share of the bytes times its queues. The sum is least when all groups have
+    // the same sum of the square roots of their queues' lengths.
+    let roots = queues.spans.iter().map(|span| (span.len() as f32).sqrt());
+    let (count, total) = (queues.spans.len(), roots.clone().sum::<f32>());
+    let busy_queues = (total * total / length as f32) as usize;
     // In visits of a register to a queue. Each bin ends in a register that is partly empty, and
     // in a branch that is hard to predict.
     let cost = |groups: usize| match groups {
         1 => registers * count,
-        _ => registers * (2 * groups + count.div_ceil(groups)) + count / 2 + 8 * groups + 32,
+        _ => registers * (2 * groups + busy_queues / groups) + count / 2 + 8 * groups + 32,
     };
-    let gather_batch = match [1, 3, 5, MOST_GROUPS].into_iter().min_by_key(|&groups| cost(groups)) {
-        Some(1) => gather_directly,
-        Some(3) => gather_in_groups::<3>,
-        Some(5) => gather_in_groups::<5>,
-        _ => gather_in_groups::<MOST_GROUPS>,
-    };
-    let last = dealt.len().checked_sub(PADDING).expect("padding follows the queues") as u32;
-    contexts.for_each_batch(out, |contexts, out| {
-        assert!(contexts.len() == out.len() && out.len() <= BATCH);
-        let next = &mut queues.next[..count];
-        for next in next.iter_mut() {
-            *next = last.min(*next);
-            // The CPU's own prefetcher cannot follow so many queues.
-            prefetch(dealt, *next as usize + 192);
-        }
-        // SAFETY: this kernel exists only on a CPU with its features, and the lines above keep
-        // the function's other terms.
-        unsafe { gather_batch(contexts, queues.cluster_of, next, dealt, out) }
-    });
-    true
+    let choices: [(usize, GatherBatch); 4] = [
+        (1, gather_directly),
+        (3, gather_in_groups::<3>),
+        (4, gather_in_groups::<4>),
+        (MOST_GROUPS, gather_in_groups::<MOST_GROUPS>),
+    ];
+    let (groups, gather_batch) =
+        choices.into_iter().min_by_key(|&(groups, _)| cost(groups)).unwrap_or(choices[0]);
+    let (mut sizes, mut passed) = ([0; MOST_GROUPS], 0.0);
+    for root in roots {
+        sizes[((passed * groups as f32 / total) as usize).min(groups - 1)] += 1;
+        passed += root;
+    }
+    (gather_batch, sizes)
 }
 
 /// # Safety
 ///
 /// `contexts` and `out` have one length of at most a batch, and [`PADDING`] bytes of `dealt` remain
-/// from each of `next`.
+/// in each of the queues that `sizes` counts.
 #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,bmi2,popcnt")]
 unsafe fn gather_directly(
     contexts: &[u8],
-    cluster_of: &[u8; 256],
-    next: &mut [u32],
+    Queues { cluster_of, next, .. }: &mut Queues,
+    sizes: &Sizes,
     dealt: &[u8],
     out: &mut [u8],
 ) {
+    let next = &mut next[..sizes[0]];
     for (contexts, out) in contexts.chunks(64).zip(out.chunks_mut(64)) {
         let (contexts, present) = load(contexts);
         // SAFETY: the queues give at most a batch in all, and the mask covers no more than `out`.
@@ -92,20 +110,20 @@ unsafe fn gather_directly(
 #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,bmi2,popcnt")]
 unsafe fn gather_in_groups<const GROUPS: usize>(
     contexts: &[u8],
-    cluster_of: &[u8; 256],
-    next: &mut [u32],
+    Queues { cluster_of, next, .. }: &mut Queues,
+    sizes: &Sizes,
     dealt: &[u8],
     out: &mut [u8],
 ) {
-    let size = next.len().div_ceil(GROUPS);
     let mut bins = [Bin([MaybeUninit::uninit(); BATCH / 64 + 1]); GROUPS];
     let mut members = [[MaybeUninit::<u64>::uninit(); GROUPS]; BATCH / 64];
 
     let mut filled = [0; GROUPS];
     for (contexts, members) in contexts.chunks(64).zip(&mut members) {
         let (contexts, present) = load(contexts);
-        let (mut in_group, size) = (clusters(contexts, cluster_of), _mm512_set1_epi8(size as i8));
+        let mut in_group = clusters(contexts, cluster_of);
         for group in 0..GROUPS {
+            let size = _mm512_set1_epi8(sizes[group] as i8);
             let chosen = _mm512_mask_cmplt_epu8_mask(present, in_group, size);
             // SAFETY: a bin takes at most a batch, and has a register to spare.
             unsafe {
@@ -118,7 +136,10 @@ unsafe fn gather_in_groups<const GROUPS: usize>(
         }
     }
 
-    for ((bin, filled), next) in bins.iter_mut().zip(filled).zip(next.chunks_mut(size)) {
+    let mut later = &mut next[..];
+    for ((bin, filled), &size) in bins.iter_mut().zip(filled).zip(sizes) {
+        let next;
+        (next, later) = later.split_at_mut(size);
         for (register, done) in bin.0.iter_mut().zip((0..filled).step_by(64)) {
             let present = first(filled - done);
             // SAFETY: the mask covers only bytes that were stored, and the queues give at most a
@@ -161,6 +182,8 @@ unsafe fn take(clusters: __m512i, present: u64, next: &mut [u32], dealt: &[u8]) 
         // SAFETY: the caller promises these bytes.
         let front = unsafe { _mm512_loadu_si512(dealt.as_ptr().add(*next as usize).cast()) };
         bytes = spread_bytes(bytes, chosen, front);
+        // The CPU's own prefetcher cannot follow so many queues.
+        prefetch(dealt, *next as usize + 256);
         *next += chosen.count_ones();
         cluster = _mm512_add_epi8(cluster, _mm512_set1_epi8(1));
     }
