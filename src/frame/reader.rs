@@ -70,7 +70,12 @@ impl<R: Source> Reader<R> {
     pub fn take_body(&mut self, record: &Block, buffer: &mut Buffer) -> Result<Piece<R::Window>> {
         let size = record.header.body_size;
         match self.input.lend_next(size) {
-            Some(window) => self.advance(size, size).map(|()| Piece::lent(window, size)),
+            Some(window) => {
+                // Room for any body of such a block spares the page faults of growing later.
+                buffer.clear();
+                buffer.resize(record.header.content_size);
+                self.advance(size, size).map(|()| Piece::lent(window, size))
+            }
             None => self.read_body(record, buffer).map(|()| Piece::copied(size)),
         }
     }

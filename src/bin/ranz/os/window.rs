@@ -13,7 +13,7 @@ use std::marker::PhantomData;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use memmap2::{Mmap, MmapOptions};
+use memmap2::{Advice, Mmap, MmapOptions};
 
 use super::signals::{clean_up_and_die, set_action};
 
@@ -41,6 +41,8 @@ impl Window {
         // SAFETY: another process can change or cut the file, which nothing can prevent. A cut is
         // caught by `on_bus_error`, and the caller discards its work if the file has changed.
         let map = unsafe { MmapOptions::new().offset(start).len(len).map(file) }.ok()?;
+        // Only a hint: reading ahead suits a file that is not yet in memory.
+        let _ = map.advise(Advice::Sequential);
         let lead = map.as_ptr().addr() % page_size;
         GUARDED.set(Some((map.as_ptr().addr() - lead, lead + len)));
         Some(Self { map: Some(map), _stays_on_its_thread: PhantomData })
