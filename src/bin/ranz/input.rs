@@ -50,10 +50,10 @@ impl Input {
     }
 
     /// Maps `len` bytes from `start`, if the system will.
-    pub fn map(&self, start: u64, len: usize) -> Option<os::Window> {
-        let window = os::Window::map(&self.file, start, len)?;
+    pub fn map(&self, start: u64, len: usize) -> Option<os::Mapping> {
+        let mapping = os::Mapping::new(&self.file, start, len)?;
         self.was_mapped.store(true, Ordering::Relaxed);
-        Some(window)
+        Some(mapping)
     }
 
     /// Whether the file has been written to since it was opened.

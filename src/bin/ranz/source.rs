@@ -10,7 +10,9 @@ use crate::progress::Progress;
 
 /// Shorter blocks are not worth the system calls of a mapping.
 const SHORTEST_MAPPED: usize = 256 << 10;
-/// Nor are these worth the two seeks.
+/// Short blocks are mapped this much at a time, as each unmapping interrupts every thread.
+const MAPPED_TOGETHER: usize = 4 << 20;
+/// Shorter bodies are not worth the two seeks.
 const SHORTEST_DEFERRED: usize = 32 << 10;
 
 /// How the blocks of a regular file are fetched. Anything else is read in turn.
@@ -27,11 +29,24 @@ pub struct Blocks<'a> {
     access: Access,
     progress: &'a Progress,
     placement: os::Placement,
+    /// What is mapped of the blocks to come.
+    mapping: Option<os::Mapping>,
 }
 
 impl<'a> Blocks<'a> {
     pub fn new(input: &'a Input, access: Access, progress: &'a Progress) -> Self {
-        Self { input, access, progress, placement: os::Placement::default() }
+        Self { input, access, progress, placement: os::Placement::default(), mapping: None }
+    }
+
+    /// The `len` bytes from `start` of a file that has `size`.
+    fn window(&mut self, start: u64, len: usize, size: u64) -> Option<os::Window> {
+        if let Some(window) = self.mapping.as_ref().and_then(|mapping| mapping.window(start, len)) {
+            return Some(window);
+        }
+        let together = (len * (MAPPED_TOGETHER / len).max(1)) as u64;
+        self.mapping = None;
+        self.mapping = self.input.map(start, together.min(size - start) as usize);
+        self.mapping.as_ref()?.window(start, len)
     }
 }
 
@@ -45,6 +60,7 @@ impl<'a> ranz::Source for Blocks<'a> {
 
     fn copy_next(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.placement.keep_apart();
+        self.mapping = None;
         (&self.input.file).read(buffer).inspect(|&count| self.progress.add(count))
     }
 
@@ -59,7 +75,7 @@ impl<'a> ranz::Source for Blocks<'a> {
         let (mut file, size) = (&self.input.file, self.input.size().filter(|_| is_worthwhile)?);
         let start = file.stream_position().ok().filter(|start| start + (len as u64) < size)?;
         let block = match self.access {
-            Access::Mapped => Block::Mapped(self.input.map(start, len)?),
+            Access::Mapped => Block::Mapped(self.window(start, len, size)?),
             _ => Block::Deferred { file, start },
         };
         file.seek_relative(len as i64).ok()?;

@@ -62,9 +62,15 @@ impl RemoveOnSignal {
 
 pub enum Window {}
 
-impl Window {
-    pub fn map(_file: &File, _start: u64, _len: usize) -> Option<Self> {
+pub enum Mapping {}
+
+impl Mapping {
+    pub fn new(_file: &File, _start: u64, _len: usize) -> Option<Self> {
         None
+    }
+
+    pub fn window(&self, _start: u64, _len: usize) -> Option<Window> {
+        match *self {}
     }
 }
 

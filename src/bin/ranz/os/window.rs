@@ -10,8 +10,9 @@ use std::ffi::{c_int, c_void};
 use std::fs::File;
 use std::io;
 use std::marker::PhantomData;
-use std::sync::OnceLock;
+use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use memmap2::{Advice, Mmap, MmapOptions};
 
@@ -22,47 +23,59 @@ static HAS_FAULTED: AtomicBool = AtomicBool::new(false);
 thread_local! {
     /// The address and length of this thread's window. `SIGBUS` goes to the thread at fault.
     static GUARDED: Cell<Option<(usize, usize)>> = const { Cell::new(None) };
-    /// This thread's last window, until [`unmap_spent_window`].
-    static SPENT: Cell<Option<Mmap>> = const { Cell::new(None) };
+    /// The mapping of this thread's last window, until [`unmap_spent_window`].
+    static SPENT: Cell<Option<Arc<Mmap>>> = const { Cell::new(None) };
 }
 
-pub struct Window {
-    map: Option<Mmap>,
-    _stays_on_its_thread: PhantomData<*const ()>,
+/// A mapped part of a file, which is read only through windows.
+pub struct Mapping {
+    map: Arc<Mmap>,
+    start: u64,
 }
 
-impl Window {
-    /// Maps `len` bytes from `start`, unless the file cannot be or this thread has a window.
-    pub fn map(file: &File, start: u64, len: usize) -> Option<Self> {
-        let page_size = prepare();
-        if GUARDED.get().is_some() {
-            return None;
-        }
+impl Mapping {
+    /// Maps `len` bytes from `start`, unless the file cannot be.
+    pub fn new(file: &File, start: u64, len: usize) -> Option<Self> {
         // SAFETY: another process can change or cut the file, which nothing can prevent. A cut is
         // caught by `on_bus_error`, and the caller discards its work if the file has changed.
         let map = unsafe { MmapOptions::new().offset(start).len(len).map(file) }.ok()?;
         // Only a hint: reading ahead suits a file that is not yet in memory.
         let _ = map.advise(Advice::Sequential);
-        let lead = map.as_ptr().addr() % page_size;
-        GUARDED.set(Some((map.as_ptr().addr() - lead, lead + len)));
-        Some(Self { map: Some(map), _stays_on_its_thread: PhantomData })
+        Some(Self { map: Arc::new(map), start })
     }
+
+    /// The file's `len` bytes from `start`, unless they are not all here or this thread has a window.
+    pub fn window(&self, start: u64, len: usize) -> Option<Window> {
+        let first = usize::try_from(start.checked_sub(self.start)?).ok()?;
+        let range = first..first.checked_add(len)?;
+        let address =
+            self.map.get(range.clone()).filter(|_| GUARDED.get().is_none())?.as_ptr().addr();
+        let lead = address % prepare();
+        GUARDED.set(Some((address - lead, lead + len)));
+        Some(Window { map: Arc::clone(&self.map), range, _stays_on_its_thread: PhantomData })
+    }
+}
+
+pub struct Window {
+    map: Arc<Mmap>,
+    range: Range<usize>,
+    _stays_on_its_thread: PhantomData<*const ()>,
 }
 
 impl ranz::Window for Window {
     fn open<'a>(&'a self, _room: &'a mut [u8]) -> io::Result<&'a [u8]> {
-        Ok(self.map.as_deref().unwrap_or_default())
+        Ok(&self.map[self.range.clone()])
     }
 }
 
 impl Drop for Window {
     fn drop(&mut self) {
         GUARDED.set(None);
-        SPENT.set(self.map.take());
+        SPENT.set(Some(Arc::clone(&self.map)));
     }
 }
 
-/// Unmaps the window that this thread last dropped.
+/// Unmaps the window that this thread last dropped, if the rest of its mapping is done with.
 ///
 /// Unmapping while another thread maps would put one of them to sleep, so it is left for a time
 /// when the input is this thread's alone.
