@@ -140,6 +140,26 @@ fn any_number_of_queues_inverts_with_chains_and_with_a_guide() {
 }
 
 #[test]
+fn queues_that_run_out_are_refused_alike_by_every_kernel() {
+    let (mut random, mut run_out) = (Rng::with_seed(12), 0);
+    for base in [5, 40, 256] {
+        let (data, mut body) = (chain(&mut random, 40_000, base), Vec::new());
+        contexts(&data, None, &mut random, &mut body);
+        // The node's own header, which says which queue each context draws on.
+        for _ in 0..300 {
+            let mut damaged = body.clone();
+            damaged[random.usize(1..4 + base / 2)] ^= 1 << random.u8(..8);
+            let outcome =
+                |kernel| decode(&damaged, data.len(), kernel).map_err(|error| error.to_string());
+            let expected = outcome(Kernel::PORTABLE);
+            assert!(Kernel::available().into_iter().all(|kernel| outcome(kernel) == expected));
+            run_out += usize::from(expected.is_err_and(|error| error.contains("its contexts")));
+        }
+    }
+    assert!(run_out > 20, "{run_out}");
+}
+
+#[test]
 fn runs_and_guided_contexts_invert() {
     let mut random = Rng::with_seed(9);
     for length in awkward_lengths() {

@@ -104,8 +104,9 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_
     let window = GUARDED.get().filter(|&(start, len)| address.wrapping_sub(start) < len);
     let is_mended = window.is_some_and(|(start, len)| {
         let flags = libc::MAP_FIXED | libc::MAP_PRIVATE | libc::MAP_ANON;
-        // SAFETY: the range is this thread's live window, which stays readable and is unmapped as
-        // usual. `mmap` is a bare system call.
+        // SAFETY: the range is the pages of this thread's live window, which stay readable and are
+        // unmapped as usual. A neighbour that shares one is discarded too. `mmap` is a bare system
+        // call.
         unsafe { libc::mmap(start as _, len, libc::PROT_READ, flags, -1, 0) != libc::MAP_FAILED }
     });
     if is_mended {
