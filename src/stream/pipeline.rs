@@ -13,7 +13,6 @@ use crate::error::{Error, Result};
 
 /// Less content than this is coded sooner than a thread starts.
 const CONTENT_PER_THREAD: u64 = 128 << 10;
-const SMALL_BLOCK: usize = 2 << 20;
 /// How often a thread looks again before it sleeps: for about as long as a block takes to read.
 /// Waking can take longer than decoding one.
 const PATIENCE: usize = 1000;
@@ -158,10 +157,8 @@ where
                 && intake.content >= intake.threads as u64 * CONTENT_PER_THREAD;
             if is_hiring {
                 intake.threads += 1;
-                // A spare place lets a thread run ahead of a slow block. Two threads seldom wait
-                // long for each other, so for them it is not worth a large buffer.
-                let has_spare = intake.threads > 2 || job.content_size <= SMALL_BLOCK;
-                lock(&self.line).free_places += 1 + usize::from(has_spare);
+                // A spare place lets a thread run ahead of a slow block.
+                lock(&self.line).free_places += 2;
             }
         }
         let number = intake.taken;
