@@ -11,6 +11,7 @@ use crate::args::{Args, Mode};
 use crate::failure::{Context, Failure, Result, catch_panic, print_line, printable};
 use crate::input::Input;
 use crate::list::Listing;
+use crate::os;
 use crate::output::{Output, STDOUT};
 use crate::progress::{Counted, Progress};
 use crate::size::{ByteRange, ratio};
@@ -40,6 +41,10 @@ impl<'a> Runner<'a> {
             return Err(Failure::general("-o takes one input; use -c to join several"));
         }
         let options = args.options().map_err(Failure::general)?;
+        // Compressing has many buffers that are seldom full, and time enough to fault them in.
+        if args.mode() != Mode::Compress {
+            os::prefer_huge_pages();
+        }
         Ok(Self {
             args,
             mode: args.mode(),

@@ -2,6 +2,8 @@
 
 #[cfg(unix)]
 mod files;
+#[cfg(target_os = "linux")]
+mod memory;
 mod placement;
 #[cfg(not(unix))]
 mod portable;
@@ -10,8 +12,13 @@ mod signals;
 #[cfg(unix)]
 mod window;
 
+#[cfg(target_os = "linux")]
+pub use memory::prefer_huge_pages;
 pub use placement::Placement;
 #[cfg(not(unix))]
 pub use portable::*;
 #[cfg(unix)]
 pub use {files::*, signals::*, window::*};
+
+#[cfg(not(target_os = "linux"))]
+pub fn prefer_huge_pages() {}
