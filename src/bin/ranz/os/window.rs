@@ -8,6 +8,7 @@
 use std::cell::Cell;
 use std::ffi::{c_int, c_void};
 use std::fs::File;
+use std::hint::black_box;
 use std::io;
 use std::marker::PhantomData;
 use std::ops::Range;
@@ -17,6 +18,9 @@ use std::sync::{Arc, OnceLock};
 use memmap2::{Advice, Mmap, MmapOptions};
 
 use super::signals::{clean_up_and_die, set_action};
+
+/// What Linux maps at each fault.
+const FAULTED_TOGETHER: usize = 64 << 10;
 
 static HAS_FAULTED: AtomicBool = AtomicBool::new(false);
 
@@ -64,7 +68,10 @@ pub struct Window {
 
 impl ranz::Window for Window {
     fn open<'a>(&'a self, _room: &'a mut [u8]) -> io::Result<&'a [u8]> {
-        Ok(&self.map[self.range.clone()])
+        let bytes = &self.map[self.range.clone()];
+        // The coder's prefetches would be dropped at pages that are not yet faulted in.
+        bytes.iter().step_by(FAULTED_TOGETHER).for_each(|&byte| _ = black_box(byte));
+        Ok(bytes)
     }
 }
 
