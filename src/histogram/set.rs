@@ -12,7 +12,8 @@ impl ByteSet {
     #[inline]
     pub fn of_nonzero<T: Copy + Default + PartialEq>(values: &[T; 256]) -> Self {
         let flags = values.map(|value| u8::from(value != T::default()));
-        Self(from_fn(|word| mask_of(&flags.as_chunks().0[word])))
+        let eights = flags.as_chunks().0;
+        Self(from_fn(|word| u64::from_le_bytes(from_fn(|byte| mask_of(&eights[8 * word + byte])))))
     }
 
     /// The values below `end`, which is at most 256.
@@ -77,13 +78,9 @@ impl ByteSet {
 
 /// A bit for each flag, which is 0 or 1.
 #[inline(always)]
-pub(crate) fn mask_of(flags: &[u8; 64]) -> u64 {
-    let mut mask = 0;
-    for (eight, flags) in flags.as_chunks().0.iter().enumerate() {
-        // The product gathers the low bit of each byte into the top byte.
-        mask |= u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56 << (8 * eight);
-    }
-    mask
+pub(crate) fn mask_of(flags: &[u8; 8]) -> u8 {
+    // The product gathers the low bit of each byte into the top byte.
+    (u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
 }
 
 #[cfg(test)]

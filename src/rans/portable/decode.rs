@@ -23,9 +23,9 @@ pub fn decode(
     symbols: &mut [u8],
 ) -> usize {
     let mut slots = Slots::empty();
-    if states.len() >= GROUP && symbols.len() >= TOTAL as usize {
+    if states.len() >= FEWEST_FOR_STAGES && symbols.len() >= TOTAL as usize {
         slots.fill_finely(table);
-        let (used, done) = decode_groups(&slots, input, states, symbols);
+        let (used, done) = decode_in_stages(&slots, input, states, symbols);
         let rest = &mut symbols[done..];
         return used + decode_with(&input[used..], states, rest, |state| slots.fine(state));
     }
@@ -73,21 +73,37 @@ pub fn decode_with(
     2 * used
 }
 
-/// Lanes that [`decode_groups`] takes at a time: one for each bit of a mask.
-const GROUP: usize = 64;
+/// Fewer lanes do not repay the passes of [`decode_in_stages`].
+const FEWEST_FOR_STAGES: usize = 64;
+
+/// For each set of eight lanes, its members in a byte each, and how many they are.
+static LISTS: [(u64, u32); 256] = {
+    let mut lists = [(0, 0); 256];
+    let mut set: usize = 1;
+    while set < 256 {
+        let (others, count) = lists[set & (set - 1)];
+        lists[set] = (others << 8 | set.trailing_zeros() as u64, count + 1);
+        set += 1;
+    }
+    lists
+};
 
 /// Decodes whole rows while the input lasts, and returns the bytes used and the symbols done.
 ///
-/// Each stage runs over a group of lanes, so that the arithmetic vectorises on any CPU, and only
+/// Each stage runs over the whole row, so that the arithmetic vectorises on any CPU, and only
 /// the lanes that need a word are visited again.
-fn decode_groups(
+fn decode_in_stages(
     slots: &Slots,
     input: &[u8],
     states: &mut [u32],
     symbols: &mut [u8],
 ) -> (usize, usize) {
     let (mut words, mut done) = (input.as_chunks::<2>().0, 0);
-    for row in symbols.chunks_exact_mut(states.len()) {
+    // Any byte is an index into these.
+    let (mut all_states, lanes) = ([0; MOST_LANES], states.len());
+    all_states[..lanes].copy_from_slice(states);
+    for row in symbols.chunks_exact_mut(lanes) {
+        let states = &mut all_states[..lanes];
         let Some(window): Option<&Window> = words.first_chunk() else { break };
         let (mut found, mut next) = ([0; MOST_LANES], 0);
         for (found, states) in
@@ -102,17 +118,20 @@ fn decode_groups(
             (*state, *symbol) = (remove_symbol(*state, *entry), *entry as u8);
             *is_low = u8::from(*state < LEAST_STATE);
         }
-        for (states, is_low) in
-            states.as_chunks_mut::<GROUP>().0.iter_mut().zip(is_low.as_chunks().0)
-        {
-            let mut mask = mask_of(is_low);
-            while mask != 0 {
-                let state = &mut states[mask.trailing_zeros() as usize];
-                *state = *state << 16 | u32::from(u16::from_le_bytes(window[next % MOST_LANES]));
-                (mask, next) = (mask & (mask - 1), next + 1);
-            }
+        // Listing the lanes first leaves one loop in the row whose length is hard to predict.
+        let mut low_lanes = [0; MOST_LANES + 8];
+        for (eight, is_low) in (0..).zip(is_low[..lanes].as_chunks().0) {
+            let (listed, count) = LISTS[usize::from(mask_of(is_low))];
+            let listed = listed + eight * u64::from_le_bytes([8; 8]);
+            low_lanes[next % MOST_LANES..][..8].copy_from_slice(&listed.to_le_bytes());
+            next += count as usize;
         }
-        (words, done) = (&words[next..], done + states.len());
+        for (&lane, &word) in low_lanes.iter().zip(window).take(next) {
+            let state = &mut all_states[usize::from(lane)];
+            *state = *state << 16 | u32::from(u16::from_le_bytes(word));
+        }
+        (words, done) = (&words[next..], done + lanes);
     }
+    states.copy_from_slice(&all_states[..lanes]);
     (2 * (input.len() / 2 - words.len()), done)
 }
