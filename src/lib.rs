@@ -18,21 +18,23 @@
 //!
 //! All of them share one format with the `ranz` command.
 
+mod arch;
 mod entropy;
 mod error;
 mod frame;
 pub mod histogram;
-mod kernel;
 mod model;
 pub mod normalise;
 mod options;
+mod pool;
 pub mod rans;
 mod stream;
+mod symbols;
 
+pub use arch::Kernel;
 pub use entropy::TableUse;
 pub use error::{Error, Result};
 pub use frame::{Source, Summary, Window};
-pub use kernel::Kernel;
 pub use model::Layout;
 pub use normalise::Normaliser;
 pub use options::Options;

@@ -4,9 +4,9 @@ use std::num::NonZero;
 use std::ops::RangeInclusive;
 use std::thread;
 
+use crate::arch::Kernel;
 use crate::error::{Error, Result};
 use crate::frame;
-use crate::kernel::Kernel;
 use crate::model::{self, Settings};
 use crate::normalise::Normaliser;
 

@@ -3,9 +3,9 @@
 //! The arithmetic is in integers, so that every platform makes the same choices, and has no
 //! branches or look-ups, so that it vectorises.
 
-use crate::histogram::Counts;
-use crate::kernel::Kernel;
-use crate::rans::PRECISION;
+use crate::arch::Kernel;
+use crate::symbols::Counts;
+use crate::symbols::PRECISION;
 
 /// Fractional bits in a logarithm.
 pub(crate) const FRACTION: u32 = 16;

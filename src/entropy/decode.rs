@@ -3,10 +3,11 @@
 use super::bits::{BitReader, ensure, take, take_length};
 use super::table_code::TableCode;
 use super::{CARGO_ORDER, LANES_BITS, SEGMENT_ORDER, SEGMENT_UNIT, cargo_lanes};
+use crate::arch::Kernel;
 use crate::error::{Error, Result};
 use crate::histogram;
-use crate::kernel::Kernel;
-use crate::rans::{Decoder, Lanes, PRECISION};
+use crate::rans::{Decoder, Lanes};
+use crate::symbols::PRECISION;
 
 /// One frequency table of an archive, and the symbols that it coded.
 #[derive(Clone, Debug, PartialEq, Eq)]

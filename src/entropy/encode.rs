@@ -4,11 +4,12 @@ use super::bits::{BitWriter, put_length};
 use super::segment::Segment;
 use super::table_code::{Frequencies, TableCode};
 use super::{CARGO_ORDER, LANES_BITS, SEGMENT_ORDER, SEGMENT_UNIT, cargo_lanes, cost};
+use crate::arch::Kernel;
 use crate::error::Result;
-use crate::histogram::ByteSet;
-use crate::kernel::Kernel;
 use crate::normalise::{Normaliser, Workspace};
-use crate::rans::{self, Lanes, PRECISION, Table};
+use crate::rans::{self, Lanes, Table};
+use crate::symbols::ByteSet;
+use crate::symbols::PRECISION;
 
 /// The trade between size and speed.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -5,8 +5,9 @@
 //! drift that no single chunk would pay to follow.
 
 use super::{SEGMENT_UNIT, cost};
-use crate::histogram::{self, Counts};
-use crate::kernel::Kernel;
+use crate::arch::Kernel;
+use crate::symbols::Counts;
+use crate::symbols::add_counts;
 
 /// A run of bytes that shares one table.
 #[derive(Clone)]
@@ -21,7 +22,7 @@ impl Segment {
     pub const EMPTY: Self = Self { length: 0, counts: [0; 256], cost: 0 };
 
     pub fn of(data: &[u8], kernel: Kernel) -> Self {
-        Self::with_counts(histogram::count_block(data, kernel), kernel)
+        Self::with_counts(kernel.count(data), kernel)
     }
 
     pub fn with_counts(counts: Counts, kernel: Kernel) -> Self {
@@ -37,7 +38,7 @@ impl Segment {
 
     pub fn joined(&self, other: &Self, kernel: Kernel) -> Self {
         let mut counts = self.counts;
-        histogram::add(&mut counts, &other.counts);
+        add_counts(&mut counts, &other.counts);
         Self::with_counts(counts, kernel)
     }
 }

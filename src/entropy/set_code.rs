@@ -2,7 +2,7 @@
 
 use super::bits::{BitReader, BitWriter, ensure};
 use crate::error::Result;
-use crate::histogram::ByteSet;
+use crate::symbols::ByteSet;
 
 const COUNT_ORDER: u32 = 1;
 

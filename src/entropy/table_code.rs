@@ -9,10 +9,10 @@ use std::hint::select_unpredictable;
 use super::bits::{BitReader, BitWriter, ensure, golomb_bits};
 use super::cost::floor_log2;
 use super::set_code::{read_set, write_set};
+use crate::arch::Kernel;
 use crate::error::{Error, Result};
-use crate::histogram::ByteSet;
-use crate::kernel::Kernel;
-use crate::rans::{PRECISION, Table};
+use crate::symbols::ByteSet;
+use crate::symbols::{PRECISION, Table};
 
 /// Frequencies by symbol, which sum to a power of two.
 pub(super) type Frequencies = [u32; 256];

@@ -1,8 +1,8 @@
 //! One block to its record and back.
 
 use super::header::{FRAME_HEADER, Header, Kind};
+use crate::arch::Kernel;
 use crate::error::{Error, Result};
-use crate::kernel::Kernel;
 use crate::model::{BlockDecoder, BlockEncoder, Layout, Settings};
 
 /// A record's header, and where in the archive it lies.

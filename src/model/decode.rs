@@ -1,12 +1,12 @@
 //! Walks a block's body, handing each node to its model.
 
 use super::method::Method;
-use super::pool::Pool;
 use super::{Layout, contexts, matches, pack, planes, runs};
+use crate::arch::Kernel;
 use crate::entropy::bits::{ensure, take, take_byte, take_length};
 use crate::entropy::{self, Report};
 use crate::error::{Error, Result};
-use crate::kernel::Kernel;
+use crate::pool::Pool;
 
 /// Decodes blocks, keeping its buffers from one to the next.
 #[derive(Default)]

@@ -12,7 +12,6 @@ mod method;
 mod pack;
 mod plan;
 mod planes;
-mod pool;
 mod runs;
 #[cfg(test)]
 mod tests;

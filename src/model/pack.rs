@@ -6,7 +6,7 @@ use super::decode::Reader;
 use super::method::Method;
 use crate::entropy::bits::{ensure, take, take_byte};
 use crate::error::Result;
-use crate::histogram::Counts;
+use crate::symbols::Counts;
 
 /// Symbols as the digits of a byte, the first least significant.
 pub(super) struct Packing {

@@ -6,11 +6,10 @@ use super::contexts::{Chains, PairCounts, Pairs, Plan};
 use super::method::Method;
 use super::pack::Packing;
 use super::planes::{Shape, Transform};
-use super::pool::Pool;
 use super::{BlockDecoder, runs};
 use crate::entropy::segment::Segment;
 use crate::entropy::{self, Style};
-use crate::histogram::count_block;
+use crate::pool::Pool;
 use crate::{Error, Kernel, Normaliser, Result};
 
 /// Lengths around the widths of registers, tiles and chains.
@@ -52,7 +51,7 @@ fn contexts(data: &[u8], guide: Option<&[u8]>, random: &mut Rng, body: &mut Vec<
     let kernel = Kernel::best();
     let mut pool = Pool::default();
     let chains = Chains::with_count(data, 8 << random.usize(..8), &mut pool, kernel);
-    let counts = count_block(guide.unwrap_or(data), kernel);
+    let counts = kernel.count(guide.unwrap_or(data));
     let pairs = guide.map_or(chains.pairs(&counts), |guide| Pairs::guided(data, guide, &counts));
     let plan = Plan::new(pairs, (0, random.usize(..3)), &mut PairCounts::default(), kernel);
     let (mut queues, mut portable) = (vec![0; data.len()], vec![0; data.len()]);
@@ -180,7 +179,7 @@ fn packing_inverts() {
         for base in 2..=16 {
             let data: Vec<u8> =
                 chain(&mut random, length, base).iter().map(|digit| digit * 17).collect();
-            for packing in Packing::all(&count_block(&data, Kernel::best())) {
+            for packing in Packing::all(&Kernel::best().count(&data)) {
                 let mut body = Vec::new();
                 store(&packing.encode(&data, &mut body), &mut body);
                 assert_decodes_to(&body, &data);

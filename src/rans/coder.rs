@@ -1,10 +1,8 @@
-//! The stream's layout, and the choice of kernel for each segment.
+//! The stream's layout. The kernels code its segments.
 
-use super::{LEAST_STATE, MOST_LANES, Table, portable};
-#[cfg(target_arch = "x86_64")]
-use super::{avx2, avx512};
+use crate::arch::{Kernel, LEAST_STATE, MOST_LANES, WINDOW};
 use crate::error::{Error, Result};
-use crate::kernel::Kernel;
+use crate::symbols::Table;
 
 const CUT_SHORT: Error = Error::Malformed { reason: "a rANS stream ends too soon" };
 
@@ -71,7 +69,7 @@ impl Encoder {
     ) -> &[u8] {
         // A symbol writes at most one word. Kernels may scribble on a window below it.
         let symbols: usize = segments.iter().map(|(_, symbols)| symbols.len()).sum();
-        let room = 2 * symbols + 4 * lanes.0 + portable::WINDOW;
+        let room = 2 * symbols + 4 * lanes.0 + WINDOW;
         if self.buffer.len() < room {
             // Zeroed afresh and not grown, so that pages never written are never touched.
             self.buffer = vec![0; room + room / 4];
@@ -84,7 +82,7 @@ impl Encoder {
         // rANS is a stack: the last symbol goes in first, and the stream grows downwards.
         let mut start = self.buffer.len();
         for &(table, symbols) in segments.iter().rev() {
-            start = encode_segment(kernel, table, symbols, states, &mut self.buffer[..start]);
+            start = kernel.loops().encode(table, symbols, states, &mut self.buffer[..start]);
         }
         for state in states.iter().rev() {
             start -= 4;
@@ -92,24 +90,6 @@ impl Encoder {
         }
         &self.buffer[start..]
     }
-}
-
-/// Writes words at the end of `free`, and returns where they start.
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
-pub(super) fn encode_segment(
-    kernel: Kernel,
-    table: &Table,
-    symbols: &[u8],
-    states: &mut [u32],
-    free: &mut [u8],
-) -> usize {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(start) = avx512::encode(kernel, table, symbols, states, free)
-        .or_else(|| avx2::encode(kernel, table, symbols, states, free))
-    {
-        return start;
-    }
-    portable::encode(table, symbols, states, free)
 }
 
 /// Reads one rANS stream, a segment at a time.
@@ -145,21 +125,10 @@ impl<'a> Decoder<'a> {
     ///
     /// [`Error::Malformed`] if the input runs out.
     pub fn decode(&mut self, table: &Table, symbols: &mut [u8]) -> Result<()> {
-        let used = self.decode_segment(table, symbols);
+        let states = &mut self.states[..self.lanes.0];
+        let used = self.kernel.loops().decode(table, self.input, states, symbols);
         self.input = self.input.get(used..).ok_or(CUT_SHORT)?;
         Ok(())
-    }
-
-    /// Returns the bytes used. Kernels read zeros past the input's end, and count them.
-    fn decode_segment(&mut self, table: &Table, symbols: &mut [u8]) -> usize {
-        let states = &mut self.states[..self.lanes.0];
-        #[cfg(target_arch = "x86_64")]
-        if let Some(used) = avx512::decode(self.kernel, table, self.input, states, symbols)
-            .or_else(|| avx2::decode(self.kernel, table, self.input, states, symbols))
-        {
-            return used;
-        }
-        portable::decode(self.kernel, table, self.input, states, symbols)
     }
 
     /// Checks that the stream has ended, and returns the bytes that follow it.

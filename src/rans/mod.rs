@@ -25,24 +25,8 @@
 //! # Ok::<(), ranz::Error>(())
 //! ```
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
-#[cfg(target_arch = "x86_64")]
-mod avx512;
 mod coder;
-mod portable;
-mod slots;
-mod table;
-#[cfg(test)]
-mod tests;
 
 pub use coder::{Decoder, Encoder, Lanes};
-pub use table::Table;
 
-/// Bits of precision in a frequency.
-pub(crate) const PRECISION: u32 = 12;
-/// What the frequencies of a table sum to.
-pub const TOTAL: u32 = 1 << PRECISION;
-/// The least state, at which each lane starts encoding and ends decoding.
-const LEAST_STATE: u32 = 1 << 16;
-const MOST_LANES: usize = 256;
+pub use crate::symbols::{TOTAL, Table};

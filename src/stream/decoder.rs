@@ -4,9 +4,9 @@ use std::fmt;
 use std::io::{self, BufRead, Read};
 
 use super::{Fuse, read_buffered};
+use crate::arch::Kernel;
 use crate::error::Result;
 use crate::frame::{Buffer, Reader, Summary, Unpacker};
-use crate::kernel::Kernel;
 use crate::options::Options;
 
 /// A reader that decompresses, on the caller's thread.

@@ -5,9 +5,9 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 use super::read_buffered;
+use crate::arch::Kernel;
 use crate::error::Result;
 use crate::frame::{Buffer, Catalogue, Summary, Unpacker};
-use crate::kernel::Kernel;
 use crate::options::Options;
 
 /// A reader that can seek in an archive's content, and decodes only the blocks that are read.

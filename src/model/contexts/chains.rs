@@ -6,16 +6,15 @@
 use std::mem::swap;
 
 use super::Pairs;
+use crate::arch::Kernel;
+use crate::arch::baseline::prefetch;
 use crate::entropy::bits::{BitReader, BitWriter};
-use crate::histogram::{ByteSet, Counts};
-use crate::kernel::{Kernel, prefetch};
-use crate::model::pool::Pool;
+use crate::pool::Pool;
+use crate::symbols::{ByteSet, Counts};
 
 const FEWEST: usize = 8;
 /// The field that says how often [`FEWEST`] is doubled.
 const COUNT_BITS: u32 = 3;
-/// The most chains that the field allows.
-pub(super) const MOST: usize = FEWEST << ((1 << COUNT_BITS) - 1);
 /// The chains and the turns that are transposed at a time: a cache line each way.
 const SIDE: usize = 64;
 

@@ -3,10 +3,10 @@
 //! Contexts come in order of size. Each finds the cluster whose table would code it best, by one
 //! dot product for each cluster, and joins it if that is cheaper than a table of its own.
 
+use crate::arch::Kernel;
 use crate::entropy::cost::{self, FRACTION, log2};
 use crate::entropy::segment::Segment;
-use crate::histogram;
-use crate::kernel::Kernel;
+use crate::symbols::add_counts;
 
 /// What a table would spend on each symbol, in 256ths of a bit.
 type Prices = [i16; 256];
@@ -81,7 +81,7 @@ impl Search {
         }
         let cluster = best.1.unwrap_or_else(|| self.vacancy());
         let segment = &mut self.segments[cluster];
-        histogram::add(&mut segment.counts, &context.counts);
+        add_counts(&mut segment.counts, &context.counts);
         (segment.length, segment.cost) = (segment.length + context.length, best.2);
         self.reprice(cluster);
         cluster

@@ -5,27 +5,24 @@
 //! and each queue is a part of one entropy stream, with its own table. The coder's kernels then run
 //! at full width, with small tables.
 
-#[cfg(target_arch = "x86_64")]
-mod avx512;
 mod chains;
 mod cluster;
 mod pairs;
-mod queues;
 
 pub(super) use self::chains::Chains;
 use self::chains::Cut;
 use self::cluster::Clusters;
 pub(super) use self::pairs::{PairCounts, Pairs};
-use self::queues::{Contexts, PADDING, Queues};
 use super::decode::Reader;
 use super::method::Method;
-use super::pool::Pool;
+use crate::arch::Kernel;
+use crate::arch::{Contexts, PADDING, Queues};
 use crate::entropy::bits::{BitReader, BitWriter, ensure};
 use crate::entropy::segment::Segment;
 use crate::entropy::{read_set, write_set};
 use crate::error::Result;
-use crate::histogram::ByteSet;
-use crate::kernel::Kernel;
+use crate::pool::Pool;
+use crate::symbols::ByteSet;
 
 /// The clusters for some pairs.
 pub(super) struct Plan<'a> {
@@ -84,7 +81,8 @@ impl<'a> Plan<'a> {
             header.put_golomb(length as u32 - 1, length_order(queues.len(), known));
         }
         header.align();
-        Queues::new(&self.clusters.of_context, &lengths).deal(self.pairs, queues, pool, kernel);
+        let places = Queues::new(&self.clusters.of_context, &lengths);
+        kernel.loops().deal(places, self.pairs.contexts, self.pairs.bytes, queues, pool);
     }
 }
 
@@ -128,9 +126,14 @@ pub(super) fn decode(reader: &mut Reader, guide: Option<&[u8]>, out: &mut [u8]) 
     let (mut queues, kernel) = (Queues::new(&of_context, &lengths), reader.kernel);
     match cut {
         Some(cut) => chains::separate(cut, out, reader.pool, kernel, |tile| {
-            queues.gather(dealt, Contexts::Behind(cut.chains), tile, kernel)
+            kernel.loops().gather(&mut queues, dealt, Contexts::Behind(cut.chains), tile)
         }),
-        None => queues.gather(dealt, Contexts::Guide(guide.unwrap_or_default()), out, kernel),
+        None => kernel.loops().gather(
+            &mut queues,
+            dealt,
+            Contexts::Guide(guide.unwrap_or_default()),
+            out,
+        ),
     }
     reader.pool.give_back(scratch);
     ensure(queues.are_used_up(), "a queue's length does not match its contexts")

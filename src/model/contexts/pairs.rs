@@ -1,10 +1,10 @@
 //! Counts each byte in its context.
 
 use super::chains::Cut;
+use crate::arch::Kernel;
 use crate::entropy::cost;
 use crate::entropy::segment::Segment;
-use crate::histogram::{ByteSet, Counts};
-use crate::kernel::Kernel;
+use crate::symbols::{ByteSet, Counts};
 
 /// Fewer pairs are counted in rows for just the contexts that occur, which is slower for each.
 const SHORTEST_FOR_ALL_ROWS: usize = 128 << 10;

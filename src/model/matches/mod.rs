@@ -7,7 +7,6 @@
 mod code;
 mod decode;
 mod few;
-mod kernel;
 mod search;
 mod sequences;
 #[cfg(test)]

@@ -4,10 +4,9 @@ use std::ops::Range;
 
 use super::code::{Coded, OffsetCode, Recent, code_length};
 use super::{Match, SHORTEST, few};
+use crate::arch::Kernel;
 use crate::entropy::bits::{BitWriter, put_length};
 use crate::entropy::cost;
-use crate::histogram;
-use crate::kernel::Kernel;
 use crate::model::method::Method;
 
 /// The parse of a block so far.
@@ -109,8 +108,7 @@ impl Sequences {
     /// The estimated bits of all but the literals, leaving out most of the tables.
     pub fn cost(&self, kernel: Kernel) -> u64 {
         let streams = [&self.run_codes, &self.length_codes];
-        let streams =
-            streams.map(|data| cost::entropy(&histogram::count_block(data, kernel), kernel));
+        let streams = streams.map(|data| cost::entropy(&kernel.count(data), kernel));
         let extra: u64 = self.long_lengths.iter().map(|coded| u64::from(coded.extra_bits)).sum();
         streams.iter().sum::<u64>()
             + extra

@@ -8,10 +8,10 @@ use super::stream::{Place, SHORTEST_FOR_CONTEXTS};
 use super::{Effort, Planner};
 use crate::entropy::cost;
 use crate::error::Result;
-use crate::histogram::{self, ByteSet};
 use crate::model::matches::{Route, Search, Searcher, Sequences, Survey};
 use crate::model::method::Method;
 use crate::model::planes::Shape;
+use crate::symbols::ByteSet;
 
 /// Shorter blocks cannot repay a node's header.
 const SHORTEST: usize = 24;
@@ -144,7 +144,7 @@ impl Planner<'_> {
     }
 
     fn entropy(&self, data: &[u8]) -> u64 {
-        cost::entropy(&histogram::count_block(data, self.kernel), self.kernel)
+        cost::entropy(&self.kernel.count(data), self.kernel)
     }
 
     /// The best shape for `data`, and its estimated bits with one table for each plane.

@@ -12,11 +12,11 @@ mod trial;
 use self::matches::MatchBuffers;
 use super::contexts::PairCounts;
 use super::method::Method;
-use super::pool::Pool;
+use crate::arch::Kernel;
 use crate::entropy::{self, Style};
 use crate::error::Result;
-use crate::kernel::Kernel;
 use crate::normalise::Normaliser;
+use crate::pool::Pool;
 
 /// What decides how a block is coded.
 #[derive(Clone, Copy, Debug)]

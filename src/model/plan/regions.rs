@@ -9,9 +9,10 @@ use crate::entropy::bits::put_length;
 use crate::entropy::segment::Segment;
 use crate::entropy::{Style, cost};
 use crate::error::Result;
-use crate::histogram::{self, Counts};
 use crate::model::method::Method;
 use crate::model::planes::{Shape, Transform};
+use crate::symbols::Counts;
+use crate::symbols::add_counts;
 
 /// The longest region. It is level 1's block, so that no level need do worse than that one.
 pub(super) const PIECE: usize = 1 << 20;
@@ -39,7 +40,7 @@ impl Planner<'_> {
             out.push(Method::Parts as u8);
         }
         for piece in block.chunks(PIECE) {
-            histogram::add(&mut counts, &self.piece(piece, block.len() > PIECE, out)?);
+            add_counts(&mut counts, &self.piece(piece, block.len() > PIECE, out)?);
         }
         if block.len() > PIECE {
             self.rival_one_table(block, counts, start, false, out)?;
@@ -64,7 +65,7 @@ impl Planner<'_> {
             if is_cut || is_in_parts {
                 put_length(out, region.data.len());
             }
-            histogram::add(&mut counts, &self.region(region, out)?);
+            add_counts(&mut counts, &self.region(region, out)?);
         }
         // Cutting multiplies the tables, which the samples knew nothing of.
         if is_cut && self.effort == Effort::Exhaustive {
@@ -186,7 +187,7 @@ impl Planner<'_> {
                 Ok(())
             })?;
         }
-        Ok(counts.unwrap_or_else(|| histogram::count_block(region.data, self.kernel)))
+        Ok(counts.unwrap_or_else(|| self.kernel.count(region.data)))
     }
 
     /// Codes `data` in one shape. Returns its counts if that took them.

@@ -1,9 +1,10 @@
 //! Tells from a sample whether bytes are numbers, and of what shape.
 
+use crate::arch::Kernel;
 use crate::entropy::cost;
-use crate::histogram::{self, Counts};
-use crate::kernel::Kernel;
 use crate::model::planes::{Shape, Transform};
+use crate::symbols::Counts;
+use crate::symbols::add_counts;
 
 pub(super) const SIZE: usize = 4096;
 const SLICE: usize = 256;
@@ -45,7 +46,7 @@ impl Sample {
                 .zip(&counts[..1 << log])
                 .for_each(|(place, counts)| *place = bits(counts, kernel));
             let (kept, folded) = counts[..1 << log].split_at_mut((1 << log) / 2);
-            kept.iter_mut().zip(folded).for_each(|(kept, folded)| histogram::add(kept, folded));
+            kept.iter_mut().zip(folded).for_each(|(kept, folded)| add_counts(kept, folded));
         }
         Self { bytes, length, places, kernel }
     }
@@ -76,9 +77,7 @@ impl Sample {
         let (mut planes, count) = ([0; SIZE], shape.elements(self.length));
         shape.split(&self.bytes[..self.length], &mut planes, self.kernel);
         let planes = planes[..count * shape.width].chunks(count.max(1));
-        let cost: u64 = planes
-            .map(|plane| bits(&histogram::count_block(plane, self.kernel), self.kernel))
-            .sum();
+        let cost: u64 = planes.map(|plane| bits(&self.kernel.count(plane), self.kernel)).sum();
         cost + 8 * (self.length - count * shape.width) as u64
     }
 

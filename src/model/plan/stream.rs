@@ -4,11 +4,11 @@ use super::{Effort, Planner, store, store_unless_smaller, trial};
 use crate::entropy::segment::{self, Grain, Segment};
 use crate::entropy::{self, Style};
 use crate::error::Result;
-use crate::histogram::{self, Counts};
 use crate::model::contexts::{Chains, Pairs, Plan};
 use crate::model::method::Method;
 use crate::model::pack::Packing;
 use crate::model::runs;
+use crate::symbols::Counts;
 
 /// Shorter streams cannot repay the tables of contexts, or the time to count them.
 pub(super) const SHORTEST_FOR_CONTEXTS: usize = 2048;
@@ -65,7 +65,7 @@ impl Planner<'_> {
         let (tries_chains, guide) = self.promising_contexts(data, place, plain);
         let chains =
             tries_chains.then(|| Chains::new(data, &whole.counts, &mut self.buffers.pool, kernel));
-        let guide = guide.map(|guide| (guide, histogram::count_block(guide, kernel)));
+        let guide = guide.map(|guide| (guide, kernel.count(guide)));
         let pairs = chains
             .iter()
             .map(|chains| chains.pairs(&whole.counts))

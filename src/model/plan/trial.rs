@@ -4,9 +4,8 @@
 //! contexts. Each byte is priced instead by the counts of all the others.
 
 use super::sample::take_slices;
+use crate::arch::Kernel;
 use crate::entropy::cost::{self, FRACTION, log2};
-use crate::histogram;
-use crate::kernel::Kernel;
 use crate::model::contexts::PairCounts;
 use crate::model::planes::Shape;
 
@@ -33,7 +32,7 @@ pub(super) fn shape_cost(
     shape.split(sample, &mut planes, kernel);
     let (mut total, mut guide) = (0, None);
     for plane in planes.chunks(count).take(shape.width) {
-        let mut least = cost::entropy(&histogram::count_block(plane, kernel), kernel);
+        let mut least = cost::entropy(&kernel.count(plane), kernel);
         if may_use_contexts {
             least = least.min(price(plane, &plane[1..], counts, kernel));
             least = guide.map_or(least, |guide| least.min(price(guide, plane, counts, kernel)));
@@ -65,8 +64,8 @@ fn price(contexts: &[u8], bytes: &[u8], counts: &mut PairCounts, kernel: Kernel)
     };
     let rows = counts.rows();
     pairs().for_each(|(context, byte)| rows[context][byte] += 1);
-    let overall = histogram::count_block(bytes, kernel);
-    let sizes = histogram::count_block(&contexts[..bytes.len()], kernel);
+    let overall = kernel.count(bytes);
+    let sizes = kernel.count(&contexts[..bytes.len()]);
     // Shares of the whole in 2^-16, which keeps every product below 2^31.
     let scale = (1 << 30) / bytes.len() as u32;
     let mut total = 0;

@@ -1,5 +1,7 @@
 //! The unsigned integers that planes are made from.
 
+use crate::arch::DELTA_BIAS;
+
 /// An integer of 1, 2, 4 or 8 bytes, little-endian in memory.
 pub(super) trait Element: Copy + Default {
     /// From exactly its bytes.
@@ -13,12 +15,10 @@ pub(super) trait Element: Copy + Default {
     fn turn_words_left(self) -> Self;
     fn turn_words_right(self) -> Self;
     fn delta_from(self, before: Self) -> Self;
-    fn add_delta(self, delta: Self) -> Self;
 }
 
 /// The lowest bit of each 16.
 const WORD_BOTTOMS: u64 = 0x0001_0001_0001_0001;
-const DELTA_BIAS: u64 = 0x8080_8080_8080_8080;
 
 macro_rules! elements {
     ($($type:ty),+) => {$(
@@ -60,11 +60,6 @@ macro_rules! elements {
             #[inline(always)]
             fn delta_from(self, before: Self) -> Self {
                 self.wrapping_sub(before).wrapping_add(DELTA_BIAS as Self)
-            }
-
-            #[inline(always)]
-            fn add_delta(self, delta: Self) -> Self {
-                self.wrapping_add(delta.wrapping_sub(DELTA_BIAS as Self))
             }
         }
     )+};

@@ -4,15 +4,13 @@
 //! wants a table of its own. The loops are plain Rust that each kernel's build vectorises.
 
 mod element;
-#[cfg(target_arch = "x86_64")]
-mod sums_avx2;
 
 use self::element::Element;
 use super::decode::Reader;
 use super::method::Method;
+use crate::arch::Kernel;
 use crate::entropy::bits::{ensure, take, take_byte};
 use crate::error::{Error, Result};
-use crate::kernel::Kernel;
 
 /// Elements handled at a time, so that the planes of a tile stay in the first cache.
 const TILE: usize = 512;
@@ -133,15 +131,7 @@ fn join<E: Element>(planes: &[&[u8]; 8], transform: Transform, out: &mut [u8], k
         },
     );
     if transform == Transform::Delta {
-        #[cfg(target_arch = "x86_64")]
-        let done = sums_avx2::undo_deltas::<E>(out, kernel);
-        #[cfg(not(target_arch = "x86_64"))]
-        let done = 0;
-        let mut sum = if done == 0 { E::default() } else { E::read(&out[done - width..done]) };
-        for bytes in out[done..].chunks_exact_mut(width) {
-            sum = sum.add_delta(E::read(bytes));
-            sum.write(bytes);
-        }
+        kernel.loops().sum_deltas(width, out);
     }
 }
 

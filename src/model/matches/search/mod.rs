@@ -18,9 +18,9 @@ use self::priced::Priced;
 use self::rows::Rows;
 pub(in crate::model) use self::survey::Survey;
 use self::tree::Tree;
-use super::kernel::{GLANCE, equal};
 use super::{Match, Sequences};
-use crate::kernel::Kernel;
+use crate::arch::Kernel;
+use crate::arch::baseline::{GLANCE, equal};
 
 /// The bytes that are read at once. No match is sought that starts nearer the end.
 const WORD: usize = 8;

@@ -1,11 +1,11 @@
 //! What each symbol would cost, going by those lately used.
 
+use crate::arch::Kernel;
 use crate::entropy::cost;
-use crate::histogram::{self, Counts};
-use crate::kernel::Kernel;
 use crate::model::matches::code::{Coded, OffsetCode, Recent, code_length};
 use crate::model::matches::{Match, SHORTEST};
-use crate::rans::PRECISION;
+use crate::symbols::Counts;
+use crate::symbols::PRECISION;
 
 /// Fractional bits in a price.
 const FRACTION: u32 = 6;
@@ -29,7 +29,7 @@ impl Usage {
         let mut offsets = [0; 256];
         offsets[..offset_code.codes()].fill(1);
         offsets[..3].fill(offset_code.codes() as u32 / 16);
-        let literals = histogram::count_block(data, kernel).map(|count| count.div_ceil(16));
+        let literals = kernel.count(data).map(|count| count.div_ceil(16));
         Self { literals, runs: falling, lengths: falling, offsets, offset_code }
     }
 

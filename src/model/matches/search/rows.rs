@@ -9,7 +9,7 @@
 use std::hint::select_unpredictable;
 
 use super::{Finder, Match, WORD, common_length, hash, zeroed};
-use crate::model::matches::kernel::{prefetch, push_front, tagged};
+use crate::arch::baseline::{prefetch, push_front, tagged};
 
 const POSITION_MASK: u32 = (1 << 24) - 1;
 const _: () = assert!(crate::model::MAX_BLOCK_SIZE <= POSITION_MASK as usize + 1);

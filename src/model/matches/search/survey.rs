@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::{Match, Route, Step, WORD, common_length, extend_back, hash, word, zeroed};
-use crate::kernel::Kernel;
+use crate::arch::Kernel;
 
 const ROW: usize = 256;
 /// The bytes at an anchor that must recur for it to count.

@@ -5,7 +5,7 @@
 
 use super::priced::LONG;
 use super::{Finder, Match, WORD, common_length, hash, word, zeroed};
-use crate::model::matches::kernel::prefetch;
+use crate::arch::baseline::prefetch;
 
 /// The most nodes that a walk visits. What lies below is dropped.
 const DEPTH: usize = 64;

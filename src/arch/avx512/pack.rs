@@ -8,20 +8,20 @@ use std::arch::x86_64::*;
 /// The `chosen` bytes, and then arbitrary ones.
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vbmi2")]
-pub(crate) fn pack_bytes(chosen: u64, bytes: __m512i) -> __m512i {
+pub fn pack_bytes(chosen: u64, bytes: __m512i) -> __m512i {
     _mm512_mask_compress_epi8(bytes, chosen, bytes)
 }
 
 /// The `chosen` 16-bit words, and then arbitrary ones.
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vbmi2")]
-pub(crate) fn pack_words(chosen: u32, words: __m512i) -> __m512i {
+pub fn pack_words(chosen: u32, words: __m512i) -> __m512i {
     _mm512_mask_compress_epi16(words, chosen, words)
 }
 
 /// `others`, with the first of `bytes` in the `chosen` places.
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vbmi2")]
-pub(crate) fn spread_bytes(others: __m512i, chosen: u64, bytes: __m512i) -> __m512i {
+pub fn spread_bytes(others: __m512i, chosen: u64, bytes: __m512i) -> __m512i {
     _mm512_mask_mov_epi8(others, chosen, _mm512_mask_expand_epi8(bytes, chosen, bytes))
 }

@@ -1,16 +1,11 @@
 //! Dealing and gathering 64 bytes at a time, with the instructions that pack chosen bytes together
 //! and spread them out again.
 
-#![allow(unsafe_code)]
-
-mod deal;
-mod gather;
+pub mod deal;
+pub mod gather;
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
-
-pub(super) use self::deal::deal;
-pub(super) use self::gather::gather;
 
 /// Up to 64 bytes with zeros after them, and the mask of those that are there.
 #[inline]

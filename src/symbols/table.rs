@@ -2,9 +2,13 @@
 
 use std::ops::Range;
 
-use super::TOTAL;
+use super::ByteSet;
 use crate::error::{Error, Result};
-use crate::histogram::ByteSet;
+
+/// Bits of precision in a frequency.
+pub(crate) const PRECISION: u32 = 12;
+/// What the frequencies of a table sum to.
+pub const TOTAL: u32 = 1 << PRECISION;
 
 /// Frequencies for the 256 byte values, which sum to [`TOTAL`].
 ///
@@ -13,8 +17,8 @@ use crate::histogram::ByteSet;
 pub struct Table {
     pub(crate) frequencies: [u16; 256],
     /// Each symbol's first slot.
-    pub(super) starts: [u16; 256],
-    pub(super) present: ByteSet,
+    pub(crate) starts: [u16; 256],
+    pub(crate) present: ByteSet,
 }
 
 impl Table {
@@ -67,7 +71,7 @@ impl Table {
 
     /// Each present symbol with its slots.
     #[inline(always)]
-    pub(super) fn slots(&self) -> impl Iterator<Item = (u8, Range<usize>)> {
+    pub(crate) fn slots(&self) -> impl Iterator<Item = (u8, Range<usize>)> {
         self.present.iter().map(|symbol| {
             let start = usize::from(self.starts[usize::from(symbol)]);
             (symbol, start..start + usize::from(self.frequencies[usize::from(symbol)]))

@@ -3,25 +3,10 @@
 //! Adding a register to itself shifted by one element, then two, then four, leaves each element
 //! the sum of all before it. Only one addition for each register then waits on the one before.
 
-#![allow(unsafe_code)]
-
 use std::arch::x86_64::*;
 
-use crate::kernel::{InstructionSet, Kernel};
-
-/// Undoes the deltas at the start of `elements`, of type `E`, and returns how many bytes it did.
-pub(super) fn undo_deltas<E>(elements: &mut [u8], kernel: Kernel) -> usize {
-    if kernel.instruction_set() == InstructionSet::Portable {
-        return 0;
-    }
-    let rows = elements.as_chunks_mut().0;
-    // SAFETY: both vector kernels exist only on a CPU with AVX2.
-    unsafe { sum_rows::<E>(rows) };
-    size_of_val(rows)
-}
-
 #[target_feature(enable = "avx2")]
-fn sum_rows<E>(rows: &mut [[u8; 32]]) {
+pub fn sum_rows<E>(rows: &mut [[u8; 32]]) {
     let width = size_of::<E>();
     let add = |a, b| match width {
         1 => _mm256_add_epi8(a, b),

@@ -2,11 +2,9 @@
 
 use std::hint::select_unpredictable;
 
-use super::Window;
-use crate::histogram::mask_of;
-use crate::kernel::Kernel;
-use crate::rans::slots::Slots;
-use crate::rans::{LEAST_STATE, MOST_LANES, PRECISION, TOTAL, Table};
+use super::slots::Slots;
+use super::{LEAST_STATE, MOST_LANES, Window};
+use crate::symbols::{PRECISION, TOTAL, Table, mask_of};
 
 /// The state without the symbol of its slot.
 #[inline(always)]
@@ -14,14 +12,8 @@ fn remove_symbol(state: u32, entry: u32) -> u32 {
     (entry >> 20) * (state >> PRECISION) + (entry >> 8) % TOTAL
 }
 
-/// Fills `symbols` and returns the bytes used, counting any zeros read past the input's end.
-pub fn decode(
-    kernel: Kernel,
-    table: &Table,
-    input: &[u8],
-    states: &mut [u32],
-    symbols: &mut [u8],
-) -> usize {
+#[inline(always)]
+pub fn decode(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u8]) -> usize {
     let mut slots = Slots::empty();
     if states.len() >= FEWEST_FOR_STAGES && symbols.len() >= TOTAL as usize {
         slots.fill_finely(table);
@@ -29,14 +21,9 @@ pub fn decode(
         let rest = &mut symbols[done..];
         return used + decode_with(&input[used..], states, rest, |state| slots.fine(state));
     }
-    kernel.vectorise(
-        #[inline(always)]
-        || {
-            slots.fill_coarsely(table);
-            let look_up = |state| slots.coarse(state);
-            with_few_in_registers!(states, decode_with(input, states, symbols, look_up))
-        },
-    )
+    slots.fill_coarsely(table);
+    let look_up = |state| slots.coarse(state);
+    with_few_in_registers!(states, decode_with(input, states, symbols, look_up))
 }
 
 /// [`decode`] with any way to find the entry for a state.
@@ -92,6 +79,7 @@ static LISTS: [(u64, u32); 256] = {
 ///
 /// Each stage runs over the whole row, so that the arithmetic vectorises on any CPU, and only
 /// the lanes that need a word are visited again.
+#[inline(never)]
 fn decode_in_stages(
     slots: &Slots,
     input: &[u8],

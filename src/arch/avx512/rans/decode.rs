@@ -9,8 +9,8 @@ use std::arch::x86_64::*;
 
 use super::{ByteTable, GROUP, Group, Halves, WordTable};
 use super::{first, lane_of_byte, load_groups, opaque_one, store_groups};
-use crate::kernel::{AHEAD, prefetch};
-use crate::rans::Table;
+use crate::arch::baseline::{AHEAD, prefetch};
+use crate::symbols::Table;
 
 struct Tables {
     rank_before: ByteTable,
@@ -28,12 +28,7 @@ fn bucket_index(bucket: usize) -> usize {
 }
 
 #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,avx512bitalg,bmi2,popcnt")]
-pub(super) fn segment(
-    table: &Table,
-    input: &[u8],
-    states: &mut [u32],
-    symbols: &mut [u8],
-) -> usize {
+pub fn segment(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u8]) -> usize {
     let (mut by_rank, mut frequencies, mut starts) = ([0; 256], [0; 256], [0; 256]);
     let mut start_bits = [0u16; 256];
     let mut present = 0;

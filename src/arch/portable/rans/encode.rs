@@ -2,8 +2,8 @@
 
 use std::hint::select_unpredictable;
 
-use super::{WINDOW, Window};
-use crate::rans::{MOST_LANES, PRECISION, TOTAL, Table};
+use super::{MOST_LANES, WINDOW, Window};
+use crate::symbols::{PRECISION, TOTAL, Table};
 
 /// Multiplying by `RECIPROCALS[f]` and shifting by this divides by `f`.
 ///
@@ -36,8 +36,6 @@ struct Symbol {
     gap: u32,
 }
 
-/// Writes words at the end of `free`, and returns where they start. `free` has two bytes for each
-/// symbol, and a [`WINDOW`] more.
 pub fn encode(table: &Table, symbols: &[u8], states: &mut [u32], free: &mut [u8]) -> usize {
     let describe = |symbol: usize| Symbol {
         reciprocal: RECIPROCALS[usize::from(table.frequencies[symbol])],

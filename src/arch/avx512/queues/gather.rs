@@ -9,13 +9,13 @@ use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
 use super::{clusters, first, load};
-use crate::kernel::avx512::{pack_bytes, spread_bytes};
-use crate::kernel::{InstructionSet, Kernel, prefetch};
-use crate::model::contexts::queues::{BATCH, Contexts, PADDING, Queues};
+use crate::arch::avx512::pack::{pack_bytes, spread_bytes};
+use crate::arch::baseline::prefetch;
+use crate::arch::portable::queues::{BATCH, Contexts, PADDING, Queues};
 
 const MOST_GROUPS: usize = 6;
 /// Shorter batches are quicker a byte at a time.
-const SHORTEST: usize = 32;
+pub const SHORTEST: usize = 32;
 
 /// A group's clusters, which then become its bytes: a batch, and a register to spare. It lies
 /// within one page, as a store across two is thirty times slower.
@@ -27,29 +27,20 @@ struct Bin([MaybeUninit<__m512i>; BATCH / 64 + 1]);
 type Sizes = [usize; MOST_GROUPS];
 type GatherBatch = unsafe fn(&[u8], &mut Queues, &Sizes, &[u8], &mut [u8]);
 
-/// Does [`Queues::gather`], unless another kernel was chosen or the batches are too short.
-pub fn gather(
-    queues: &mut Queues,
-    dealt: &[u8],
-    contexts: Contexts,
-    out: &mut [u8],
-    kernel: Kernel,
-) -> bool {
+/// # Safety
+///
+/// The CPU has this kernel's features.
+pub unsafe fn gather(queues: &mut Queues, dealt: &[u8], contexts: Contexts, out: &mut [u8]) {
     let batch = contexts.batch();
-    if kernel.instruction_set() != InstructionSet::Avx512 || batch < SHORTEST {
-        return false;
-    }
     let (gather_batch, sizes) = grouping(queues, dealt.len(), batch.div_ceil(64));
     let count = queues.spans.len();
     let last = dealt.len().checked_sub(PADDING).expect("padding follows the queues") as u32;
     contexts.for_each_batch(out, |contexts, out| {
         assert!(contexts.len() == out.len() && out.len() <= BATCH);
         queues.next[..count].iter_mut().for_each(|next| *next = last.min(*next));
-        // SAFETY: this kernel exists only on a CPU with its features, and the lines above keep
-        // the function's other terms.
+        // SAFETY: the caller promises the features, and the lines above keep the other terms.
         unsafe { gather_batch(contexts, queues, &sizes, dealt, out) }
     });
-    true
 }
 
 /// The quickest way to gather `length` bytes in batches of so many `registers`.

@@ -7,43 +7,39 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::{clusters, load};
-use crate::kernel::avx512::pack_bytes;
-use crate::kernel::{InstructionSet, Kernel};
-use crate::model::contexts::Pairs;
-use crate::model::contexts::queues::Queues;
-use crate::model::pool::Pool;
+use crate::arch::avx512::pack::pack_bytes;
+use crate::arch::portable::queues::Queues;
+use crate::pool::Pool;
 
 const BATCH: usize = 16 << 10;
 /// Fewer bytes do not repay the memory of the bins.
-const SHORTEST: usize = 8 * BATCH;
+pub const SHORTEST: usize = 8 * BATCH;
 /// The room for one quarter's clusters or bytes: a batch, the register that a store may overrun
 /// it by, and enough more to keep the eight out of each other's cache sets.
 const BIN: usize = BATCH + 448;
 
-/// Does [`Queues::deal`], unless another kernel was chosen or the bytes are few.
-pub fn deal(
-    queues: &mut Queues,
-    pairs: Pairs,
+/// # Safety
+///
+/// The CPU has this kernel's features.
+pub unsafe fn deal(
+    mut queues: Queues,
+    contexts: &[u8],
+    bytes: &[u8],
     dealt: &mut [u8],
     pool: &mut Pool,
-    kernel: Kernel,
-) -> bool {
-    if kernel.instruction_set() != InstructionSet::Avx512 || pairs.bytes.len() < SHORTEST {
-        return false;
-    }
+) {
     let depth = queues.spans.len().next_power_of_two().ilog2().div_ceil(2) as usize;
     let mut scratch = pool.take((1 + 8 * depth) * BIN);
     let (clusters, bins) = scratch.as_chunks_mut::<BIN>().0.split_at_mut(1);
     let (count, cluster_of) = (queues.spans.len(), &queues.cluster_of);
-    for (contexts, bytes) in pairs.contexts.chunks(BATCH).zip(pairs.bytes.chunks(BATCH)) {
-        // SAFETY: this kernel exists only on a CPU with its features.
+    for (contexts, bytes) in contexts.chunks(BATCH).zip(bytes.chunks(BATCH)) {
+        // SAFETY: the caller promises the features.
         unsafe {
             look_up_rows(contexts, cluster_of, &mut clusters[0]);
             sort(&clusters[0], bytes, &mut bins[..8 * depth], &mut queues.next[..count], dealt);
         }
     }
     pool.give_back(scratch);
-    true
 }
 
 /// Fills 64 of `found` for each 64 `contexts` that are begun.

@@ -5,15 +5,14 @@
 //! the Downfall microcode. The states stay in memory, where those loads can read their slots. A
 //! table of shuffles moves words between the stream and the lanes that need one.
 
-#![allow(unsafe_code)]
-
 use std::arch::x86_64::*;
 use std::array::from_fn;
 use std::mem::transmute;
 
-use super::slots::Slots;
-use super::{MOST_LANES, TOTAL, Table, portable};
-use crate::kernel::{AHEAD, InstructionSet, Kernel, prefetch};
+use crate::arch::baseline::{AHEAD, prefetch};
+use crate::arch::portable::rans::slots::Slots;
+use crate::arch::portable::rans::{self as portable, MOST_LANES};
+use crate::symbols::{TOTAL, Table};
 
 /// Shorter segments do not repay the building of a packed table.
 const SHORTEST: usize = 512;
@@ -40,42 +39,28 @@ static SHUFFLES: ([[u8; 16]; 256], [[u8; 32]; 256]) = {
     (pack, deal)
 };
 
-fn suits(kernel: Kernel, lanes: usize, length: usize) -> bool {
-    kernel.instruction_set() != InstructionSet::Portable && lanes >= 16 && length >= SHORTEST
+pub fn suits(lanes: usize, length: usize) -> bool {
+    lanes >= 16 && length >= SHORTEST
 }
 
-/// As [`portable::encode`], unless this kernel was not chosen or does not suit the segment.
-pub(super) fn encode(
-    kernel: Kernel,
-    table: &Table,
-    symbols: &[u8],
-    states: &mut [u32],
-    free: &mut [u8],
-) -> Option<usize> {
-    suits(kernel, states.len(), symbols.len()).then(|| {
-        let (rows, last_row) = symbols.split_at(symbols.len() - symbols.len() % states.len());
-        let start = portable::encode(table, last_row, states, free);
-        let is_signed =
-            table.frequencies.iter().all(|&frequency| u32::from(frequency) <= TOTAL / 2);
-        let encode_rows = if is_signed { encode_rows::<true> } else { encode_rows::<false> };
-        // SAFETY: both vector kernels exist only on a CPU with these features.
-        unsafe { encode_rows(table, rows, states, &mut free[..start]) }
-    })
+#[target_feature(enable = "avx2,fma,popcnt")]
+pub fn encode(table: &Table, symbols: &[u8], states: &mut [u32], free: &mut [u8]) -> usize {
+    let (rows, last_row) = symbols.split_at(symbols.len() - symbols.len() % states.len());
+    let start = portable::encode(table, last_row, states, free);
+    if table.frequencies.iter().all(|&frequency| u32::from(frequency) <= TOTAL / 2) {
+        encode_rows::<true>(table, rows, states, &mut free[..start])
+    } else {
+        encode_rows::<false>(table, rows, states, &mut free[..start])
+    }
 }
 
-/// As [`portable::decode`], unless this kernel was not chosen or does not suit the segment.
-pub(super) fn decode(
-    kernel: Kernel,
-    table: &Table,
-    input: &[u8],
-    states: &mut [u32],
-    symbols: &mut [u8],
-) -> Option<usize> {
-    let is_long = symbols.len() >= SHORTEST_FOR_FINE_SLOTS;
-    let decode_rows = if is_long { decode_rows::<true> } else { decode_rows::<false> };
-    // SAFETY: both vector kernels exist only on a CPU with these features.
-    suits(kernel, states.len(), symbols.len())
-        .then(|| unsafe { decode_rows(table, input, states, symbols) })
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
+pub fn decode(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u8]) -> usize {
+    if symbols.len() >= SHORTEST_FOR_FINE_SLOTS {
+        decode_rows::<true>(table, input, states, symbols)
+    } else {
+        decode_rows::<false>(table, input, states, symbols)
+    }
 }
 
 /// What the encoder needs to know of a symbol.

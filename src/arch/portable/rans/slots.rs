@@ -4,13 +4,13 @@
 //! the symbol. A short segment's frequencies tend to be multiples of a power of two, and then one
 //! entry stands for that many slots, which makes the table far quicker to build.
 
-use super::{TOTAL, Table};
+use crate::symbols::{TOTAL, Table};
 
 /// Entries that are written at a time, however few a symbol has, so that most need no branch.
 const RUN: usize = 16;
 
 #[repr(align(64))]
-pub(super) struct Slots {
+pub struct Slots {
     entries: [u32; TOTAL as usize + RUN],
     /// The logarithm of the slots that share an entry.
     coarseness: u32,

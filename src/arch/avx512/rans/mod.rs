@@ -5,8 +5,6 @@
 //! instructions. Each step works on such a group of 64 lanes, and up to four groups overlap to
 //! hide its latency.
 
-#![allow(unsafe_code)]
-
 /// A register of `$type`s worked out at compile time, each from its place.
 macro_rules! constant {
     ($type:ty, |$place:ident| $value:expr) => {
@@ -36,49 +34,20 @@ macro_rules! for_each_group {
     };
 }
 
-mod decode;
-mod encode;
+pub mod decode;
+pub mod encode;
 
 use std::arch::x86_64::*;
 use std::array::from_fn;
 use std::mem::transmute;
 
-use super::Table;
-use crate::kernel::{InstructionSet, Kernel};
-
 /// Lanes in a group.
 const GROUP: usize = 64;
 
-fn suits(kernel: Kernel, lanes: usize, length: usize) -> bool {
+pub fn suits(lanes: usize, length: usize) -> bool {
     // With half of each register idle, this kernel wins only by building its tables sooner.
     let least_lanes = if length < 1024 { GROUP / 2 } else { GROUP };
-    kernel.instruction_set() == InstructionSet::Avx512 && lanes >= least_lanes
-}
-
-/// As `portable::encode`, unless this kernel was not chosen or does not suit the segment.
-pub(super) fn encode(
-    kernel: Kernel,
-    table: &Table,
-    symbols: &[u8],
-    states: &mut [u32],
-    free: &mut [u8],
-) -> Option<usize> {
-    // SAFETY: this kernel exists only on a CPU with its features.
-    suits(kernel, states.len(), symbols.len())
-        .then(|| unsafe { encode::segment(table, symbols, states, free) })
-}
-
-/// As `portable::decode`, unless this kernel was not chosen or does not suit the segment.
-pub(super) fn decode(
-    kernel: Kernel,
-    table: &Table,
-    input: &[u8],
-    states: &mut [u32],
-    symbols: &mut [u8],
-) -> Option<usize> {
-    // SAFETY: this kernel exists only on a CPU with its features.
-    suits(kernel, states.len(), symbols.len())
-        .then(|| unsafe { decode::segment(table, input, states, symbols) })
+    lanes >= least_lanes
 }
 
 /// The states of 32 lanes.

@@ -5,14 +5,12 @@
 //! That takes three instructions for each value, so the bytes are first sorted into four bins
 //! by their top two bits, which leaves 64 values a bin instead of 256.
 
-#![allow(unsafe_code)]
-
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
-use super::Counts;
-use crate::kernel::avx512::pack_bytes;
-use crate::kernel::{InstructionSet, Kernel, prefetch};
+use super::pack::pack_bytes;
+use crate::arch::baseline::prefetch;
+use crate::symbols::Counts;
 
 /// Eight registers of bytes, or the bit planes that they become.
 type Tile = [__m512i; 8];
@@ -20,19 +18,18 @@ const TILE: usize = size_of::<Tile>();
 /// Bytes sorted at a time: few enough to stay in the first cache, and for 16-bit sums.
 const BATCH: usize = 16 << 10;
 /// Below this length, summing the registers costs more than the planes save.
-const SHORTEST: usize = 2048;
+pub const SHORTEST: usize = 2048;
 
-/// The counts, unless another kernel was chosen or `data` is too short to gain.
-pub(super) fn count(data: &[u8], kernel: Kernel) -> Option<Counts> {
-    if kernel.instruction_set() != InstructionSet::Avx512 || data.len() < SHORTEST {
-        return None;
-    }
+/// # Safety
+///
+/// The CPU has this kernel's features.
+pub unsafe fn count(data: &[u8]) -> Counts {
     let mut counts = [0; 256];
     let (rows, rest) = data.as_chunks::<64>();
     // Text fills only two bins. Looking for that is wasted once a batch has failed to be text.
     let mut is_ascii = true;
     for batch in rows.chunks(BATCH / 64) {
-        // SAFETY: this kernel exists only on a CPU with its features.
+        // SAFETY: the caller promises the features.
         unsafe {
             is_ascii = is_ascii && has_no_top_bit(batch);
             if is_ascii {
@@ -43,7 +40,7 @@ pub(super) fn count(data: &[u8], kernel: Kernel) -> Option<Counts> {
         }
     }
     rest.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
-    Some(counts)
+    counts
 }
 
 #[target_feature(enable = "avx512bw")]

@@ -7,9 +7,9 @@
 use std::arch::x86_64::*;
 
 use super::{GROUP, Group, Halves, WordTable, first, load_groups, opaque_one, store_groups};
-use crate::kernel::avx512::pack_words;
-use crate::kernel::{AHEAD, prefetch};
-use crate::rans::{TOTAL, Table};
+use crate::arch::avx512::pack::pack_words;
+use crate::arch::baseline::{AHEAD, prefetch};
+use crate::symbols::{TOTAL, Table};
 
 struct Tables {
     frequencies: WordTable,
@@ -18,7 +18,7 @@ struct Tables {
 }
 
 #[target_feature(enable = "avx512bw,avx512vbmi,avx512vbmi2,bmi2,popcnt")]
-pub(super) fn segment(table: &Table, symbols: &[u8], states: &mut [u32], free: &mut [u8]) -> usize {
+pub fn segment(table: &Table, symbols: &[u8], states: &mut [u32], free: &mut [u8]) -> usize {
     let tables = Tables {
         frequencies: WordTable::new(&table.frequencies),
         starts: WordTable::new(&table.starts),

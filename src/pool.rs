@@ -2,7 +2,7 @@
 
 /// Buffers are given back in the reverse order of taking, so there is one for each depth of a tree.
 #[derive(Default)]
-pub(super) struct Pool {
+pub(crate) struct Pool {
     spare: Vec<Vec<u8>>,
 }
 

@@ -28,13 +28,17 @@ macro_rules! with_few_in_registers {
 
 mod decode;
 mod encode;
+pub mod slots;
 
 #[cfg_attr(not(target_arch = "x86_64"), expect(unused_imports))]
-pub(super) use self::decode::{decode, decode_with};
-pub(super) use self::encode::encode;
-use super::MOST_LANES;
+pub use self::decode::{decode, decode_with};
+pub use self::encode::encode;
+
+/// The least state, at which each lane starts encoding and ends decoding.
+pub const LEAST_STATE: u32 = 1 << 16;
+pub const MOST_LANES: usize = 256;
 
 /// The words that one row can write or read. An index of one byte cannot leave it, so the loops
 /// check no bounds.
 type Window = [[u8; 2]; MOST_LANES];
-pub(super) const WINDOW: usize = size_of::<Window>();
+pub const WINDOW: usize = size_of::<Window>();

@@ -3,20 +3,16 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::Pairs;
-#[cfg(target_arch = "x86_64")]
-use super::avx512;
-use crate::kernel::{Kernel, prefetch};
-use crate::model::pool::Pool;
+use crate::arch::baseline::prefetch;
 
-/// The most bytes that are gathered together.
-pub(super) const BATCH: usize = super::chains::MOST;
+/// The most bytes that are gathered together, and so the most chains.
+pub const BATCH: usize = 1024;
 /// The bytes that follow the queues, so that a queue that has run out can still give a batch.
-pub(super) const PADDING: usize = BATCH + 64;
+pub const PADDING: usize = BATCH + 64;
 
 /// Where the contexts of gathered bytes come from.
 #[derive(Clone, Copy)]
-pub(super) enum Contexts<'a> {
+pub enum Contexts<'a> {
     Guide(&'a [u8]),
     /// The byte this many places before. The output starts with so many that are known.
     Behind(usize),
@@ -52,11 +48,11 @@ impl Contexts<'_> {
 
 /// The queues of a stream, which lie one after another, and the way from a context to its own.
 /// They are numbered here from the longest to the shortest.
-pub(super) struct Queues {
-    pub cluster_of: [u8; 256],
-    pub spans: Vec<Range<u32>>,
+pub struct Queues {
+    pub(in crate::arch) cluster_of: [u8; 256],
+    pub(in crate::arch) spans: Vec<Range<u32>>,
     /// Each queue's next place.
-    pub next: [u32; 256],
+    pub(in crate::arch) next: [u32; 256],
 }
 
 impl Queues {
@@ -85,26 +81,13 @@ impl Queues {
         at as usize
     }
 
-    /// Puts each byte into its queue in `dealt`.
-    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
-    pub fn deal(mut self, pairs: Pairs, dealt: &mut [u8], pool: &mut Pool, kernel: Kernel) {
-        #[cfg(target_arch = "x86_64")]
-        if avx512::deal(&mut self, pairs, dealt, pool, kernel) {
-            return;
-        }
-        for (&context, &byte) in pairs.contexts.iter().zip(pairs.bytes) {
+    pub(in crate::arch) fn deal(mut self, contexts: &[u8], bytes: &[u8], dealt: &mut [u8]) {
+        for (&context, &byte) in contexts.iter().zip(bytes) {
             dealt[self.advance(self.cluster_of[usize::from(context)])] = byte;
         }
     }
 
-    /// Undoes [`Self::deal`] for the next bytes. `dealt` ends in [`PADDING`]. A queue that runs
-    /// out gives arbitrary bytes, and [`Self::are_used_up`] then tells.
-    #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
-    pub fn gather(&mut self, dealt: &[u8], contexts: Contexts, out: &mut [u8], kernel: Kernel) {
-        #[cfg(target_arch = "x86_64")]
-        if avx512::gather(self, dealt, contexts, out, kernel) {
-            return;
-        }
+    pub(in crate::arch) fn gather(&mut self, dealt: &[u8], contexts: Contexts, out: &mut [u8]) {
         // With the clusters looked up first, the CPU learns early which bytes share a queue, and
         // need not hold each load back for the stores before it.
         let mut clusters = [0; BATCH];

@@ -1,0 +1,64 @@
+//! The loops for x86-64 since 2013.
+
+#![cfg(target_arch = "x86_64")]
+
+pub(super) mod rans;
+mod sums;
+
+use super::portable::{self, Loops};
+use crate::symbols::Table;
+
+/// Proof that the CPU has these features.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Avx2(());
+
+impl Avx2 {
+    pub fn detect() -> Result<Self, Vec<&'static str>> {
+        require!(is_x86_feature_detected: "avx2", "fma", "bmi1", "bmi2", "lzcnt", "popcnt")
+            .map(Self)
+    }
+
+    #[inline(always)]
+    pub fn vectorise<T>(self, work: impl FnOnce() -> T) -> T {
+        #[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt,popcnt")]
+        fn run<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+        // SAFETY: `self` proves the features.
+        unsafe { run(work) }
+    }
+}
+
+impl Loops for Avx2 {
+    fn encode(&self, table: &Table, symbols: &[u8], states: &mut [u32], free: &mut [u8]) -> usize {
+        if !rans::suits(states.len(), symbols.len()) {
+            return portable::rans::encode(table, symbols, states, free);
+        }
+        // SAFETY: `self` proves the features.
+        unsafe { rans::encode(table, symbols, states, free) }
+    }
+
+    fn decode(&self, table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u8]) -> usize {
+        if !rans::suits(states.len(), symbols.len()) {
+            return self.vectorise(
+                #[inline(always)]
+                || portable::rans::decode(table, input, states, symbols),
+            );
+        }
+        // SAFETY: `self` proves the features.
+        unsafe { rans::decode(table, input, states, symbols) }
+    }
+
+    fn sum_deltas(&self, width: usize, elements: &mut [u8]) {
+        let rows = elements.as_chunks_mut().0;
+        let sum_rows = match width {
+            1 => sums::sum_rows::<u8>,
+            2 => sums::sum_rows::<u16>,
+            4 => sums::sum_rows::<u32>,
+            _ => sums::sum_rows::<u64>,
+        };
+        // SAFETY: `self` proves the features.
+        unsafe { sum_rows(rows) };
+        portable::sums::sum_deltas(width, size_of_val(rows), elements);
+    }
+}

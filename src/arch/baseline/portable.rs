@@ -1,0 +1,31 @@
+//! The steps in plain Rust, which defines them.
+
+use super::GLANCE;
+
+/// Starts to bring `items[at]` into the cache. It may lie past the end.
+pub fn prefetch<T>(_items: &[T], _at: usize) {}
+
+/// A bit for each entry whose top byte is `tag`.
+#[inline(always)]
+pub fn tagged<const WIDTH: usize>(row: &[u32; WIDTH], tag: u8) -> u32 {
+    row.iter().rfold(0, |mask, &entry| mask << 1 | u32::from(entry >> 24 == tag.into()))
+}
+
+/// Puts `entry` first, and drops the last.
+#[inline(always)]
+pub fn push_front<const WIDTH: usize>(row: &mut [u32; WIDTH], entry: u32) {
+    row.copy_within(..WIDTH - 1, 1);
+    row[0] = entry;
+}
+
+/// A bit for each byte that is equal.
+#[inline(always)]
+pub fn equal(a: &[u8; GLANCE], b: &[u8; GLANCE]) -> u32 {
+    const LOW: u64 = 0x7F7F_7F7F_7F7F_7F7F;
+    a.as_chunks().0.iter().zip(b.as_chunks().0).rfold(0, |mask, (&a, &b)| {
+        let difference = u64::from_le_bytes(a) ^ u64::from_le_bytes(b);
+        let is_zero = !(((difference & LOW) + LOW) | difference | LOW);
+        // The product gathers the top bit of each byte into the top byte.
+        mask << 8 | (is_zero.wrapping_mul(0x0002_0408_1020_4081) >> 56) as u32
+    })
+}
