@@ -66,7 +66,7 @@ pub fn compress_with(content: &[u8], options: &Options) -> Result<Vec<u8>> {
 /// ```
 #[must_use]
 pub fn compress_bound(content_size: usize, options: &Options) -> usize {
-    frame::bound(content_size, options.chosen_block_size())
+    frame::bound(content_size, stream::Cutter::new(options).shortest)
 }
 
 /// Decompresses an archive, or several that are concatenated, however large the content.

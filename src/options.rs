@@ -12,8 +12,9 @@ use crate::normalise::Normaliser;
 
 /// How to compress or decompress.
 ///
-/// An archive's bytes depend on the content, the level, the block size and the normaliser, and on
-/// nothing else. Decompression uses only the kernel, the threads and the output limit.
+/// An archive's bytes depend on the content, the level, the block size, whether it is rsyncable
+/// and the normaliser, and on nothing else. Decompression uses only the kernel, the threads and the
+/// output limit.
 ///
 /// ```
 /// let options = ranz::Options::new().level(1)?.block_size(64 << 10)?.threads(4);
@@ -26,6 +27,7 @@ use crate::normalise::Normaliser;
 pub struct Options {
     pub(crate) settings: Settings,
     block_size: Option<usize>,
+    pub(crate) rsyncable: bool,
     pub(crate) threads: usize,
     pub(crate) max_output: u64,
 }
@@ -46,7 +48,7 @@ impl Options {
             kernel: Kernel::best(),
             normaliser: Normaliser::default(),
         };
-        Self { settings, block_size: None, threads: 1, max_output: u64::MAX }
+        Self { settings, block_size: None, rsyncable: false, threads: 1, max_output: u64::MAX }
     }
 
     /// Sets the level.
@@ -70,6 +72,15 @@ impl Options {
         check("block size", bytes, Self::BLOCK_SIZES)?;
         self.block_size = Some(bytes);
         Ok(self)
+    }
+
+    /// Cuts blocks by their content, so that an edit changes only the blocks near it.
+    ///
+    /// `rsync` and deduplicating stores then find most of a changed file's archive unchanged.
+    /// Blocks hold from three quarters of the block size to one and a half times it.
+    pub fn rsyncable(mut self, rsyncable: bool) -> Self {
+        self.rsyncable = rsyncable;
+        self
     }
 
     /// Sets the kernel, which changes only the speed.

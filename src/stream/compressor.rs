@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::Write;
 
+use super::cut::Cutter;
 use super::pipeline::{Job, Pool};
 use crate::error::{Error, Result};
 use crate::frame::{Buffer, Packer, Piece, Source, Summary, Tally, Window};
@@ -12,6 +13,16 @@ use crate::options::Options;
 struct Worker {
     packer: Packer,
     content: Buffer,
+}
+
+/// What comes after some content.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Then {
+    /// At least one more byte.
+    More,
+    /// Perhaps more, but the block ends here.
+    Flush,
+    End,
 }
 
 /// Compresses one input after another, reusing its tables and buffers.
@@ -44,7 +55,8 @@ impl Compressor {
     pub fn compress(&mut self, content: &[u8], archive: &mut Vec<u8>) -> Result<()> {
         let mut tally = Tally::default();
         archive.clear();
-        self.append_blocks(content, true, &mut tally, archive).inspect_err(|_| archive.clear())?;
+        self.append_blocks(content, Then::End, &mut tally, archive)
+            .inspect_err(|_| archive.clear())?;
         tally.finish(archive);
         Ok(())
     }
@@ -67,8 +79,8 @@ impl Compressor {
         input: impl Source + Send,
         mut output: impl Write + Send,
     ) -> Result<Summary> {
-        let block_size = self.options.chosen_block_size();
-        let mut splitter = Splitter { input, block_size, next_byte: None, is_over: false };
+        let cutter = Cutter::new(&self.options);
+        let mut splitter = Splitter { input, cutter, ahead: Vec::new(), is_over: false };
         let mut tally = Tally::default();
         self.run(|buffer| splitter.next(buffer), &mut tally, &mut output)?;
         let mut end = Vec::new();
@@ -77,29 +89,37 @@ impl Compressor {
         Ok(summary)
     }
 
-    /// Appends `content` as the next blocks of a frame.
+    /// Appends `content` as the next blocks of a frame, and returns how much of it they hold: all,
+    /// unless more follows and the last cut depends on it.
     pub(super) fn append_blocks(
         &mut self,
         content: &[u8],
-        ends_frame: bool,
+        then: Then,
         tally: &mut Tally,
         archive: &mut Vec<u8>,
-    ) -> Result<()> {
-        let mut chunks = content.chunks(self.options.chosen_block_size());
-        let is_parallel = self.options.threads > 1 && chunks.len() > 1;
-        let mut next = || chunks.next().map(|block| (block, ends_frame && chunks.len() == 0));
-        if is_parallel {
+    ) -> Result<usize> {
+        let (cutter, mut rest) = (Cutter::new(&self.options), content);
+        let mut next = || {
+            let size = if rest.len() + usize::from(then == Then::More) > cutter.longest {
+                cutter.cut(rest)
+            } else {
+                Some(rest.len()).filter(|&size| size > 0 && then != Then::More)?
+            };
+            Some((rest.split_off(..size)?, then == Then::End && rest.is_empty()))
+        };
+        if self.options.threads > 1 && content.len() > cutter.longest {
             let take = |_: &mut Buffer| {
                 Ok(next().map(|(block, last)| (Piece::lent(block, block.len()), last)))
             };
-            return self.run(take, tally, archive);
+            self.run(take, tally, archive)?;
+        } else {
+            // One thread can code straight into the archive.
+            let (packer, settings) = (&mut self.pool.worker().packer, self.options.settings);
+            while let Some((block, is_last)) = next() {
+                tally.add(&packer.pack(block, tally.content_size, is_last, settings, archive)?);
+            }
         }
-        // One thread can code straight into the archive.
-        let (packer, settings) = (&mut self.pool.worker().packer, self.options.settings);
-        while let Some((block, is_last)) = next() {
-            tally.add(&packer.pack(block, tally.content_size, is_last, settings, archive)?);
-        }
-        Ok(())
+        Ok(content.len() - rest.len())
     }
 
     /// Codes and writes each block that `next` gives, along with whether it is the last.
@@ -140,11 +160,12 @@ impl fmt::Debug for Compressor {
     }
 }
 
-/// Cuts a source into blocks, reading one byte ahead to learn which is the last.
+/// Cuts a source into blocks, reading one byte past the longest to learn which is the last.
 struct Splitter<S> {
     input: S,
-    block_size: usize,
-    next_byte: Option<u8>,
+    cutter: Cutter,
+    /// What has been read beyond the last cut.
+    ahead: Vec<u8>,
     is_over: bool,
 }
 
@@ -153,16 +174,20 @@ impl<S: Source> Splitter<S> {
         if self.is_over {
             return Ok(None);
         }
-        buffer.clear();
-        if let Some(byte) = self.next_byte {
-            buffer.resize(1)[0] = byte;
-        } else if let Some(window) = self.input.lend_next(self.block_size) {
-            return Ok(Some((Piece::lent(window, self.block_size), false)));
+        let longest = self.cutter.longest;
+        // A window's length is set before its bytes are seen, so it cannot be cut by content.
+        if self.cutter.is_fixed()
+            && self.ahead.is_empty()
+            && let Some(window) = self.input.lend_next(longest)
+        {
+            return Ok(Some((Piece::lent(window, longest), false)));
         }
-        buffer.fill_to(self.block_size + 1, &mut self.input).map_err(Error::Read)?;
-        self.next_byte = buffer.get(self.block_size).copied();
-        self.is_over = self.next_byte.is_none();
-        let size = buffer.len().min(self.block_size);
+        buffer.clear();
+        buffer.resize(self.ahead.len()).copy_from_slice(&self.ahead);
+        buffer.fill_to(longest + 1, &mut self.input).map_err(Error::Read)?;
+        self.is_over = buffer.len() <= longest;
+        let size = if self.is_over { buffer.len() } else { self.cutter.cut(buffer) };
+        buffer[size..].clone_into(&mut self.ahead);
         Ok((size > 0).then_some((Piece::copied(size), self.is_over)))
     }
 }

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::{Compressor, Fuse};
+use super::compressor::Then;
+use super::{Compressor, Cutter, Fuse};
 use crate::frame::Tally;
 use crate::options::Options;
 
@@ -51,7 +52,7 @@ impl<W: Write> Encoder<W> {
             output,
             compressor: Compressor::new(options),
             tally: Tally::default(),
-            batch_size: options.chosen_block_size().saturating_mul(options.threads),
+            batch_size: Cutter::new(options).longest.saturating_mul(options.threads),
             content: Vec::new(),
             coded: Vec::new(),
             written: 0,
@@ -74,21 +75,22 @@ impl<W: Write> Encoder<W> {
     /// # Errors
     /// The inner writer or a heuristic normaliser fails.
     pub fn finish(mut self) -> io::Result<W> {
-        self.code(None, true)?;
+        self.code(None, Then::End)?;
         self.tally.finish(&mut self.coded);
         self.drain()?;
         retry(|| self.output.flush())?;
         Ok(self.output)
     }
 
-    /// Codes `content`, or if there is none what has been gathered.
-    fn code(&mut self, content: Option<&[u8]>, ends_frame: bool) -> io::Result<()> {
+    /// Codes `content`, or if there is none what has been gathered. Returns how much it took.
+    fn code(&mut self, content: Option<&[u8]>, then: Then) -> io::Result<usize> {
         self.fuse.check()?;
         let content = content.unwrap_or(&self.content);
-        (self.compressor.append_blocks(content, ends_frame, &mut self.tally, &mut self.coded))
-            .map_err(|error| self.fuse.blow(error))?;
-        self.content.clear();
-        Ok(())
+        let taken =
+            (self.compressor.append_blocks(content, then, &mut self.tally, &mut self.coded))
+                .map_err(|error| self.fuse.blow(error))?;
+        self.content.drain(..taken.min(self.content.len()));
+        Ok(taken)
     }
 
     fn drain(&mut self) -> io::Result<()> {
@@ -109,20 +111,19 @@ impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         // A full batch waits for one more byte, which shows that it does not end the frame.
         if self.content.len() == self.batch_size && !bytes.is_empty() {
-            self.code(None, false)?;
+            self.code(None, Then::More)?;
         }
         self.drain()?;
         let count = bytes.len().min(self.batch_size - self.content.len());
         if count == self.batch_size && count < bytes.len() {
-            self.code(Some(&bytes[..count]), false)?;
-        } else {
-            self.content.extend_from_slice(&bytes[..count]);
+            return self.code(Some(&bytes[..count]), Then::More);
         }
+        self.content.extend_from_slice(&bytes[..count]);
         Ok(count)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.code(None, false)?;
+        self.code(None, Then::Flush)?;
         self.drain()?;
         retry(|| self.output.flush())
     }

@@ -1,6 +1,7 @@
 //! Whole archives: in memory, in parallel, and through `Read`, `Write` and `Seek`.
 
 mod compressor;
+mod cut;
 mod decoder;
 mod decompressor;
 mod encoder;
@@ -12,6 +13,7 @@ mod seek;
 use std::io::{self, BufRead};
 
 pub use compressor::Compressor;
+pub(crate) use cut::Cutter;
 pub use decoder::Decoder;
 pub use decompressor::Decompressor;
 pub use encoder::Encoder;
