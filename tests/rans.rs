@@ -1,5 +1,7 @@
 //! Every encoder kernel against every decoder kernel, on sound and on damaged streams.
 
+use std::io::{self, Write};
+
 use fastrand::Rng;
 use ranz::rans::{Decoder, Encoder, Lanes, TOTAL, Table};
 use ranz::{Error, Kernel};
@@ -63,6 +65,19 @@ fn assert_kernels_agree(lanes: Lanes, segments: &[(Table, Vec<u8>)]) {
             "{case}"
         );
     }
+}
+
+/// The harness swallows what a passing test prints, but not what it writes to standard error.
+#[test]
+fn each_kernel_is_tested_or_said_not_to_be() {
+    let mut tested = Vec::new();
+    for name in Kernel::NAMES {
+        match name.parse::<Kernel>() {
+            Ok(kernel) => tested.push(kernel),
+            Err(why) => writeln!(io::stderr(), "warning: every test SKIPS {name}: {why}").unwrap(),
+        }
+    }
+    assert!(tested == Kernel::available() && tested.contains(&Kernel::PORTABLE));
 }
 
 #[test]

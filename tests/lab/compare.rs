@@ -1,10 +1,8 @@
 //! `ranz-lab compare`, run as a user runs it.
-#![cfg(feature = "lab")]
 
-mod lab_common;
-
-use lab_common::{Lab, assert_near, fields, list, mixed, noise, number, row, skewed, succeed};
 use ranz::{Kernel, Normaliser, Options, histogram};
+
+use crate::support::{Lab, assert_near, fields, list, mixed, noise, number, row, skewed, succeed};
 
 const SPLIT: [&str; 4] =
     ["entropy_bytes", "normalisation_loss_bytes", "table_bytes", "framing_bytes"];

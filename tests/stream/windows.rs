@@ -1,11 +1,10 @@
 //! Sources that lend their bytes.
 
-mod common;
-
 use std::io::{self, ErrorKind, Read};
 
-use common::{blocks_of, pack, places, text};
 use ranz::{Compressor, Decompressor, Error, Source, Window};
+
+use crate::common::{blocks_of, pack, places, text};
 
 /// Lends windows that are copied when opened. The one at `faulty` fails or comes up short.
 struct Lender<'a> {

@@ -1,13 +1,12 @@
 //! The `Read`, `Write` and `Seek` adapters and the pipeline, on awkward readers and writers.
 
-mod common;
-
 use std::collections::HashSet;
 use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::thread::{self, ThreadId};
 
-use common::{blocks_of, pack, places, text};
 use ranz::{Compressor, Decoder, Decompressor, Encoder, Error, Options, SeekDecoder};
+
+use crate::common::{blocks_of, pack, places, text};
 
 /// Moves a few bytes at a time, and often fails with the given kind instead.
 struct Fitful<T>(T, ErrorKind, fastrand::Rng);

@@ -1,11 +1,9 @@
 //! `ranz-lab bench`, run as a user runs it. No test depends on how fast anything is.
-#![cfg(feature = "lab")]
 
-mod lab_common;
-
-use lab_common::{Lab, assert_near, fields, list, mixed, noise, number, row, skewed};
 use ranz::{Kernel, Options};
 use serde_json::Value;
+
+use crate::support::{Lab, assert_near, fields, list, mixed, noise, number, row, skewed};
 
 const QUICK: &str = "bench --levels 1 --kernels portable";
 

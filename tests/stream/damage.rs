@@ -1,11 +1,10 @@
 //! Damaged archives: every decoder refuses them, and recovery saves what is intact.
 
-mod common;
-
 use std::io::{Cursor, Read, Write};
 
-use common::{blocks_of, noise, pack, places, reorder, text};
 use ranz::{Decoder, Decompressor, Encoder, Error, Options, SeekDecoder};
+
+use crate::common::{blocks_of, noise, pack, places, reorder, text};
 
 type Losses = Vec<(usize, Option<usize>)>;
 
@@ -191,7 +190,7 @@ fn recovery_saves_every_block_that_a_burst_of_damage_misses() {
         let end = archive.len().min(start + rng.usize(8..=8 << (round % 10)));
         let filler = noise([0, end - start, rng.usize(..5000)][round % 3], rng.u64(..));
         let damaged = [&archive[..start], &filler, &archive[end..]].concat();
-        let survives = |place: &&common::Place| {
+        let survives = |place: &&crate::common::Place| {
             let record = &archive[place.record.clone()];
             memchr::memmem::find(&damaged, record).is_some()
         };

@@ -1,12 +1,11 @@
 //! What the levels that find repeats promise, through the public API.
 
-mod common;
-
 use std::ops::RangeInclusive;
 
-use common::noise;
 use fastrand::Rng;
 use ranz::{Compressor, Kernel, Layout, Options};
+
+use crate::common::noise;
 
 const LEVELS: RangeInclusive<u8> = 4..=9;
 

@@ -1,12 +1,11 @@
 //! The heuristics against the real FSE, and against their rules written as plain scans.
 
-#[path = "vectors/real_fse.rs"]
-mod real_fse;
-
 use std::cmp::Reverse;
 
 use fastrand::Rng;
 use ranz::normalise::Normaliser;
+
+use crate::real_fse;
 
 /// Up to 256 counts in a few tiers, which is what drives heuristics into their corners.
 fn random_counts(rng: &mut Rng) -> Vec<u64> {

@@ -1,13 +1,11 @@
 //! `ranz-lab inspect`, run as a user runs it.
-#![cfg(feature = "lab")]
-
-mod lab_common;
 
 use std::io::Write;
 
-use lab_common::{Lab, assert_near, fields, list, mixed, noise, number, skewed, succeed};
 use ranz::{Layout, Options};
 use serde_json::Value;
+
+use crate::support::{Lab, assert_near, fields, list, mixed, noise, number, skewed, succeed};
 
 const PARTS: [&str; 4] = ["table_bytes", "payload_bytes", "stored_bytes", "header_bytes"];
 

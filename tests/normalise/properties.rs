@@ -46,7 +46,10 @@ fn random_input(rng: &mut Rng) -> (Vec<u64>, u32) {
 fn assert_valid(normaliser: Normaliser, counts: &[u64], total: u32, table: &[u32]) {
     let sum: u64 = table.iter().map(|&frequency| u64::from(frequency)).sum();
     let same_support = counts.iter().map(|&c| c > 0).eq(table.iter().map(|&f| f > 0));
-    assert!(sum == total.into() && same_support, "{normaliser}: {counts:?} to {total}: {table:?}");
+    assert!(
+        sum == u64::from(total) && same_support,
+        "{normaliser}: {counts:?} to {total}: {table:?}"
+    );
 }
 
 /// The table with the greatest product of `frequency^count`; of several, the greatest in order.

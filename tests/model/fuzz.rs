@@ -1,10 +1,9 @@
 //! The fuzz targets' checks on seeded inputs, quick enough for every run.
 
-mod invariants;
-#[path = "../corpus/kinds.rs"]
-mod kinds;
-
 use fastrand::Rng;
+
+use crate::invariants;
+use crate::kinds;
 
 fn golden_archives() -> Vec<Vec<u8>> {
     let folder =

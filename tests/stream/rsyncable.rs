@@ -1,12 +1,11 @@
 //! Blocks that are cut by their content.
 
-mod common;
-
 use std::collections::HashSet;
 use std::io::Write;
 
-use common::{blocks_of, noise, places, text};
 use ranz::{Compressor, Encoder, Options};
+
+use crate::common::{blocks_of, noise, places, text};
 
 const BLOCK: usize = 32 << 10;
 const LENGTH: usize = 50 * BLOCK;

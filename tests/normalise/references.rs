@@ -1,8 +1,8 @@
 //! The normalisers against tables that other code produced.
 
-mod vectors;
-
 use ranz::normalise::{Normaliser, gap, improving_move, normalise};
+
+use crate::vectors;
 
 #[test]
 fn optimal_gives_every_reference_table() {

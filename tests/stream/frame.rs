@@ -1,11 +1,10 @@
 //! The frame's bytes and sizes, through the one-shot calls.
 
-mod common;
-
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
-use common::{blocks_of, noise, pack, places, text};
 use ranz::{Compressor, Decompressor, Encoder, Error, Kernel, Options, SeekDecoder};
+
+use crate::common::{blocks_of, noise, pack, places, text};
 
 /// A record as `docs/format.md` spells it, from the fields between its marker and its checksum.
 fn record(fields: &[u8], checksum: u32, body: &[u8]) -> Vec<u8> {

@@ -1,5 +1,4 @@
 //! `ranz-lab normalise`, run as a user runs it.
-#![cfg(feature = "lab")]
 
 use std::io::Write;
 use std::process::{Child, Command, Output, Stdio};
@@ -65,7 +64,7 @@ gap         9.4996e-3 nats (1.3705e-2 bits) per symbol above the optimum
 best move   one unit from symbol 3 to symbol 0 saves 9.4996e-3 nats
 ";
     assert_eq!(success("--total 8 --normaliser fse 10 3 0 3", b"").0, expected);
-    assert!(include_str!("../docs/lab.md").contains(expected));
+    assert!(include_str!("../../docs/lab.md").contains(expected));
     assert!(success("10 3 3", b"").0.ends_with("0: the table is optimal\n"));
 }
 

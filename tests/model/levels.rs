@@ -1,9 +1,8 @@
 //! What each level finds by itself, and that none loses to level 1.
 
-#[path = "../corpus/kinds.rs"]
-mod kinds;
-
 use ranz::{Kernel, Layout, Options};
+
+use crate::kinds;
 
 fn pack(content: &[u8], level: u8) -> Vec<u8> {
     let archive = ranz::compress_with(content, &Options::new().level(level).unwrap()).unwrap();

@@ -1,0 +1,8 @@
+//! `ranz-lab`, run as a user runs it.
+#![cfg(feature = "lab")]
+
+mod bench;
+mod compare;
+mod inspect;
+mod normalise;
+mod support;
