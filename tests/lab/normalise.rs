@@ -97,16 +97,15 @@ fn reads_counts_as_people_type_and_save_them() {
     for text in [
         "1200 0 35 7",
         "1200,0,35,7",
-        " 1200, 0, 35, 7,\n",
+        " 1200, 0,\t35, 7\n\n",
         "1200;0;35;7",
         "1200\t0\t35\t7",
-        "1200\r\n0\r\n\r\n35\r\n7\r\n\x1a",
+        "1200\r\n0\r\n35\r\n7\r\n\x1a",
         "1200\r0\r35\r7",
         "\u{feff}[1200,0,35,7]",
         "[\n  1200,\n  0\n, 35,\n  7\n]\n",
         "(1200 0 35 7)",
         "\"1200\",\"0\",\"35\",\"7\"",
-        ",,,\n1200,0,35,7\n,,,\n",
         "1200.0 0.000 +35 7\u{a0}",
         "1.200000000000000000e+03 0e0 3.500E+01 70e-1",
     ] {
@@ -139,6 +138,31 @@ fn says_how_it_read_doubtful_text() {
     assert!(assert_read(b"100,200,300", &[100, 200, 300]).contains("read as 3 counts"));
     assert!(assert_read(b"10,3 4", &[10, 3, 4]).contains("\"10,3\" was read as 2 counts"));
     assert!(assert_read(b"1 2\n3 4", &[1, 2, 3, 4]).contains("both columns"));
+}
+
+#[test]
+fn never_drops_an_empty_cell_in_silence() {
+    for (text, line) in [
+        ("1,2,3,", 1),
+        (" 1, 2, 3, \n", 1),
+        ("1;2;3;", 1),
+        ("1,\n2,\n3", 1),
+        ("1\n2\n3,\r\n", 3),
+        ("[1,\n2,3,]", 2),
+        ("\"1\",\"2\",\"3\",", 1),
+        (",,,\n1,2,3", 1),
+        ("1,2,3\n,,\n", 2),
+        ("1\t2\t3\t", 1),
+        ("1\t\t2\t3", 1),
+        ("\t1\t2\t3", 1),
+        ("1\n2\n\n3", 3),
+    ] {
+        let note = assert_read(text.as_bytes(), &[1, 2, 3]);
+        assert!(note.contains(&format!("line {line}: empty cells")), "{text:?}: {note}");
+    }
+    assert!(success("1,2,", b"").1.contains("were skipped"));
+    let notes = assert_read(b"100,200,300,", &[100, 200, 300]);
+    assert!(notes.contains("read as 3 counts") && notes.contains("were skipped"), "{notes}");
 }
 
 #[test]

@@ -94,7 +94,7 @@ fn read_counts(arguments: &[String]) -> Result<Vec<u64>> {
         arguments.join(" ")
     };
     let reading = counts::parse(&text)?;
-    if let Some(note) = reading.note {
+    for note in reading.notes {
         tell(format_args!("note: {note}"));
     }
     Ok(reading.counts)

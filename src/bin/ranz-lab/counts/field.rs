@@ -25,18 +25,23 @@ fn is_separator(c: char) -> bool {
 
 /// Splits at white space, commas and semicolons, except inside double quotes. With `rows`, each
 /// line is a row of cells; otherwise a line break is only white space.
-pub fn split(mut rest: &str, rows: bool) -> Vec<Field<'_>> {
-    let mut fields = Vec::new();
+///
+/// Also returns the first line on which it skipped what may be an empty cell.
+pub fn split(mut rest: &str, rows: bool) -> (Vec<Field<'_>>, Option<usize>) {
+    let (mut fields, mut skipped) = (Vec::new(), None);
     let mut line = 1;
     loop {
         let (gap, tail) = rest.split_at(rest.find(|c| !is_separator(c)).unwrap_or(rest.len()));
         let last_line = line + gap.matches('\n').count();
-        if let Some(offset) = empty_cell(gap, !fields.is_empty(), !tail.is_empty(), rows) {
+        let (after_count, before_count) = (!fields.is_empty(), !tail.is_empty());
+        if let Some(offset) = empty_cell(gap, after_count, before_count, rows) {
             fields.push(Field { text: "", gap, line: line + offset });
+        } else if let Some(offset) = doubtful_cell(gap, after_count, before_count, rows) {
+            skipped.get_or_insert(line + offset);
         }
         line = last_line;
         if tail.is_empty() {
-            return fields;
+            return (fields, skipped);
         }
         let mut quoted = false;
         let end = tail.find(|c| {
@@ -62,6 +67,23 @@ fn empty_cell(gap: &str, after_count: bool, before_count: bool, rows: bool) -> O
         }
         _ => (delimiters(gap) > usize::from(after_count)).then_some(0),
     }
+}
+
+/// On which of its lines a gap holds what a spreadsheet would mean as an empty cell, but a person
+/// as layout: a delimiter that ends a row, a spare tab, or a row with no count.
+fn doubtful_cell(gap: &str, after_count: bool, before_count: bool, rows: bool) -> Option<usize> {
+    if !rows {
+        return gap.split('\n').position(|line| !before_count && line.contains(is_delimiter));
+    }
+    let last = gap.matches('\n').count();
+    gap.split('\n').enumerate().position(|(at, line)| {
+        let is_inside = after_count && before_count;
+        let delimiters = match line.matches(is_delimiter).count() {
+            0 => line.matches('\t').count(),
+            count => count,
+        };
+        delimiters > usize::from(is_inside && last == 0) || (is_inside && 0 < at && at < last)
+    })
 }
 
 pub fn is_digits(text: &str) -> bool {

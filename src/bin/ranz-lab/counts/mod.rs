@@ -10,7 +10,7 @@ pub use encoding::decode;
 pub struct Reading {
     pub counts: Vec<u64>,
     /// How the text was read, if it has another, unlikely reading.
-    pub note: Option<String>,
+    pub notes: Vec<String>,
 }
 
 /// The error is a message that names the text at fault.
@@ -19,14 +19,17 @@ pub fn parse(text: &str) -> Result<Reading, String> {
     // Joined files leave byte-order marks inside, and DOS ends a file with Ctrl-Z.
     let text = text.trim_end_matches('\x1a').replace('\u{feff}', " ");
     let listed = without_brackets(&text);
-    let fields = field::split(listed.as_deref().unwrap_or(&text), listed.is_none());
+    let (fields, skipped) = field::split(listed.as_deref().unwrap_or(&text), listed.is_none());
     if fields.is_empty() {
         return Err("no counts were given".to_owned());
     }
     // Brackets settle what commas and lines mean.
     let note = if listed.is_some() { None } else { layout::check(&fields)? };
     let counts = fields.iter().map(|field| field.count()).collect::<Result<_, _>>()?;
-    Ok(Reading { counts, note })
+    let skipped = skipped.map(|line| {
+        format!("line {line}: empty cells from here on were skipped; write 0 for none")
+    });
+    Ok(Reading { counts, notes: note.into_iter().chain(skipped).collect() })
 }
 
 /// The inside of a bracketed list, on its original lines.
