@@ -137,7 +137,7 @@ pub enum Error {
         /// The CRC-32 of what was decoded.
         computed: u32,
     },
-    /// The content is longer than the caller allows.
+    /// The output is longer than the caller allows, or has room for.
     #[non_exhaustive]
     OutputTooLarge {
         /// The most bytes allowed.
@@ -204,7 +204,7 @@ impl fmt::Display for Error {
                 write!(f, "checksum mismatch (recorded {recorded:08x}, computed {computed:08x})")
             }
             Self::OutputTooLarge { limit } => {
-                write!(f, "the content is longer than the limit of {limit} bytes")
+                write!(f, "the output is longer than the limit of {limit} bytes")
             }
             Self::Read(error) => write!(f, "cannot read: {error}"),
             Self::Write(error) => write!(f, "cannot write: {error}"),
@@ -212,9 +212,72 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+/// The message already includes that of the source, so that one line says everything.
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match self {
+            Self::Read(error) | Self::Write(error) => Some(error),
+            Self::Damaged { cause, .. } => Some(&**cause),
+            _ => None,
+        }
+    }
+}
+
+/// What a caller can do about an [`Error`]. A fault keeps its kind from one version to the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An option, a name, counts or a table that the call cannot work with.
+    InvalidInput,
+    /// The input is something other than a ranz archive.
+    NotAnArchive,
+    /// The archive ends too soon.
+    Truncated,
+    /// The archive breaks a rule of the format, fails a checksum or is followed by rubbish.
+    Damaged,
+    /// The archive needs a newer ranz, or the kernel another CPU.
+    Unsupported,
+    /// The output is over the limit, or does not fit in the slice.
+    OutputTooLarge,
+    /// The reader or the writer failed, or memory ran out. The source is an [`io::Error`].
+    Io,
+}
 
 impl Error {
+    /// What kind of error this is.
+    ///
+    /// ```
+    /// let error = ranz::decompress(b"plain text").unwrap_err();
+    /// assert_eq!(error.kind(), ranz::ErrorKind::NotAnArchive);
+    /// ```
+    #[must_use]
+    pub fn kind(&self) -> ErrorKind {
+        match self {
+            Self::NoSymbols
+            | Self::TotalTooSmall { .. }
+            | Self::HeuristicFailed { .. }
+            | Self::InvalidTable { .. }
+            | Self::UnknownName { .. }
+            | Self::InvalidOption { .. } => ErrorKind::InvalidInput,
+            Self::NotAnArchive { .. } => ErrorKind::NotAnArchive,
+            Self::Truncated { .. } => ErrorKind::Truncated,
+            Self::Damaged { cause, .. } => match cause.kind() {
+                kind @ (ErrorKind::Unsupported | ErrorKind::Io) => kind,
+                _ => ErrorKind::Damaged,
+            },
+            Self::Malformed { .. }
+            | Self::TrailingRubbish { .. }
+            | Self::OutOfSequence { .. }
+            | Self::ChecksumMismatch { .. } => ErrorKind::Damaged,
+            Self::KernelUnavailable { .. }
+            | Self::ReservedValue { .. }
+            | Self::UnknownVersion { .. }
+            | Self::UnknownFlags { .. } => ErrorKind::Unsupported,
+            Self::OutputTooLarge { .. } => ErrorKind::OutputTooLarge,
+            Self::Read(_) | Self::Write(_) => ErrorKind::Io,
+        }
+    }
+
     /// This error as the fault of the record at `offset`.
     pub(crate) fn at(self, offset: u64) -> Self {
         Self::Damaged { offset, cause: Box::new(self) }

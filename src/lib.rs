@@ -12,6 +12,7 @@
 //! | Code a slice | [`compress`], [`decompress`]; with [`Options`], [`compress_with`], [`decompress_with`] |
 //! | Code many slices, or a whole stream on several threads | [`Compressor`], [`Decompressor`] |
 //! | Write or read a piece at a time | [`Encoder`], [`Decoder`] |
+//! | Read an archive as it is made, or write one to be decoded | [`read::Encoder`], [`write::Decoder`] |
 //! | Read part of an archive | [`SeekDecoder`] |
 //! | Salvage or examine an archive | [`recover`], [`inspect`] |
 //! | Build a coder of your own | [`histogram`], [`normalise`], [`rans`] |
@@ -33,7 +34,7 @@ mod symbols;
 
 pub use arch::Kernel;
 pub use entropy::TableUse;
-pub use error::{Error, Result};
+pub use error::{Error, ErrorKind, Result};
 pub use frame::{Source, Summary, Window};
 pub use model::Layout;
 pub use normalise::Normaliser;
@@ -41,6 +42,18 @@ pub use options::Options;
 pub use stream::{
     BlockInfo, Compressor, Decoder, Decompressor, Encoder, Loss, SeekDecoder, inspect, recover,
 };
+
+/// The adapters that are a [`Read`](std::io::Read).
+pub mod read {
+    pub use crate::stream::Decoder;
+    pub use crate::stream::read_encoder::Encoder;
+}
+
+/// The adapters that are a [`Write`](std::io::Write).
+pub mod write {
+    pub use crate::stream::Encoder;
+    pub use crate::stream::write_decoder::Decoder;
+}
 
 /// Compresses `content` with the default options.
 #[must_use]

@@ -23,6 +23,11 @@ impl Buffer {
         self.len = 0;
     }
 
+    pub fn remove_first(&mut self, count: usize) {
+        self.storage[self.start..][..self.len].copy_within(count.., 0);
+        self.len -= count;
+    }
+
     /// Sets the length and gives the bytes, of which any new ones are arbitrary.
     pub fn resize(&mut self, len: usize) -> &mut [u8] {
         if len > self.capacity() {
@@ -38,14 +43,15 @@ impl Buffer {
     }
 
     /// Reads until the length is `len` or the source ends, growing only as bytes arrive.
+    /// Those that arrive before an error are kept.
     pub fn fill_to(&mut self, len: usize, source: &mut impl Source) -> io::Result<()> {
         while self.len < len {
-            let filled = self.len;
+            let mut filled = self.len;
             let step = self.capacity().max(filled * GROWTH).max(FIRST_READ).min(len);
-            let count = fill(source, &mut self.resize(step)[filled..]);
-            self.len = filled + count.as_ref().unwrap_or(&0);
-            if filled + count? < step {
-                break;
+            let outcome = fill(source, self.resize(step), &mut filled);
+            self.len = filled;
+            if filled < step {
+                return outcome;
             }
         }
         Ok(())

@@ -1,6 +1,7 @@
 //! Walks an archive from the front, checking everything but the bodies of its blocks.
 
 use std::io::{Read, Seek};
+use std::mem;
 
 use super::Summary;
 use super::block::Block;
@@ -10,15 +11,19 @@ use super::index::Tally;
 use super::source::{Piece, Source, fill};
 use crate::error::{Error, Result};
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 enum Due {
     Frame,
     Record,
     EndRecord,
+    /// The body of this end record.
+    Index(Block),
     Nothing,
 }
 
 /// Gives the blocks of an archive in order. It reads no byte before it needs it.
+///
+/// A call that the input fails keeps what it has read, and can be made again.
 pub(crate) struct Reader<R> {
     pub input: R,
     /// Stop at the end of the first frame.
@@ -28,12 +33,17 @@ pub(crate) struct Reader<R> {
     max_output: u64,
     due: Due,
     tally: Tally,
+    /// A header, of which `header_len` bytes have arrived.
+    header: [u8; Header::MAX_SIZE],
+    header_len: usize,
+    index: Buffer,
 }
 
 impl<R: Source> Reader<R> {
     pub fn new(input: R, max_output: u64) -> Self {
-        let (summary, tally) = Default::default();
-        Self { input, single_frame: false, summary, max_output, due: Due::Frame, tally }
+        let (single_frame, summary, tally, header, header_len, index) = Default::default();
+        let due = Due::Frame;
+        Self { input, single_frame, summary, max_output, due, tally, header, header_len, index }
     }
 
     /// The next block, whose body must be taken before this is called again.
@@ -47,7 +57,10 @@ impl<R: Source> Reader<R> {
                     if record.header.kind != Kind::End {
                         return self.accept(&record).map(|()| Some(record));
                     }
-                    self.check_end(&record)?;
+                    self.due = Due::Index(record);
+                }
+                Due::Index(end) => {
+                    self.check_end(&end)?;
                     self.close_frame();
                 }
             }
@@ -56,12 +69,11 @@ impl<R: Source> Reader<R> {
 
     /// Whether the frame may hold another block.
     pub fn expects_block(&self) -> bool {
-        self.due == Due::Record
+        matches!(self.due, Due::Record)
     }
 
-    /// Makes `buffer` the record's body.
+    /// Completes the record's body in `buffer`, which holds what has arrived of it so far.
     pub fn read_body(&mut self, record: &Block, buffer: &mut Buffer) -> Result<()> {
-        buffer.clear();
         buffer.fill_to(record.header.body_size, &mut self.input).map_err(Error::Read)?;
         self.advance(buffer.len(), record.header.body_size)
     }
@@ -69,10 +81,10 @@ impl<R: Source> Reader<R> {
     /// The record's body: lent if the input will, and otherwise in `buffer`.
     pub fn take_body(&mut self, record: &Block, buffer: &mut Buffer) -> Result<Piece<R::Window>> {
         let size = record.header.body_size;
+        buffer.clear();
         match self.input.lend_next(size) {
             Some(window) => {
                 // Room for any body of such a block spares the page faults of growing later.
-                buffer.clear();
                 buffer.resize(record.header.content_size);
                 self.advance(size, size).map(|()| Piece::lent(window, size))
             }
@@ -88,14 +100,26 @@ impl<R: Source> Reader<R> {
         Ok(())
     }
 
+    /// Reads a header whose size `size_from` tells from its start, or as much as there is of it.
+    fn read_header(&mut self, size_from: impl Fn(&[u8]) -> usize) -> Result<usize> {
+        loop {
+            let wanted = size_from(&self.header[..self.header_len]);
+            let is_whole = wanted <= self.header_len;
+            fill(&mut self.input, &mut self.header[..wanted], &mut self.header_len)
+                .map_err(Error::Read)?;
+            if is_whole || self.header_len < wanted {
+                return Ok(mem::take(&mut self.header_len));
+            }
+        }
+    }
+
     fn open_frame(&mut self) -> Result<()> {
-        let mut bytes = [0; FRAME_HEADER.len()];
-        let count = fill(&mut self.input, &mut bytes).map_err(Error::Read)?;
+        let count = self.read_header(|_| FRAME_HEADER.len())?;
         if count == 0 && self.summary.frames > 0 {
             self.due = Due::Nothing;
             return Ok(());
         }
-        check_frame_header(&bytes[..count], self.summary.archive_size)?;
+        check_frame_header(&self.header[..count], self.summary.archive_size)?;
         self.summary.archive_size += count as u64;
         self.summary.frames += 1;
         self.tally = Tally::default();
@@ -108,17 +132,9 @@ impl<R: Source> Reader<R> {
     }
 
     fn next_record(&mut self) -> Result<Block> {
-        let mut bytes = [0; Header::MAX_SIZE];
-        let (mut count, mut wanted) = (0, 0);
-        while count == wanted {
-            wanted = Header::size_from(&bytes[..count]);
-            if wanted <= count {
-                break;
-            }
-            count += fill(&mut self.input, &mut bytes[count..wanted]).map_err(Error::Read)?;
-        }
+        let count = self.read_header(Header::size_from)?;
         let offset = self.summary.archive_size;
-        let header = Header::parse(&bytes[..count], offset)?;
+        let header = Header::parse(&self.header[..count], offset)?;
         self.summary.archive_size += count as u64;
         let (expected, found) = (self.tally.content_size, header.content_offset);
         if expected != found {
@@ -129,7 +145,7 @@ impl<R: Source> Reader<R> {
 
     fn accept(&mut self, block: &Block) -> Result<()> {
         let header = &block.header;
-        if self.due == Due::EndRecord {
+        if matches!(self.due, Due::EndRecord) {
             let reason = "a block follows the last of its frame";
             return Err(Error::Malformed { reason }.at(block.offset));
         }
@@ -153,12 +169,15 @@ impl<R: Source> Reader<R> {
         if recorded != computed {
             return Err(Error::ChecksumMismatch { recorded, computed }.at(end.offset));
         }
-        let (mut expected, mut index) = (Vec::new(), Buffer::default());
-        self.tally.put_index(&mut expected);
-        if end.header.body_size == expected.len() {
-            self.read_body(end, &mut index)?;
+        let size = end.header.body_size;
+        let is_right_size = size == self.tally.end_header().body_size;
+        if is_right_size {
+            self.index.fill_to(size, &mut self.input).map_err(Error::Read)?;
+            self.advance(self.index.len(), size)?;
         }
-        if end.header.body_size != expected.len() || *index != expected {
+        let mut expected = Vec::new();
+        self.tally.put_index(&mut expected);
+        if !is_right_size || *mem::take(&mut self.index) != expected {
             let reason = "the index does not match the blocks";
             return Err(Error::Malformed { reason }.at(end.offset));
         }

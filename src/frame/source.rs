@@ -100,18 +100,21 @@ impl<W: Window> Piece<W> {
     }
 }
 
-/// Reads until `buffer` is full or the source ends, and returns the count.
-pub(super) fn fill(source: &mut impl Source, buffer: &mut [u8]) -> io::Result<usize> {
-    let mut filled = 0;
-    while filled < buffer.len() {
-        match source.copy_next(&mut buffer[filled..]) {
+/// Reads on from `filled` until `buffer` is full or the source ends. An error loses no count.
+pub(super) fn fill(
+    source: &mut impl Source,
+    buffer: &mut [u8],
+    filled: &mut usize,
+) -> io::Result<()> {
+    while *filled < buffer.len() {
+        match source.copy_next(&mut buffer[*filled..]) {
             Ok(0) => break,
-            Ok(count) => filled += count,
+            Ok(count) => *filled += count,
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             Err(error) => return Err(error),
         }
     }
-    Ok(filled)
+    Ok(())
 }
 
 /// Makes `buffer` the `len` bytes at `position`, or as many as there are.

@@ -1,7 +1,7 @@
 //! Compression with state that is kept between calls.
 
 use std::fmt;
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 
 use super::cut::Cutter;
 use super::pipeline::{Job, Pool};
@@ -61,6 +61,31 @@ impl Compressor {
         Ok(())
     }
 
+    /// Writes the archive of `content` to the start of `archive`, and returns its size.
+    ///
+    /// ```
+    /// let (content, options) = (b"into a slice", ranz::Options::new());
+    /// let mut room = vec![0; ranz::compress_bound(content.len(), &options)];
+    /// let size = ranz::Compressor::new(&options).compress_to_slice(content, &mut room)?;
+    /// assert_eq!(ranz::decompress(&room[..size])?, content);
+    /// # Ok::<(), ranz::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::OutputTooLarge`] if it does not fit, which it always does in
+    /// [`compress_bound`](crate::compress_bound) bytes; or the failure of a heuristic normaliser.
+    pub fn compress_to_slice(&mut self, content: &[u8], archive: &mut [u8]) -> Result<usize> {
+        let limit = archive.len() as u64;
+        let mut blocks =
+            Blocks { rest: content, cutter: Cutter::new(&self.options), then: Then::End };
+        match self.write_frame(|_| Ok(blocks.lend()), archive) {
+            Err(Error::Write(error)) if error.kind() == ErrorKind::WriteZero => {
+                Err(Error::OutputTooLarge { limit })
+            }
+            summary => Ok(summary?.archive_size as usize),
+        }
+    }
+
     /// Compresses all of `input` to `output` in bounded memory, and flushes it.
     ///
     /// Reads and writes are a block long, so neither side needs a buffer.
@@ -77,12 +102,20 @@ impl Compressor {
     pub fn compress_stream(
         &mut self,
         input: impl Source + Send,
-        mut output: impl Write + Send,
+        output: impl Write + Send,
     ) -> Result<Summary> {
         let cutter = Cutter::new(&self.options);
         let mut splitter = Splitter { input, cutter, ahead: Vec::new(), is_over: false };
+        self.write_frame(|buffer| splitter.next(buffer), output)
+    }
+
+    fn write_frame<W: Window>(
+        &mut self,
+        next: impl FnMut(&mut Buffer) -> Result<Option<(Piece<W>, bool)>> + Send,
+        mut output: impl Write + Send,
+    ) -> Result<Summary> {
         let mut tally = Tally::default();
-        self.run(|buffer| splitter.next(buffer), &mut tally, &mut output)?;
+        self.run(next, &mut tally, &mut output)?;
         let mut end = Vec::new();
         let summary = tally.finish(&mut end);
         output.write_all(&end).and_then(|()| output.flush()).map_err(Error::Write)?;
@@ -98,28 +131,17 @@ impl Compressor {
         tally: &mut Tally,
         archive: &mut Vec<u8>,
     ) -> Result<usize> {
-        let (cutter, mut rest) = (Cutter::new(&self.options), content);
-        let mut next = || {
-            let size = if rest.len() + usize::from(then == Then::More) > cutter.longest {
-                cutter.cut(rest)
-            } else {
-                Some(rest.len()).filter(|&size| size > 0 && then != Then::More)?
-            };
-            Some((rest.split_off(..size)?, then == Then::End && rest.is_empty()))
-        };
-        if self.options.threads > 1 && content.len() > cutter.longest {
-            let take = |_: &mut Buffer| {
-                Ok(next().map(|(block, last)| (Piece::lent(block, block.len()), last)))
-            };
-            self.run(take, tally, archive)?;
+        let mut blocks = Blocks { rest: content, cutter: Cutter::new(&self.options), then };
+        if self.options.threads > 1 && content.len() > blocks.cutter.longest {
+            self.run(|_| Ok(blocks.lend()), tally, archive)?;
         } else {
             // One thread can code straight into the archive.
             let (packer, settings) = (&mut self.pool.worker().packer, self.options.settings);
-            while let Some((block, is_last)) = next() {
+            while let Some((block, is_last)) = blocks.next() {
                 tally.add(&packer.pack(block, tally.content_size, is_last, settings, archive)?);
             }
         }
-        Ok(content.len() - rest.len())
+        Ok(content.len() - blocks.rest.len())
     }
 
     /// Codes and writes each block that `next` gives, along with whether it is the last.
@@ -157,6 +179,29 @@ impl Compressor {
 impl fmt::Debug for Compressor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Compressor").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+/// Cuts a slice into blocks, and tells of each whether it is the frame's last.
+struct Blocks<'a> {
+    rest: &'a [u8],
+    cutter: Cutter,
+    then: Then,
+}
+
+impl<'a> Blocks<'a> {
+    fn next(&mut self) -> Option<(&'a [u8], bool)> {
+        let Self { rest, cutter, then } = self;
+        let size = if rest.len() + usize::from(*then == Then::More) > cutter.longest {
+            cutter.cut(rest)
+        } else {
+            Some(rest.len()).filter(|&size| size > 0 && *then != Then::More)?
+        };
+        Some((rest.split_off(..size)?, *then == Then::End && rest.is_empty()))
+    }
+
+    fn lend(&mut self) -> Option<(Piece<&'a [u8]>, bool)> {
+        self.next().map(|(block, is_last)| (Piece::lent(block, block.len()), is_last))
     }
 }
 

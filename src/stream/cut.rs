@@ -37,6 +37,11 @@ impl Cutter {
         Self { shortest: longest / 2, longest }
     }
 
+    /// The content that an adapter gathers before it codes any: a block for each thread.
+    pub fn batch_size(options: &Options) -> usize {
+        Self::new(options).longest.saturating_mul(options.threads)
+    }
+
     pub fn is_fixed(self) -> bool {
         self.shortest == self.longest
     }

@@ -3,16 +3,20 @@
 use std::fmt;
 use std::io::{self, BufRead, Read};
 
-use super::{Fuse, read_buffered};
+use super::adapter::{Fuse, read_buffered};
 use crate::arch::Kernel;
 use crate::error::Result;
-use crate::frame::{Buffer, Reader, Summary, Unpacker};
+use crate::frame::{Block, Buffer, Reader, Summary, Unpacker};
 use crate::options::Options;
 
 /// A reader that decompresses, on the caller's thread.
 ///
 /// It gives no byte of a block before the block has passed its checksum, and reports the end
-/// only once the archive has proved whole. After an error, every read fails.
+/// only once the archive has proved whole.
+///
+/// If the inner reader fails with [`WouldBlock`](io::ErrorKind::WouldBlock) or
+/// [`TimedOut`](io::ErrorKind::TimedOut), nothing is lost and the call can be made again. After
+/// any other error, every read fails.
 ///
 /// ```
 /// let archive = ranz::compress(b"one line");
@@ -24,10 +28,14 @@ pub struct Decoder<R> {
     reader: Reader<R>,
     unpacker: Unpacker,
     kernel: Kernel,
+    /// The block whose `body` is arriving.
+    block: Option<Block>,
     body: Buffer,
     content: Buffer,
     /// How much of `content` the caller has had.
     consumed: usize,
+    /// How far a skip had got when the input paused.
+    skipped: u64,
     fuse: Fuse,
 }
 
@@ -43,9 +51,11 @@ impl<R: Read> Decoder<R> {
             reader: Reader::new(input, options.max_output),
             unpacker: Unpacker::default(),
             kernel: options.settings.kernel,
+            block: None,
             body: Buffer::default(),
             content: Buffer::default(),
             consumed: 0,
+            skipped: 0,
             fuse: Fuse::default(),
         }
     }
@@ -70,14 +80,17 @@ impl<R: Read> Decoder<R> {
     /// Blocks that lie wholly within them are neither decoded nor checked.
     ///
     /// # Errors
-    /// As for reading.
+    /// As for reading. To carry on after a pause in the input, call it again with the same `count`:
+    /// the bytes already passed count towards it.
     pub fn skip(&mut self, count: u64) -> io::Result<u64> {
-        let mut left = count;
+        let mut left = count.saturating_sub(self.skipped);
         loop {
             let step = left.min((self.content.len() - self.consumed) as u64);
             self.consumed += step as usize;
             left -= step;
+            self.skipped = count - left;
             if left == 0 || !self.advance(&mut left)? {
+                self.skipped = 0;
                 return Ok(count - left);
             }
         }
@@ -98,7 +111,7 @@ impl<R: Read> Decoder<R> {
         &mut self.reader.input
     }
 
-    /// The inner reader, just past the last record that was read: the decoder never reads ahead.
+    /// The inner reader, just past the last byte that was needed: the decoder never reads ahead.
     pub fn into_inner(self) -> R {
         self.reader.input
     }
@@ -110,13 +123,18 @@ impl<R: Read> Decoder<R> {
         self.consumed = 0;
         self.next_block(to_skip).map_err(|error| {
             self.content.clear();
-            self.fuse.blow(error)
+            self.fuse.trip(error)
         })
     }
 
     fn next_block(&mut self, to_skip: &mut u64) -> Result<bool> {
-        let Some(block) = self.reader.next_block()? else { return Ok(false) };
+        if self.block.is_none() {
+            self.body.clear();
+            self.block = self.reader.next_block()?;
+        }
+        let Some(block) = self.block else { return Ok(false) };
         self.reader.read_body(&block, &mut self.body)?;
+        self.block = None;
         let size = block.header.content_size;
         match to_skip.checked_sub(size as u64) {
             Some(left) => *to_skip = left,
@@ -131,6 +149,7 @@ impl<R: Read> Decoder<R> {
 
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.skipped = 0;
         if self.consumed == self.content.len() {
             self.advance(&mut 0)?;
         }

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::io::{self, Write};
 
+use super::adapter::{Fuse, already_finished, retry, write_some};
 use super::compressor::Then;
-use super::{Compressor, Cutter, Fuse};
+use super::{Compressor, Cutter};
 use crate::frame::Tally;
 use crate::options::Options;
 
@@ -15,7 +16,7 @@ use crate::options::Options;
 ///
 /// [`flush`](Write::flush) makes all data so far decodable by ending a block early. Without it,
 /// the bytes are those of [`compress_with`](crate::compress_with). If the inner writer fails,
-/// nothing is lost and `write` or `flush` can be tried again.
+/// nothing is lost and `write`, `flush` or [`try_finish`](Self::try_finish) can be tried again.
 ///
 /// ```
 /// use std::io::Write;
@@ -31,13 +32,21 @@ pub struct Encoder<W> {
     output: W,
     compressor: Compressor,
     tally: Tally,
-    /// A block for each thread.
     batch_size: usize,
     content: Vec<u8>,
     coded: Vec<u8>,
     /// How much of `coded` the output has taken.
     written: usize,
+    stage: Stage,
     fuse: Fuse,
+}
+
+#[derive(PartialEq)]
+enum Stage {
+    Open,
+    /// The end of the archive is in `coded`.
+    Finishing,
+    Finished,
 }
 
 impl<W: Write> Encoder<W> {
@@ -52,10 +61,11 @@ impl<W: Write> Encoder<W> {
             output,
             compressor: Compressor::new(options),
             tally: Tally::default(),
-            batch_size: Cutter::new(options).longest.saturating_mul(options.threads),
+            batch_size: Cutter::batch_size(options),
             content: Vec::new(),
             coded: Vec::new(),
             written: 0,
+            stage: Stage::Open,
             fuse: Fuse::default(),
         }
     }
@@ -70,16 +80,50 @@ impl<W: Write> Encoder<W> {
         &mut self.output
     }
 
+    /// The inner writer, whether or not the archive is complete. Nothing more is written to it.
+    pub fn into_inner(self) -> W {
+        self.output
+    }
+
     /// Completes the archive, flushes the inner writer and returns it.
     ///
     /// # Errors
-    /// The inner writer or a heuristic normaliser fails.
+    /// As for [`try_finish`](Self::try_finish), which keeps the writer. Once that has succeeded,
+    /// this cannot fail.
     pub fn finish(mut self) -> io::Result<W> {
-        self.code(None, Then::End)?;
-        self.tally.finish(&mut self.coded);
-        self.drain()?;
-        retry(|| self.output.flush())?;
-        Ok(self.output)
+        self.try_finish().map(|()| self.output)
+    }
+
+    /// Completes the archive and flushes the inner writer. No more content can follow.
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// let (mut small, mut large) = ([0; 4], [0; 100]);
+    /// let mut encoder = ranz::Encoder::new(&mut small[..]);
+    /// encoder.write_all(b"not lost")?;
+    /// assert!(encoder.try_finish().is_err());
+    /// *encoder.get_mut() = &mut large[..];
+    /// encoder.try_finish()?;
+    /// let size = 100 - encoder.into_inner().len();
+    /// assert_eq!(ranz::decompress(&[&small[..], &large[..size]].concat())?, b"not lost");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// A heuristic normaliser fails, or the inner writer does. Then the next call carries on from
+    /// the first byte that the writer did not take.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        if self.stage == Stage::Open {
+            self.code(None, Then::End)?;
+            self.tally.finish(&mut self.coded);
+            self.stage = Stage::Finishing;
+        }
+        if self.stage == Stage::Finishing {
+            self.flush()?;
+            self.stage = Stage::Finished;
+        }
+        Ok(())
     }
 
     /// Codes `content`, or if there is none what has been gathered. Returns how much it took.
@@ -88,7 +132,7 @@ impl<W: Write> Encoder<W> {
         let content = content.unwrap_or(&self.content);
         let taken =
             (self.compressor.append_blocks(content, then, &mut self.tally, &mut self.coded))
-                .map_err(|error| self.fuse.blow(error))?;
+                .map_err(|error| self.fuse.trip(error))?;
         self.content.drain(..taken.min(self.content.len()));
         Ok(taken)
     }
@@ -96,10 +140,7 @@ impl<W: Write> Encoder<W> {
     fn drain(&mut self) -> io::Result<()> {
         self.fuse.check()?;
         while self.written < self.coded.len() {
-            match retry(|| self.output.write(&self.coded[self.written..]))? {
-                0 => return Err(io::ErrorKind::WriteZero.into()),
-                count => self.written += count,
-            }
+            self.written += write_some(&mut self.output, &self.coded[self.written..])?;
         }
         self.coded.clear();
         self.written = 0;
@@ -109,6 +150,9 @@ impl<W: Write> Encoder<W> {
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if self.stage != Stage::Open {
+            return Err(already_finished());
+        }
         // A full batch waits for one more byte, which shows that it does not end the frame.
         if self.content.len() == self.batch_size && !bytes.is_empty() {
             self.code(None, Then::More)?;
@@ -132,14 +176,5 @@ impl<W: Write> Write for Encoder<W> {
 impl<W: fmt::Debug> fmt::Debug for Encoder<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Encoder").field("output", &self.output).finish_non_exhaustive()
-    }
-}
-
-fn retry<T>(mut call: impl FnMut() -> io::Result<T>) -> io::Result<T> {
-    loop {
-        match call() {
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            result => return result,
-        }
     }
 }

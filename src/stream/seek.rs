@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use super::read_buffered;
+use super::adapter::read_buffered;
 use crate::arch::Kernel;
 use crate::error::Result;
 use crate::frame::{Buffer, Catalogue, Summary, Unpacker};

@@ -8,16 +8,20 @@ use ranz::{Compressor, Decoder, Decompressor, Encoder, Error, Options, SeekDecod
 
 use crate::common::{blocks_of, pack, places, text};
 
-/// Moves a few bytes at a time, and often fails with the given kind instead.
-struct Fitful<T>(T, ErrorKind, fastrand::Rng);
+/// Moves a few bytes at a time, and is often interrupted instead.
+struct Fitful<T>(T, fastrand::Rng);
 
 impl<T> Fitful<T> {
-    fn new(inner: T, kind: ErrorKind) -> Self {
-        Self(inner, kind, fastrand::Rng::with_seed(1))
+    fn new(inner: T) -> Self {
+        Self(inner, fastrand::Rng::with_seed(1))
     }
 
     fn allowance(&mut self, len: usize) -> io::Result<usize> {
-        if self.2.bool() { Err(self.1.into()) } else { Ok(self.2.usize(1..20).min(len)) }
+        if self.1.bool() {
+            Err(ErrorKind::Interrupted.into())
+        } else {
+            Ok(self.1.usize(1..20).min(len))
+        }
     }
 }
 
@@ -61,7 +65,7 @@ fn read_all(mut reader: impl Read) -> io::Result<Vec<u8>> {
 fn short_and_interrupted_reads_and_writes_change_nothing() {
     let (content, options) = (text(5000, 1), blocks_of(1000));
     let archive = pack(&content, 1000);
-    let reader = |bytes: &[u8]| Fitful::new(Cursor::new(bytes.to_vec()), ErrorKind::Interrupted);
+    let reader = |bytes: &[u8]| Fitful::new(Cursor::new(bytes.to_vec()));
 
     let mut encoder = Encoder::with_options(reader(b""), &options);
     encoder.write_all(&content).unwrap();
@@ -70,6 +74,12 @@ fn short_and_interrupted_reads_and_writes_change_nothing() {
     Compressor::new(&options).compress_stream(reader(&content), &mut output).unwrap();
     assert_eq!(output.0.into_inner(), archive);
 
+    let encoder = ranz::read::Encoder::with_options(reader(&content), &options);
+    assert_eq!(read_all(encoder).unwrap(), archive);
+
+    let mut decoder = ranz::write::Decoder::new(reader(b""));
+    decoder.write_all(&archive).unwrap();
+    assert_eq!(decoder.finish().unwrap().0.into_inner(), content);
     assert_eq!(read_all(Decoder::new(reader(&archive))).unwrap(), content);
     assert_eq!(read_all(SeekDecoder::new(reader(&archive)).unwrap()).unwrap(), content);
     let mut output = reader(b"");
@@ -89,20 +99,6 @@ fn empty_buffers_do_nothing() {
     let mut decoder = Decoder::new(&archive[..]);
     assert_eq!(decoder.read(&mut []).unwrap(), 0);
     assert_eq!(read_all(decoder).unwrap(), content);
-}
-
-#[test]
-fn a_failed_write_can_be_tried_again() {
-    let content = text(3000, 3);
-    let output = Fitful::new(Vec::new(), ErrorKind::WouldBlock);
-    let mut encoder = Encoder::with_options(output, &blocks_of(256));
-    let mut rest = &content[..];
-    while !rest.is_empty() {
-        rest = &rest[encoder.write(&rest[..rest.len().min(300)]).unwrap_or(0)..];
-    }
-    while encoder.flush().is_err() {}
-    encoder.get_mut().1 = ErrorKind::Interrupted;
-    assert_eq!(ranz::decompress(&encoder.finish().unwrap().0).unwrap(), content);
 }
 
 #[test]

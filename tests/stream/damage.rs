@@ -9,16 +9,17 @@ use crate::common::{blocks_of, noise, pack, places, reorder, text};
 type Losses = Vec<(usize, Option<usize>)>;
 
 /// What each way of decoding makes of `archive`, the seeking one last.
-fn decodings(archive: &[u8]) -> [Option<Vec<u8>>; 4] {
+fn decodings(archive: &[u8]) -> [Option<Vec<u8>>; 5] {
     let read = |reader: &mut dyn Read| {
         let mut content = Vec::new();
         reader.read_to_end(&mut content).ok().map(|_| content)
     };
-    let mut streamed = Vec::new();
+    let (mut streamed, mut writer) = (Vec::new(), ranz::write::Decoder::new(Vec::new()));
     [
         ranz::decompress(archive).ok(),
         Decompressor::default().decompress_stream(archive, &mut streamed).ok().map(|_| streamed),
         read(&mut Decoder::new(archive)),
+        writer.write_all(archive).and_then(|()| writer.finish()).ok(),
         SeekDecoder::new(Cursor::new(archive)).ok().and_then(|mut decoder| read(&mut decoder)),
     ]
 }
@@ -61,7 +62,7 @@ fn samples() -> Vec<(Vec<u8>, Vec<u8>)> {
 fn an_archive_cut_at_any_byte_is_an_error_that_gives_the_offset() {
     for (_, archive) in samples() {
         for cut in 0..archive.len() {
-            assert_eq!(decodings(&archive[..cut]), [None, None, None, None], "cut at {cut}");
+            assert_eq!(decodings(&archive[..cut]), [const { None }; 5], "cut at {cut}");
             let error = ranz::decompress(&archive[..cut]).unwrap_err();
             assert!(matches!(error, Error::Truncated { offset, .. } if offset == cut as u64));
         }
@@ -101,7 +102,7 @@ fn lost_repeated_and_swapped_blocks_are_errors_and_are_recovered() {
             (&[3, 2, 1, 0], whole.clone()),
         ] {
             let damaged = reorder(&archive, order);
-            assert_eq!(decodings(&damaged), [None, None, None, None], "{order:?}");
+            assert_eq!(decodings(&damaged), [const { None }; 5], "{order:?}");
             let message = ranz::decompress(&damaged).unwrap_err().to_string();
             assert!(message.contains("lost, repeated or out of order"), "{message}");
             assert_eq!(recover(&damaged), recovered, "{order:?}");
@@ -124,7 +125,7 @@ fn rubbish_and_foreign_formats_are_named() {
     for (_, archive) in samples() {
         for rubbish in [&b"\0"[..], b"\n", b"\x1f\x8b\x08 and so on"] {
             let longer = [&archive[..], rubbish].concat();
-            assert_eq!(decodings(&longer), [None, None, None, None]);
+            assert_eq!(decodings(&longer), [const { None }; 5]);
             assert!(message(&longer).contains(&format!("rubbish at offset {}", archive.len())));
         }
     }

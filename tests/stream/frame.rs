@@ -87,12 +87,37 @@ fn bytes_depend_on_neither_threads_nor_kernel_nor_interface() {
             assert!(streamed == content);
             assert_eq!(packed.unwrap(), unpacked.unwrap());
 
+            let mut room = vec![0; ranz::compress_bound(len, &options)];
+            let size = Compressor::new(&options).compress_to_slice(&content, &mut room).unwrap();
+            assert!(room[..size] == expected);
+            streamed.clear();
+            let mut reader = ranz::read::Encoder::with_options(&content[..], &options);
+            assert!(reader.read_to_end(&mut streamed).is_ok() && streamed == expected);
+
             for piece in [1000, 65_536, usize::MAX] {
+                let mut decoder = ranz::write::Decoder::with_options(Vec::new(), &options);
+                expected.chunks(piece).for_each(|piece| decoder.write_all(piece).unwrap());
+                assert!(decoder.finish().unwrap() == content);
                 let mut encoder = Encoder::with_options(Vec::new(), &options);
                 content.chunks(piece).for_each(|piece| encoder.write_all(piece).unwrap());
                 assert!(encoder.finish().unwrap() == expected);
             }
         }
+    }
+}
+
+#[test]
+fn a_slice_must_be_as_long_as_the_archive_and_no_longer() {
+    let mut compressor = Compressor::new(&blocks_of(256));
+    for content in [vec![], text(100, 1), noise(700, 1)] {
+        let archive = pack(&content, 256);
+        let mut room = vec![0; archive.len()];
+        for size in 0..archive.len() {
+            let error = compressor.compress_to_slice(&content, &mut room[..size]).unwrap_err();
+            assert!(matches!(error, Error::OutputTooLarge { limit, .. } if limit == size as u64));
+        }
+        assert_eq!(compressor.compress_to_slice(&content, &mut room).unwrap(), archive.len());
+        assert_eq!(room, archive);
     }
 }
 
@@ -122,7 +147,9 @@ fn the_output_limit_is_exact_and_spans_frames() {
         let options = Options::new().max_output(limit);
         let mut slice = vec![0; limit as usize];
         let mut decoder = ranz::Decoder::with_options(&archive[..], &options);
+        let mut writer = ranz::write::Decoder::with_options(Vec::new(), &options);
         let outcomes = [
+            writer.write_all(&archive).map_err(|e| e.downcast().unwrap()),
             ranz::decompress_with(&archive, &options).map(drop),
             ranz::decompress_with(&archive, &options.clone().threads(2)).map(drop),
             Decompressor::default().decompress_to_slice(&archive, &mut slice).map(drop),

@@ -5,6 +5,8 @@ mod common;
 
 mod adapters;
 mod damage;
+mod errors;
 mod frame;
+mod retries;
 mod rsyncable;
 mod windows;

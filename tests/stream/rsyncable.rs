@@ -1,7 +1,7 @@
 //! Blocks that are cut by their content.
 
 use std::collections::HashSet;
-use std::io::Write;
+use std::io::{Read, Write};
 
 use ranz::{Compressor, Encoder, Options};
 
@@ -84,6 +84,11 @@ fn every_interface_cuts_alike() {
             let mut streamed = Vec::new();
             Compressor::new(&options).compress_stream(&content[..], &mut streamed).unwrap();
             assert!(streamed == expected);
+            let size = Compressor::new(&options).compress_to_slice(&content, &mut streamed);
+            assert!(size.unwrap() == expected.len() && streamed == expected);
+            streamed.clear();
+            let mut reader = ranz::read::Encoder::with_options(&content[..], &options);
+            assert!(reader.read_to_end(&mut streamed).is_ok() && streamed == expected);
             for piece in [1000, longest, longest + 1, usize::MAX] {
                 let mut encoder = Encoder::with_options(Vec::new(), &options);
                 content.chunks(piece).for_each(|piece| encoder.write_all(piece).unwrap());
