@@ -2,14 +2,10 @@
 
 use std::fs;
 use std::io::Write;
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::os::unix::fs::FileTypeExt;
 
 use crate::common::text;
 use crate::sandbox::{Sandbox, assert_failed};
-
-fn mode(sandbox: &Sandbox, name: &str) -> u32 {
-    fs::metadata(sandbox.path(name)).unwrap().mode() & 0o7777
-}
 
 #[test]
 fn rm_removes_only_what_became_a_file() {
@@ -60,7 +56,7 @@ fn mode_and_times_carry_over_both_ways() {
     let before = modified("a");
     sandbox.ok("chmod 451 a; umask 077; ranz --rm a; ranz -d a.ranz");
     for name in ["a", "a.ranz"] {
-        assert_eq!((mode(&sandbox, name), modified(name)), (0o451, before));
+        assert_eq!((sandbox.mode(name), modified(name)), (0o451, before));
     }
 }
 
@@ -68,7 +64,7 @@ fn mode_and_times_carry_over_both_ways() {
 fn output_from_a_pipe_follows_the_umask() {
     let sandbox = Sandbox::with(b"content");
     sandbox.ok("umask 027; cat a | ranz -o piped; chmod 600 a; ranz -o redirected < a");
-    assert_eq!((mode(&sandbox, "piped"), mode(&sandbox, "redirected")), (0o640, 0o600));
+    assert_eq!((sandbox.mode("piped"), sandbox.mode("redirected")), (0o640, 0o600));
 }
 
 #[test]
@@ -77,7 +73,7 @@ fn a_fifo_or_device_is_written_in_place() {
     let script = "mkfifo -m 622 out; ranz -qf --rm a -o out & ranz -dc out; wait $!";
     assert_eq!(sandbox.ok(script), b"content");
     assert!(fs::metadata(sandbox.path("out")).unwrap().file_type().is_fifo());
-    assert_eq!(mode(&sandbox, "out"), 0o622);
+    assert_eq!(sandbox.mode("out"), 0o622);
     assert_eq!(sandbox.names(), ["a", "out"]);
 }
 

@@ -3,6 +3,7 @@
 #![cfg(all(unix, feature = "cli"))]
 
 mod basics;
+mod changes;
 #[path = "../common/mod.rs"]
 mod common;
 mod damage;

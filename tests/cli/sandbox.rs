@@ -2,6 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::Read;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant, SystemTime};
@@ -29,7 +30,7 @@ impl Sandbox {
         self.0.path().join(name)
     }
 
-    /// Writes a file, dated long enough ago that the command will map it.
+    /// Writes a file, dated long ago so that any later write moves its time.
     pub fn write(&self, name: impl AsRef<Path>, content: &[u8]) {
         fs::write(self.path(&name), content).unwrap();
         self.open(name)
@@ -43,6 +44,10 @@ impl Sandbox {
 
     pub fn read(&self, name: impl AsRef<Path>) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn mode(&self, name: impl AsRef<Path>) -> u32 {
+        fs::metadata(self.path(name)).unwrap().mode() & 0o7777
     }
 
     pub fn unpack(&self, name: impl AsRef<Path>) -> Vec<u8> {

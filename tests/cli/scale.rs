@@ -3,7 +3,6 @@
 use std::fs;
 use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
-use std::time::SystemTime;
 
 use crate::kinds;
 use crate::sandbox::Sandbox;
@@ -13,7 +12,6 @@ fn a_file_past_4_gib_round_trips_in_1_gib_of_addresses() {
     let sandbox = Sandbox::with(b"start");
     let size = (4 << 30) + 12_345;
     sandbox.open("a").write_all_at(b"finish", size - 6).unwrap();
-    sandbox.open("a").set_modified(SystemTime::UNIX_EPOCH).unwrap();
     let limited = |script: &str| sandbox.text(&format!("ulimit -v 1048576; {script}"));
     limited("ranz -1 -T64 a; ranz -t -T64 a.ranz");
     assert!(limited("ranz -l a.ranz").contains(&format!(" {size} ")));

@@ -2,9 +2,7 @@
 
 use std::fmt::{Display, Write as _};
 use std::io::{self, Write};
-use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
-use std::sync::mpsc;
 
 pub type Result<T> = std::result::Result<T, Failure>;
 
@@ -46,17 +44,6 @@ impl<T, E: Display> Context<T> for std::result::Result<T, E> {
     fn about(self, file: impl AsRef<Path>) -> Result<T> {
         self.map_err(|cause| Failure::new(file, cause))
     }
-}
-
-/// Runs `work`, and turns a panic on any of its threads into a message instead of printing it.
-pub fn catch_panic<T>(work: impl FnOnce() -> T) -> std::result::Result<T, String> {
-    let (sender, messages) = mpsc::channel();
-    let usual_hook = panic::take_hook();
-    panic::set_hook(Box::new(move |panic| drop(sender.send(panic.to_string()))));
-    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
-    panic::set_hook(usual_hook);
-    let first = || messages.try_recv().unwrap_or_default().replace('\n', " ");
-    outcome.map_err(|_| format!("internal error: {}", first()))
 }
 
 /// Writes to standard error. If that fails there is nowhere left to say so.

@@ -8,14 +8,14 @@ use indicatif::HumanBytes;
 use ranz::{Compressor, Decoder, Decompressor, Error, Loss, Options, SeekDecoder, Summary};
 
 use crate::args::{Args, Mode};
-use crate::failure::{Context, Failure, Result, catch_panic, print_line, printable};
+use crate::failure::{Context, Failure, Result, print_line, printable};
 use crate::input::Input;
 use crate::list::Listing;
 use crate::os;
 use crate::output::{Output, STDOUT};
 use crate::progress::{Counted, Progress};
 use crate::size::{ByteRange, ratio};
-use crate::source::{Access, Blocks};
+use crate::source::Blocks;
 
 const SUFFIX: &str = "ranz";
 
@@ -128,26 +128,14 @@ impl<'a> Runner<'a> {
         is_watched: bool,
     ) -> Result<()> {
         let removes = self.args.remove && output.is_new_file() && is_removable(input);
-        let access = match self.mode {
-            // A copy cannot change between checksum and coding, so what --rm removes is not mapped.
-            Mode::Compress if removes || !input.has_settled() => Access::InTurn,
-            Mode::Compress => Access::Mapped,
-            // Mapped archives decode more slowly: it is the copy that brings a body into cache.
-            _ => Access::Deferred,
-        };
-        let blocks = Blocks::new(input, access, progress);
-        // Mapped bytes that change between two passes of the coder can trip its bounds checks.
-        let outcome = catch_panic(|| match self.mode {
+        // Mapped archives decode more slowly than those that are read.
+        let blocks = Blocks::new(input, self.mode == Mode::Compress, progress);
+        let outcome = match self.mode {
             Mode::Compress => self.compressor.compress_stream(blocks, &mut output),
             _ => self.decompressor.decompress_stream(blocks, &mut output),
-        });
+        };
         let had_bar = progress.clear();
-        if input.was_unstable() {
-            // Its tables may hold counts of bytes that were no longer there to be cleared.
-            self.compressor = Compressor::new(&self.options);
-            return Err(Failure::new(&input.name, "changed or failed while it was read"));
-        }
-        let summary = outcome.about(&input.name)?.map_err(|error| blame(error, input, &output))?;
+        let summary = outcome.map_err(|error| blame(error, input, &output))?;
 
         // In a pipeline, a line about quick work would only get in the way.
         let is_filter = !output.is_new_file() && self.mode != Mode::Test;

@@ -1,58 +1,48 @@
 //! Lends a file to the coder a block at a time, so that only the blocks in hand take memory and
 //! addresses, and threads do not wait for each other's reading.
+//!
+//! The coder sees only copies, which cannot change under it, of bytes that the file really had.
 
-use std::fs::File;
+use std::cell::Cell;
 use std::io::{self, Read, Seek};
+use std::sync::Arc;
 
 use crate::input::Input;
-use crate::os;
+use crate::os::{self, Mapping};
 use crate::progress::Progress;
 
-/// Shorter blocks are not worth the system calls of a mapping.
-const SHORTEST_MAPPED: usize = 256 << 10;
+/// Shorter blocks are not worth the two seeks, and are read in turn.
+const SHORTEST_LENT: usize = 32 << 10;
 /// Short blocks are mapped this much at a time, as each unmapping interrupts every thread.
 const MAPPED_TOGETHER: usize = 4 << 20;
-/// Shorter bodies are not worth the two seeks.
-const SHORTEST_DEFERRED: usize = 32 << 10;
-
-/// How the blocks of a regular file are fetched. Anything else is read in turn.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Access {
-    InTurn,
-    Mapped,
-    /// Read by the thread that needs them, when it does.
-    Deferred,
-}
 
 pub struct Blocks<'a> {
     input: &'a Input,
-    access: Access,
+    /// Whether blocks are copied from a mapping, rather than read by position.
+    maps: bool,
     progress: &'a Progress,
     placement: os::Placement,
     /// What is mapped of the blocks to come.
-    mapping: Option<os::Mapping>,
+    mapping: Option<Arc<Mapping>>,
 }
 
 impl<'a> Blocks<'a> {
-    pub fn new(input: &'a Input, access: Access, progress: &'a Progress) -> Self {
-        Self { input, access, progress, placement: os::Placement::default(), mapping: None }
+    pub fn new(input: &'a Input, maps: bool, progress: &'a Progress) -> Self {
+        Self { input, maps, progress, placement: os::Placement::default(), mapping: None }
     }
 
-    /// The `len` bytes from `start` of a file that has `size`.
-    fn window(&mut self, start: u64, len: usize, size: u64) -> Option<os::Window> {
-        if let Some(window) = self.mapping.as_ref().and_then(|mapping| mapping.window(start, len)) {
-            return Some(window);
-        }
-        let together = (len * (MAPPED_TOGETHER / len).max(1)) as u64;
-        self.mapping = None;
-        self.mapping = self.input.map(start, together.min(size - start) as usize);
-        self.mapping.as_ref()?.window(start, len)
+    /// A mapping that holds the `len` bytes from `start` of a file that has `size`.
+    fn map(&mut self, start: u64, len: usize, size: u64) -> Option<Arc<Mapping>> {
+        let holds = |mapping: &Arc<Mapping>, start| mapping.find(start, len).is_some();
+        let mapping =
+            self.mapping.take().filter(|mapping| holds(mapping, start)).or_else(|| {
+                let together = (len * (MAPPED_TOGETHER / len).max(1)) as u64;
+                Mapping::new(&self.input.file, start, together.min(size - start) as usize)
+                    .map(Arc::new)
+            })?;
+        self.mapping = holds(&mapping, start + len as u64).then(|| Arc::clone(&mapping));
+        Some(mapping)
     }
-}
-
-pub enum Block<'a> {
-    Mapped(os::Window),
-    Deferred { file: &'a File, start: u64 },
 }
 
 impl<'a> ranz::Source for Blocks<'a> {
@@ -60,46 +50,56 @@ impl<'a> ranz::Source for Blocks<'a> {
 
     fn copy_next(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.placement.keep_apart();
-        self.mapping = None;
-        (&self.input.file).read(buffer).inspect(|&count| self.progress.add(count))
+        let count = (&self.input.file).read(buffer)?;
+        if count == 0 && self.input.was_cut_short() {
+            return Err(shrank());
+        }
+        self.progress.add(count);
+        Ok(count)
     }
 
     fn lend_next(&mut self, len: usize) -> Option<Block<'a>> {
         self.placement.keep_apart();
-        os::unmap_spent_window();
-        let is_worthwhile = match self.access {
-            Access::InTurn => false,
-            Access::Mapped => len >= SHORTEST_MAPPED,
-            Access::Deferred => len >= SHORTEST_DEFERRED && os::READS_BY_POSITION,
-        };
-        let (mut file, size) = (&self.input.file, self.input.size().filter(|_| is_worthwhile)?);
+        let size = self.input.size().filter(|_| len >= SHORTEST_LENT && os::READS_BY_POSITION)?;
+        let mut file = &self.input.file;
         let start = file.stream_position().ok().filter(|start| start + (len as u64) < size)?;
-        let block = match self.access {
-            Access::Mapped => Block::Mapped(self.window(start, len, size)?),
-            _ => Block::Deferred { file, start },
-        };
         file.seek_relative(len as i64).ok()?;
         self.progress.add(len);
-        Some(block)
+        let mapping = if self.maps { self.map(start, len, size) } else { None };
+        Some(Block { input: self.input, start, mapping: Cell::new(mapping) })
     }
 }
 
-impl Drop for Blocks<'_> {
-    fn drop(&mut self) {
-        os::unmap_spent_window();
+pub struct Block<'a> {
+    input: &'a Input,
+    start: u64,
+    /// Given up once it is copied from, so that it takes no memory while the block is coded.
+    mapping: Cell<Option<Arc<Mapping>>>,
+}
+
+impl Block<'_> {
+    /// Fills `room` from the mapping, and tells whether those bytes are known to be the file's.
+    fn copy(&self, room: &mut [u8]) -> bool {
+        // A cut puts zeros in the rest of its page, perhaps before the size shows it. Reading the
+        // byte after the block waits for a cut that is under way; the time shows one that is undone.
+        self.mapping.take().is_some_and(|mapping| mapping.copy(self.start, room))
+            && os::read_at(&self.input.file, self.start + room.len() as u64, &mut [0]).is_ok()
+            && !self.input.has_changed()
     }
 }
 
 impl ranz::Window for Block<'_> {
     fn open<'a>(&'a self, room: &'a mut [u8]) -> io::Result<&'a [u8]> {
-        match self {
-            Self::Mapped(window) => window.open(room),
-            Self::Deferred { file, start } => match os::read_at(file, *start, room) {
-                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
-                    Err(io::Error::new(error.kind(), "the file shrank while it was read"))
-                }
-                outcome => outcome.map(|()| &*room),
-            },
+        // A read invents nothing, so it settles any doubt.
+        if !self.copy(room) {
+            os::read_at(&self.input.file, self.start, room).map_err(|error| {
+                if error.kind() == io::ErrorKind::UnexpectedEof { shrank() } else { error }
+            })?;
         }
+        Ok(room)
     }
+}
+
+fn shrank() -> io::Error {
+    io::Error::other("the file shrank while it was read")
 }

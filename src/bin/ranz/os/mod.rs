@@ -2,6 +2,8 @@
 
 #[cfg(unix)]
 mod files;
+#[cfg(unix)]
+mod mapping;
 #[cfg(target_os = "linux")]
 mod memory;
 mod placement;
@@ -9,8 +11,6 @@ mod placement;
 mod portable;
 #[cfg(unix)]
 mod signals;
-#[cfg(unix)]
-mod window;
 
 #[cfg(target_os = "linux")]
 pub use memory::prefer_huge_pages;
@@ -18,7 +18,7 @@ pub use placement::Placement;
 #[cfg(not(unix))]
 pub use portable::*;
 #[cfg(unix)]
-pub use {files::*, signals::*, window::*};
+pub use {files::*, mapping::*, signals::*};
 
 #[cfg(not(target_os = "linux"))]
 pub fn prefer_huge_pages() {}

@@ -60,8 +60,6 @@ impl RemoveOnSignal {
     }
 }
 
-pub enum Window {}
-
 pub enum Mapping {}
 
 impl Mapping {
@@ -69,21 +67,13 @@ impl Mapping {
         None
     }
 
-    pub fn window(&self, _start: u64, _len: usize) -> Option<Window> {
+    pub fn find(&self, _start: u64, _len: usize) -> Option<usize> {
         match *self {}
     }
-}
 
-impl ranz::Window for Window {
-    fn open<'a>(&'a self, _room: &'a mut [u8]) -> io::Result<&'a [u8]> {
+    pub fn copy(&self, _start: u64, _room: &mut [u8]) -> bool {
         match *self {}
     }
-}
-
-pub fn unmap_spent_window() {}
-
-pub fn take_window_fault() -> bool {
-    false
 }
 
 /// Whether [`read_at`] works. Elsewhere, reading by position moves the file's own.
