@@ -7,8 +7,9 @@ use std::thread;
 use crate::arch::Kernel;
 use crate::error::{Error, Result};
 use crate::frame;
-use crate::model::{self, Settings};
+use crate::model::Settings;
 use crate::normalise::Normaliser;
+use crate::plan::Level;
 
 /// How to compress or decompress.
 ///
@@ -113,7 +114,7 @@ impl Options {
     }
 
     pub(crate) fn chosen_block_size(&self) -> usize {
-        self.block_size.unwrap_or_else(|| model::default_block_size(self.settings.level))
+        self.block_size.unwrap_or_else(|| Level::of(self.settings.level).block_size)
     }
 }
 

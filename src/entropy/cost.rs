@@ -74,6 +74,12 @@ pub(crate) fn entropy(counts: &Counts, kernel: Kernel) -> u64 {
     )
 }
 
+/// The entropy, plus the three quarters of a bit for each symbol by which a sample understates it.
+pub(crate) fn sampled_entropy(counts: &Counts, kernel: Kernel) -> u64 {
+    let present: u32 = counts.iter().map(|&count| u32::from(count > 0)).sum();
+    entropy(counts, kernel) + u64::from(3 * present.saturating_sub(1) / 4)
+}
+
 /// The cost of a segment with these counts: its table and payload, or its bytes if fewer.
 pub(crate) fn segment(counts: &Counts, kernel: Kernel) -> u64 {
     const HEADER_BITS: u64 = 40;

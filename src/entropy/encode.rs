@@ -108,6 +108,23 @@ impl Encoder {
         segments.iter().all(|segment| style.is_noise(segment))
     }
 
+    /// About how many bits a stream of these segments takes, its lanes included.
+    pub fn estimate(segments: &[Segment], style: Style) -> u64 {
+        let (mut bits, mut coded_bits, mut symbols) = (0, 0, 0);
+        for segment in segments {
+            match Kind::of(segment, style) {
+                Kind::Stored => bits += 8 * segment.length as u64,
+                Kind::Constant => bits += 16,
+                Kind::Coded => {
+                    (coded_bits, symbols) = (coded_bits + segment.cost, symbols + segment.length)
+                }
+            }
+        }
+        let lanes =
+            if symbols == 0 { 0 } else { style.lanes(symbols, coded_bits as usize / 8).count() };
+        bits + coded_bits + 8 * (3 * lanes).min(lanes + CARGO_OVERHEAD) as u64
+    }
+
     /// Appends the stream of `data`, whose consecutive parts are each a series of segments.
     pub fn encode(
         &mut self,

@@ -52,18 +52,13 @@ pub(crate) struct Grain {
     pub toll: u64,
 }
 
-/// Appends the segments of `data`, and returns it as one segment.
-pub(crate) fn split(
-    data: &[u8],
-    grain: Grain,
-    kernel: Kernel,
-    segments: &mut Vec<Segment>,
-) -> Segment {
-    let first = segments.len();
-    let (whole, _) = halve(data, grain, kernel, segments);
+/// The segments of `data`.
+pub(crate) fn split(data: &[u8], grain: Grain, kernel: Kernel) -> Vec<Segment> {
+    let mut segments = Vec::new();
+    halve(data, grain, kernel, &mut segments);
     // Halving cannot join neighbours that lie either side of a cut made higher up.
-    let mut last = first;
-    for next in first + 1..segments.len() {
+    let mut last = 0;
+    for next in 1..segments.len() {
         let joined = segments[last].joined(&segments[next], kernel);
         if joined.cost <= segments[last].cost + segments[next].cost + grain.toll {
             segments[last] = joined;
@@ -73,7 +68,7 @@ pub(crate) fn split(
         }
     }
     segments.truncate(last + 1);
-    whole
+    segments
 }
 
 /// Returns `data` as one segment, and the cost with tolls of the segments appended.

@@ -3,7 +3,8 @@
 use super::header::{FRAME_HEADER, Header, Kind};
 use crate::arch::Kernel;
 use crate::error::{Error, Result};
-use crate::model::{BlockDecoder, BlockEncoder, Layout, Settings};
+use crate::model::{BlockDecoder, BlockEncoder, Settings};
+use crate::node::Layout;
 
 /// A record's header, and where in the archive it lies.
 #[derive(Clone, Copy, Debug)]

@@ -18,7 +18,7 @@ pub(crate) const MAX_BLOCK_SIZE: usize = 1 << 24;
 /// The most by which a body exceeds its block.
 pub(super) const MAX_EXPANSION: usize = 1;
 const _: () =
-    assert!(MAX_BLOCK_SIZE == model::MAX_BLOCK_SIZE && MAX_EXPANSION == model::MAX_EXPANSION);
+    assert!(MAX_BLOCK_SIZE == crate::node::MAX_BLOCK_SIZE && MAX_EXPANSION == model::MAX_EXPANSION);
 
 /// Starts every record. Neither byte occurs in UTF-8, and both are rare elsewhere.
 const MARKER: [u8; 2] = [0xf9, 0xc1];

@@ -1,35 +1,81 @@
-//! Turns one block into its coded body and back.
+//! The models, each in a folder with its bid, its encoder, its decoder and its tests.
 //!
-//! A body is a tree. Each inner node is a model, which only rearranges bytes so that its children
-//! have sharper histograms, and each leaf is stored or goes through the entropy stage. The planner
-//! picks the tree; `docs/format.md` defines each node.
+//! A model only rearranges bytes so that its children have sharper histograms. `docs/format.md`
+//! defines each node, and `CONTRIBUTING.md` says how to add one.
 
 mod contexts;
-mod decode;
-mod layout;
 mod matches;
-mod method;
 mod pack;
-mod plan;
+mod parts;
+mod plain;
 mod planes;
 mod runs;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use decode::BlockDecoder;
-pub use layout::Layout;
-pub(crate) use plan::{BlockEncoder, Settings};
+use crate::arch::Kernel;
+use crate::error::Result;
+use crate::node::{self, Layout, Method};
+use crate::normalise::Normaliser;
+use crate::plan::{Input, Level, Model, Planner};
+use crate::pool::Pool;
+
+/// Every model. Of two equal bids, the earlier model's is followed first.
+static MODELS: &[Model] = &[
+    plain::MODEL,
+    matches::MODEL,
+    planes::MODEL,
+    contexts::MODEL,
+    parts::MODEL,
+    pack::MODEL,
+    runs::MODEL,
+];
 
 /// The most by which a body exceeds its block.
 pub(crate) const MAX_EXPANSION: usize = 1;
-/// The longest block that the models handle.
-pub(crate) const MAX_BLOCK_SIZE: usize = 1 << 24;
 
-/// The block size that suits a level from 1 to 9.
-pub(crate) fn default_block_size(level: u8) -> usize {
-    match level {
-        ..=3 => 1 << 20,
-        4..=7 => 1 << 22,
-        _ => 1 << 23,
+/// What decides how a block is coded.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    pub level: u8,
+    pub kernel: Kernel,
+    pub normaliser: Normaliser,
+}
+
+/// Codes blocks, keeping its buffers from one to the next.
+#[derive(Default)]
+pub(crate) struct BlockEncoder(Planner);
+
+impl BlockEncoder {
+    /// Appends the body of a block of 1 to [`node::MAX_BLOCK_SIZE`] bytes.
+    pub fn encode(&mut self, block: &[u8], settings: Settings, body: &mut Vec<u8>) -> Result<()> {
+        let (planner, start) = (&mut self.0, body.len());
+        (planner.models, planner.kernel) = (MODELS, settings.kernel);
+        planner.normaliser = settings.normaliser;
+        planner.code(&Input::block(block, Level::of(settings.level)), body)?;
+        plain::store_unless_smaller(block, start, body);
+        Ok(())
     }
+}
+
+/// Decodes blocks, keeping its buffers from one to the next.
+#[derive(Default)]
+pub(crate) struct BlockDecoder(Pool);
+
+impl BlockDecoder {
+    /// Overwrites all of `block` with what the whole of `body` decodes to.
+    pub fn decode(&mut self, body: &[u8], kernel: Kernel, block: &mut [u8]) -> Result<()> {
+        node::read(body, find_method, kernel, &mut self.0, None, block).map(drop)
+    }
+
+    /// Decodes as [`Self::decode`] does, and tells how the block was coded.
+    pub fn inspect(&mut self, body: &[u8], kernel: Kernel, block: &mut [u8]) -> Result<Layout> {
+        let above =
+            node::read(body, find_method, kernel, &mut self.0, Some(Layout::default()), block)?;
+        Ok(above.and_then(|mut layout| layout.children.pop()).unwrap_or_default())
+    }
+}
+
+fn find_method(number: u8) -> Option<&'static Method> {
+    MODELS.iter().flat_map(|model| model.methods).find(|method| method.number == number)
 }

@@ -1,24 +1,19 @@
-//! Each model's inverse at awkward lengths, whether or not the planner would pick it.
+//! What the models' tests share, and the rules that hold for every model.
 
 use fastrand::Rng;
 
-use super::contexts::{Chains, PairCounts, Pairs, Plan};
-use super::method::Method;
-use super::pack::Packing;
-use super::planes::{Shape, Transform};
-use super::{BlockDecoder, runs};
-use crate::entropy::segment::Segment;
-use crate::entropy::{self, Style};
-use crate::pool::Pool;
-use crate::{Error, Kernel, Normaliser, Result};
+use super::{BlockDecoder, MODELS};
+use crate::node::{self, STORED};
+use crate::plan::{Input, Level, Model, Planner};
+use crate::{Error, Kernel, Result};
 
 /// Lengths around the widths of registers, tiles and chains.
-fn awkward_lengths() -> impl Iterator<Item = usize> {
+pub fn awkward_lengths() -> impl Iterator<Item = usize> {
     (8..=80).chain([255, 256, 257, 511, 512, 513, 519, 1023, 1025, 4095, 4096, 4104, 4111, 9001])
 }
 
 /// Bytes below `base` that often repeat or follow from the one before.
-fn chain(random: &mut Rng, length: usize, base: usize) -> Vec<u8> {
+pub fn chain(random: &mut Rng, length: usize, base: usize) -> Vec<u8> {
     let mut last = 0;
     let mut next = || {
         last = [last, last, (last * 3 + 1) % base, random.usize(..base)][random.usize(..4)];
@@ -27,17 +22,17 @@ fn chain(random: &mut Rng, length: usize, base: usize) -> Vec<u8> {
     (0..length).map(|_| next()).collect()
 }
 
-fn store(data: &[u8], body: &mut Vec<u8>) {
-    body.push(Method::Stored as u8);
+pub fn store(data: &[u8], body: &mut Vec<u8>) {
+    body.push(STORED);
     body.extend(data);
 }
 
-fn decode(body: &[u8], length: usize, kernel: Kernel) -> Result<Vec<u8>> {
+pub fn decode(body: &[u8], length: usize, kernel: Kernel) -> Result<Vec<u8>> {
     let mut block = vec![0xEE; length];
     BlockDecoder::default().decode(body, kernel, &mut block).map(|()| block)
 }
 
-fn assert_decodes_to(body: &[u8], data: &[u8]) {
+pub fn assert_decodes_to(body: &[u8], data: &[u8]) {
     for kernel in Kernel::available() {
         assert!(
             decode(body, data.len(), kernel).unwrap() == data,
@@ -47,155 +42,94 @@ fn assert_decodes_to(body: &[u8], data: &[u8]) {
     }
 }
 
-fn contexts(data: &[u8], guide: Option<&[u8]>, random: &mut Rng, body: &mut Vec<u8>) {
-    let kernel = Kernel::best();
-    let mut pool = Pool::default();
-    let chains = Chains::with_count(data, 8 << random.usize(..8), &mut pool, kernel);
-    let counts = kernel.count(guide.unwrap_or(data));
-    let pairs = guide.map_or(chains.pairs(&counts), |guide| Pairs::guided(data, guide, &counts));
-    let plan = Plan::new(pairs, (0, random.usize(..3)), &mut PairCounts::default(), kernel);
-    let (mut queues, mut portable) = (vec![0; data.len()], vec![0; data.len()]);
-    plan.encode(&mut queues, &mut pool, kernel, body);
-    plan.encode(&mut portable, &mut pool, Kernel::PORTABLE, &mut Vec::new());
-    assert!(queues == portable);
-    let parts: Vec<&[Segment]> = plan.queues().chunks(1).collect();
-    let coding = (Style::Balanced, Normaliser::Optimal, kernel);
-    entropy::Encoder::default().encode(&queues, &parts, coding, body).unwrap();
+pub fn planner(kernel: Kernel) -> Planner {
+    let mut planner = Planner::default();
+    (planner.models, planner.kernel) = (MODELS, kernel);
+    planner
+}
+
+/// The node of each bid that `model` makes for `data`, win or lose. Each is checked to decode.
+pub fn nodes(model: &Model, data: &[u8], level: u8) -> Vec<Vec<u8>> {
+    let (input, mut planner) = (Input::block(data, Level::of(level)), planner(Kernel::best()));
+    let bids = (model.bid)(&mut planner, &input);
+    let nodes: Vec<_> = bids.into_iter().flat_map(|bid| bid.every_node(&mut planner)).collect();
+    nodes.iter().for_each(|node| assert_decodes_to(node, data));
+    nodes
 }
 
 #[test]
-fn planes_invert_in_every_shape() {
-    let mut random = Rng::with_seed(7);
-    for length in awkward_lengths() {
-        let data: Vec<u8> = (0..length + 8).map(|_| random.u8(..)).collect();
-        for width in [1, 2, 4, 8] {
-            for transform in [Transform::None, Transform::Float, Transform::Delta] {
-                if (width, transform) == (1, Transform::Float) {
-                    continue;
-                }
-                let shape = Shape { width, lead: random.usize(..width), transform };
-                let count = shape.elements(data.len());
-                for kernel in Kernel::available() {
-                    let (mut planes, mut body) = (vec![0; count * width], Vec::new());
-                    shape.write_header(&data, &mut body);
-                    shape.split(&data, &mut planes, kernel);
-                    planes.chunks(count).for_each(|plane| store(plane, &mut body));
-                    assert_decodes_to(&body, &data);
-                }
-            }
+fn each_method_has_its_own_number_and_name() {
+    let methods: Vec<_> = MODELS.iter().flat_map(|model| model.methods).collect();
+    for (place, method) in methods.iter().enumerate() {
+        assert!(method.number < 128);
+        for other in &methods[..place] {
+            assert!(other.number != method.number && other.name != method.name, "{}", method.name);
         }
     }
 }
 
 #[test]
-fn the_float_transform_gathers_the_exponent() {
-    let data: Vec<u8> = [1.5f32, -1.0, 0.25].iter().flat_map(|value| value.to_le_bytes()).collect();
-    let mut planes = [0; 12];
-    Shape { width: 4, lead: 0, transform: Transform::Float }.split(
-        &data,
-        &mut planes,
-        Kernel::best(),
+fn every_bid_of_every_model_gives_the_bytes_back() {
+    let (mut random, mut written) = (Rng::with_seed(6), vec![0; MODELS.len()]);
+    let mut inputs = vec![
+        [
+            chain(&mut random, 150_000, 3),
+            (0..75_000u32).flat_map(|n| (n as u16).to_le_bytes()).collect(),
+        ]
+        .concat(),
+    ];
+    for length in [1, 2, 7, 24, 255, 256, 2048, 4097, 20_001] {
+        inputs.extend([1, 2, 5, 256].map(|base| chain(&mut random, length, base)));
+    }
+    for data in inputs {
+        let level = if data.len() > 100_000 { 3 } else { 9 };
+        for (model, written) in MODELS.iter().zip(&mut written) {
+            *written += nodes(model, &data, level).len();
+        }
+    }
+    assert!(!written.contains(&0), "{written:?}");
+}
+
+/// A body of parts nested so deep, around one stored byte.
+fn nested_parts(depth: usize) -> Vec<u8> {
+    let inner = [node::first_byte(7, Some(7)), 1].repeat(depth - 1);
+    [&[7, 1], &inner[..], &[STORED, b'x']].concat()
+}
+
+#[test]
+fn any_method_nests_in_any_other_if_it_is_marked() {
+    assert_decodes_to(&nested_parts(2), b"x");
+    for wrongly_marked in [&[7, 1, 7, 1, 0, b'x'][..], &[7, 1, 0x80, b'x'], &[0x87, 1, 0, b'x']] {
+        let error = decode(wrongly_marked, 1, Kernel::best()).unwrap_err();
+        assert!(error.to_string().contains("nested where it may not be"), "{error}");
+    }
+}
+
+#[test]
+fn nesting_is_bounded() {
+    assert_decodes_to(&nested_parts(15), b"x");
+    for depth in [16, 100_000] {
+        let error = decode(&nested_parts(depth), 1, Kernel::best()).unwrap_err();
+        assert!(error.to_string().contains("nested too deeply"), "{error}");
+    }
+}
+
+#[test]
+fn the_work_of_a_shallow_tree_is_bounded_too() {
+    // Runs of one byte have two children as long as themselves, so each level doubles the work.
+    fn runs(depth: usize, parent: Option<u8>) -> Vec<u8> {
+        let children = || runs(depth - 1, Some(5)).repeat(2);
+        if depth == 0 {
+            vec![STORED, 0]
+        } else {
+            [vec![node::first_byte(5, parent), 1], children()].concat()
+        }
+    }
+    assert_decodes_to(&runs(3, None), &[0]);
+    let result = decode(&runs(4, None), 1, Kernel::best());
+    assert!(
+        matches!(result, Err(Error::Malformed { reason }) if reason.contains("too many bytes"))
     );
-    assert_eq!(planes[..3], [127, 127, 125]);
-}
-
-#[test]
-fn contexts_invert() {
-    let mut random = Rng::with_seed(8);
-    for length in awkward_lengths().chain(1..8).chain([16_384, 16_385, 262_143, 262_144, 300_007]) {
-        for base in [1, 3, 40, 256] {
-            let (data, mut body) = (chain(&mut random, length, base), Vec::new());
-            contexts(&data, None, &mut random, &mut body);
-            assert_decodes_to(&body, &data);
-        }
-    }
-}
-
-#[test]
-fn any_number_of_queues_inverts_with_chains_and_with_a_guide() {
-    let mut random = Rng::with_seed(11);
-    for base in (2..=256).step_by(7).chain([255, 256]) {
-        // Each byte all but names the next, so no two contexts share a cluster.
-        let mut last = 0;
-        let mut next = || {
-            last = (last + 1 + usize::from(random.u8(..) < 9)) % base;
-            last as u8
-        };
-        let guide: Vec<u8> = (0..140_001).map(|_| next()).collect();
-        let mut body = Vec::new();
-        contexts(&guide, None, &mut random, &mut body);
-        assert_decodes_to(&body, &guide);
-
-        let data: Vec<u8> = guide.iter().flat_map(|&high| [!high, high]).collect();
-        let low: Vec<u8> = data.iter().step_by(2).copied().collect();
-        body.clear();
-        Shape { width: 2, lead: 0, transform: Transform::None }.write_header(&data, &mut body);
-        store(&guide, &mut body);
-        contexts(&low, Some(&guide), &mut random, &mut body);
-        assert_decodes_to(&body, &data);
-        let layout = BlockDecoder::default().inspect(&body, Kernel::best(), &mut data.clone());
-        assert_eq!(layout.unwrap().children[1].parameters, format!("{base} clusters"));
-    }
-}
-
-#[test]
-fn queues_that_run_out_are_refused_alike_by_every_kernel() {
-    let (mut random, mut run_out) = (Rng::with_seed(12), 0);
-    for base in [5, 40, 256] {
-        let (data, mut body) = (chain(&mut random, 40_000, base), Vec::new());
-        contexts(&data, None, &mut random, &mut body);
-        // The node's own header, which says which queue each context draws on.
-        for _ in 0..300 {
-            let mut damaged = body.clone();
-            damaged[random.usize(1..4 + base / 2)] ^= 1 << random.u8(..8);
-            let outcome =
-                |kernel| decode(&damaged, data.len(), kernel).map_err(|error| error.to_string());
-            let expected = outcome(Kernel::PORTABLE);
-            assert!(Kernel::available().into_iter().all(|kernel| outcome(kernel) == expected));
-            run_out += usize::from(expected.is_err_and(|error| error.contains("its contexts")));
-        }
-    }
-    assert!(run_out > 20, "{run_out}");
-}
-
-#[test]
-fn runs_and_guided_contexts_invert() {
-    let mut random = Rng::with_seed(9);
-    for length in awkward_lengths() {
-        for base in [1, 2, 256] {
-            let (data, mut body) = (chain(&mut random, length, base), Vec::new());
-            let runs = runs::encode(&data, &mut body);
-            store(&runs.values, &mut body);
-            contexts(&runs.lengths, Some(&runs.values), &mut random, &mut body);
-            assert_decodes_to(&body, &data);
-        }
-    }
-}
-
-#[test]
-fn packing_inverts() {
-    let (mut random, mut tried) = (Rng::with_seed(10), 0);
-    for length in awkward_lengths() {
-        for base in 2..=16 {
-            let data: Vec<u8> =
-                chain(&mut random, length, base).iter().map(|digit| digit * 17).collect();
-            for packing in Packing::all(&Kernel::best().count(&data)) {
-                let mut body = Vec::new();
-                store(&packing.encode(&data, &mut body), &mut body);
-                assert_decodes_to(&body, &data);
-                tried += 1;
-            }
-        }
-    }
-    assert!(tried > 1000);
-}
-
-#[test]
-fn a_method_may_not_hold_its_own_kind() {
-    let parts = Method::Parts as u8;
-    assert_decodes_to(&[parts, 1, 0, b'x'], b"x");
-    let nested = decode(&[parts, 1, parts, 1, 0, b'x'], 1, Kernel::best());
-    assert!(matches!(nested, Err(Error::Malformed { .. })));
 }
 
 #[test]

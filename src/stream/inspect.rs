@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::frame::{Buffer, Reader, Unpacker};
-use crate::model::Layout;
+use crate::node::Layout;
 use crate::options::Options;
 
 /// Where one block lies and how it was coded.

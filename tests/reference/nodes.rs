@@ -1,12 +1,11 @@
 //! "Block bodies", but for the matches.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::iter::repeat_n;
 
 use crate::bits::{Reader, ceil_log};
 use crate::{matches, streams};
-
-const FIRST_RESERVED_METHOD: usize = 10;
 
 /// A node whose method has been read.
 pub struct Node<'r, 'a> {
@@ -14,17 +13,22 @@ pub struct Node<'r, 'a> {
     /// The length that it decodes to.
     pub n: usize,
     method: usize,
+    depth: usize,
+    /// The bytes that the block's nodes may still decode to.
+    work: &'r Cell<usize>,
 }
 
 pub fn root(input: &mut Reader, n: usize) -> Vec<u8> {
-    Node { input, n, method: FIRST_RESERVED_METHOD }.child(n, None)
+    Node { input, n, method: usize::MAX, depth: 0, work: &Cell::new(16 * n) }.child(n, None)
 }
 
 impl Node<'_, '_> {
     pub fn child(&mut self, n: usize, guide: Option<&[u8]>) -> Vec<u8> {
-        let method = self.input.integer(1);
-        assert!(method < self.method, "a child's method is not lower than its parent's");
-        let node = Node { input: self.input, n, method };
+        let (method, is_raised) = (self.input.bits(7), self.input.flag());
+        assert_eq!(is_raised, method < 10 && method >= self.method, "the raised bit");
+        assert!(self.depth < 16 && n <= self.work.get(), "the tree is too large");
+        self.work.set(self.work.get() - n);
+        let node = Node { input: self.input, n, method, depth: self.depth + 1, work: self.work };
         let output = match method {
             0 => node.input.bytes(n).to_vec(),
             1 => streams::decode(node.input, &[n]),
@@ -36,7 +40,7 @@ impl Node<'_, '_> {
             7 => parts(node),
             8 => matches::in_fixed_codes(node),
             9 => matches::with_tables(node),
-            _ => unreachable!(),
+            _ => panic!("method {method} is reserved"),
         };
         assert_eq!(output.len(), n, "the output of method {method}");
         output

@@ -4,13 +4,12 @@
 //! take turns, so that the contexts of a whole turn are known at once.
 
 use std::mem::swap;
+use std::ops::Range;
 
-use super::Pairs;
 use crate::arch::Kernel;
 use crate::arch::baseline::prefetch;
 use crate::entropy::bits::{BitReader, BitWriter};
 use crate::pool::Pool;
-use crate::symbols::{ByteSet, Counts};
 
 const FEWEST: usize = 8;
 /// The field that says how often [`FEWEST`] is doubled.
@@ -29,7 +28,17 @@ pub(super) struct Cut {
 }
 
 impl Cut {
-    fn new(length: usize, chains: usize) -> Self {
+    /// The cut for `length` bytes of about so many `symbols`.
+    ///
+    /// Each chain costs a few bits, since its first byte has no context, so there is at most one for
+    /// each KiB. A small alphabet has few queues, which are gathered as fast from fewer chains.
+    pub fn suiting(length: usize, symbols: usize) -> Self {
+        let useful = (12 * symbols).clamp(128, 512);
+        Self::new(length, 1 << (length >> 10).clamp(FEWEST, useful).ilog2())
+    }
+
+    /// The number of `chains` is a power of two from 8 to 1024.
+    pub fn new(length: usize, chains: usize) -> Self {
         Self { chains, turns: length / chains, longer: length % chains }
     }
 
@@ -41,51 +50,16 @@ impl Cut {
         Self::new(length, FEWEST << header.get(COUNT_BITS))
     }
 
+    pub fn chain(self, chain: usize) -> Range<usize> {
+        self.start(chain)..self.start(chain + 1)
+    }
+
     fn start(self, chain: usize) -> usize {
         chain * self.turns + chain.min(self.longer)
     }
 }
 
-/// Data with its chains interleaved, after the zeros that are the first turn's contexts.
-pub(in crate::model) struct Chains {
-    buffer: Vec<u8>,
-    length: usize,
-    cut: Cut,
-}
-
-impl Chains {
-    /// Cuts `data`, whose counts are given.
-    ///
-    /// Each chain costs a few bits, since its first byte has no context, so there is at most one for
-    /// each KiB. A small alphabet has few queues, which are gathered as fast from fewer chains.
-    pub fn new(data: &[u8], counts: &Counts, pool: &mut Pool, kernel: Kernel) -> Self {
-        let useful = (12 * ByteSet::of_nonzero(counts).len()).clamp(128, 512);
-        Self::with_count(data, 1 << (data.len() >> 10).clamp(FEWEST, useful).ilog2(), pool, kernel)
-    }
-
-    /// The number of `chains` is a power of two from 8 to 1024.
-    pub fn with_count(data: &[u8], chains: usize, pool: &mut Pool, kernel: Kernel) -> Self {
-        let cut = Cut::new(data.len(), chains);
-        let mut buffer = pool.take(chains + data.len());
-        let (zeros, interleaved) = buffer[..chains + data.len()].split_at_mut(chains);
-        zeros.fill(0);
-        interleave(data, cut, interleaved, kernel);
-        Self { buffer, length: data.len(), cut }
-    }
-
-    /// The pairs, given the data's `counts`.
-    pub fn pairs<'a>(&'a self, counts: &'a Counts) -> Pairs<'a> {
-        let (contexts, bytes) =
-            (&self.buffer[..self.length], &self.buffer[self.cut.chains..][..self.length]);
-        Pairs { cut: Some(self.cut), contexts, candidates: counts, bytes }
-    }
-
-    pub fn give_back(self, pool: &mut Pool) {
-        pool.give_back(self.buffer);
-    }
-}
-
-fn interleave(data: &[u8], cut: Cut, out: &mut [u8], kernel: Kernel) {
+pub(super) fn interleave(data: &[u8], cut: Cut, out: &mut [u8], kernel: Kernel) {
     let (out, last_turn) = out.split_at_mut(cut.chains * cut.turns);
     for (chain, byte) in last_turn.iter_mut().enumerate() {
         *byte = data[cut.start(chain) + cut.turns];

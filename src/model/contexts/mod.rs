@@ -5,27 +5,51 @@
 //! and each queue is a part of one entropy stream, with its own table. The coder's kernels then run
 //! at full width, with small tables.
 
+mod bid;
 mod chains;
 mod cluster;
 mod pairs;
+#[cfg(test)]
+mod tests;
+mod trial;
 
-pub(super) use self::chains::Chains;
 use self::chains::Cut;
 use self::cluster::Clusters;
-pub(super) use self::pairs::{PairCounts, Pairs};
-use super::decode::Reader;
-use super::method::Method;
-use crate::arch::Kernel;
-use crate::arch::{Contexts, PADDING, Queues};
+use self::pairs::{PairCounts, Pairs, Source};
+use super::plain::grain;
+use crate::arch::{Contexts, Kernel, PADDING, Queues};
 use crate::entropy::bits::{BitReader, BitWriter, ensure};
-use crate::entropy::segment::Segment;
+use crate::entropy::segment::{self, Segment};
 use crate::entropy::{read_set, write_set};
-use crate::error::Result;
-use crate::pool::Pool;
+use crate::error::{Error, Result};
+use crate::node::{Method, Reader};
+use crate::plan::{Effort, Level, Model, Planner};
 use crate::symbols::ByteSet;
 
+const CONTEXTS: u8 = 2;
+const GUIDED: u8 = 3;
+const NO_GUIDE: Error = Error::Malformed { reason: "a guided stream has no guide" };
+
+pub(super) const MODEL: Model = Model {
+    methods: &[
+        Method {
+            number: CONTEXTS,
+            name: "contexts",
+            decode: |reader, _, out| decode(reader, None, out),
+        },
+        Method {
+            number: GUIDED,
+            name: "guided",
+            decode: |reader, guide, out| decode(reader, Some(guide.ok_or(NO_GUIDE)?), out),
+        },
+    ],
+    effort: Effort::Moderate,
+    takes_long_blocks: false,
+    bid: bid::bid,
+};
+
 /// The clusters for some pairs.
-pub(super) struct Plan<'a> {
+struct Plan<'a> {
     pairs: Pairs<'a>,
     present: ByteSet,
     clusters: Clusters,
@@ -34,7 +58,7 @@ pub(super) struct Plan<'a> {
 impl<'a> Plan<'a> {
     /// Clusters the contexts. A cluster must save `toll` bits, and each of the `refinements` lets
     /// every context move to a better cluster.
-    pub fn new(
+    fn new(
         pairs: Pairs<'a>,
         (toll, refinements): (u64, usize),
         counts: &mut PairCounts,
@@ -47,22 +71,65 @@ impl<'a> Plan<'a> {
     }
 
     /// Each cluster's queue as one segment.
-    pub fn queues(&self) -> &[Segment] {
+    fn queues(&self) -> &[Segment] {
         &self.clusters.segments
     }
 
-    /// The estimated bits of the whole node.
-    pub fn cost(&self) -> u64 {
-        let contexts = self.present.len() as u64;
-        let queues: u64 = self.queues().iter().map(|queue| queue.cost).sum();
-        queues + contexts * u64::from(2 + number_bits(self.queues().len()) / 2)
+    /// About how many bits come before the stream.
+    fn header_bits(&self) -> u64 {
+        self.present.len() as u64 * u64::from(2 + number_bits(self.queues().len()) / 2)
     }
 
-    /// Appends the node's header, and deals the bytes into `queues`, which is as long.
-    pub fn encode(&self, queues: &mut [u8], pool: &mut Pool, kernel: Kernel, out: &mut Vec<u8>) {
-        out.push(if self.pairs.cut.is_some() { Method::Contexts } else { Method::Guided } as u8);
+    fn write(&self, planner: &mut Planner, level: &Level, out: &mut Vec<u8>) -> Result<()> {
+        let lengths: Vec<usize> = self.queues().iter().map(|queue| queue.length).collect();
+        self.write_header(&lengths, out);
+        let mut scratch = planner.pool.take(self.pairs.bytes.len());
+        let dealt = &mut scratch[..self.pairs.bytes.len()];
+        self.deal(planner, Queues::new(&self.clusters.of_context, &lengths), dealt);
+
+        let (mut rest, mut followed) = (&dealt[..], Vec::new());
+        let mut parts: Vec<&[Segment]> = self.queues().chunks(1).collect();
+        if level.effort == Effort::Utmost {
+            for queue in lengths.iter().filter_map(|&length| rest.split_off(..length)) {
+                followed.push(segment::split(
+                    queue,
+                    grain(level.effort, queue.len()),
+                    planner.kernel,
+                ));
+            }
+            parts = followed.iter().map(Vec::as_slice).collect();
+        }
+        planner.stream(dealt, &parts, level.style, out)?;
+        planner.pool.give_back(scratch);
+        Ok(())
+    }
+
+    fn deal(&self, Planner { pool, kernel, .. }: &mut Planner, queues: Queues, dealt: &mut [u8]) {
+        let Pairs { bytes, source } = self.pairs;
+        match source {
+            Source::Guide(guide) => kernel.loops().deal(queues, guide, bytes, dealt, pool),
+            Source::Chains(cut) => {
+                // The first turn's contexts are zeros.
+                let mut scratch = pool.take(cut.chains + bytes.len());
+                let turns = &mut scratch[..cut.chains + bytes.len()];
+                turns[..cut.chains].fill(0);
+                chains::interleave(bytes, cut, &mut turns[cut.chains..], *kernel);
+                kernel.loops().deal(
+                    queues,
+                    &turns[..bytes.len()],
+                    &turns[cut.chains..],
+                    dealt,
+                    pool,
+                );
+                pool.give_back(scratch);
+            }
+        }
+    }
+
+    fn write_header(&self, lengths: &[usize], out: &mut Vec<u8>) {
+        out.push(if let Source::Guide(_) = self.pairs.source { GUIDED } else { CONTEXTS });
         let mut header = BitWriter::new(out);
-        if let Some(cut) = self.pairs.cut {
+        if let Source::Chains(cut) = self.pairs.source {
             cut.write(&mut header);
         }
         write_set(self.present, 256, &mut header);
@@ -76,13 +143,10 @@ impl<'a> Plan<'a> {
                 header.put(cluster as u32, number_bits(known));
             }
         }
-        let lengths: Vec<usize> = self.queues().iter().map(|queue| queue.length).collect();
         for &length in &lengths[..known - 1] {
-            header.put_golomb(length as u32 - 1, length_order(queues.len(), known));
+            header.put_golomb(length as u32 - 1, length_order(self.pairs.bytes.len(), known));
         }
         header.align();
-        let places = Queues::new(&self.clusters.of_context, &lengths);
-        kernel.loops().deal(places, self.pairs.contexts, self.pairs.bytes, queues, pool);
     }
 }
 
@@ -95,7 +159,7 @@ fn length_order(length: usize, clusters: usize) -> u32 {
     number_bits(length).saturating_sub(number_bits(clusters) + 1)
 }
 
-pub(super) fn decode(reader: &mut Reader, guide: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
+fn decode(reader: &mut Reader, guide: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     let mut header = BitReader::new(reader.input);
     let cut = guide.is_none().then(|| Cut::read(&mut header, out.len()));
     let present = read_set(&mut header, 256)?;

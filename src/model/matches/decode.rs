@@ -4,14 +4,14 @@ use super::SHORTEST;
 use super::code::{DIRECT_LENGTHS, LENGTH_CODES, OffsetCode, RECENT, Recent, length_start};
 use crate::entropy::bits::{BitReader, ensure, take, take_byte, take_length};
 use crate::error::{Error, Result};
-use crate::model::decode::Reader;
+use crate::node::Reader;
 
 /// The bytes that one copy moves, whatever the length. The excess is overwritten by what follows.
 const STRIDE: usize = 32;
 /// The sequences whose offsets are worked out at a time.
 const BATCH: usize = 256;
 
-pub(in crate::model) fn decode(reader: &mut Reader, out: &mut [u8]) -> Result<()> {
+pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     let count = take_length(&mut reader.input)?;
     let literal_count = take_length(&mut reader.input)?;
     ensure(

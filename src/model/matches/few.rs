@@ -1,11 +1,10 @@
 //! Sequences too few to repay three tables, written in fixed codes.
 
 use super::decode::copy_match;
-use super::{Match, SHORTEST};
+use super::{FEW_MATCHES, Match, SHORTEST};
 use crate::entropy::bits::{BitReader, BitWriter, ensure, golomb_bits};
 use crate::error::Result;
-use crate::model::decode::Reader;
-use crate::model::method::Method;
+use crate::node::Reader;
 
 /// With more sequences than this, tables are all but sure to win.
 pub(super) const MOST: usize = 4096;
@@ -35,7 +34,7 @@ pub(super) fn encode(sequences: &[Sequence], out: &mut Vec<u8>) {
         total
     });
 
-    out.push(Method::FewMatches as u8);
+    out.push(FEW_MATCHES);
     let mut bits = BitWriter::new(out);
     bits.put_golomb(sequences.len() as u32 - 1, COUNT_ORDER);
     bits.put_golomb((shortest - SHORTEST) as u32, 1);
@@ -96,7 +95,7 @@ fn get_below(mut bound: u32, mut order: u32, reader: &mut BitReader) -> u32 {
     passed + if value < short { value } else { (value << 1 | reader.get(1)) - short }
 }
 
-pub(in crate::model) fn decode(reader: &mut Reader, out: &mut [u8]) -> Result<()> {
+pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     let mut bits = BitReader::new(reader.input);
     let count = bits.get_golomb(COUNT_ORDER)? as usize + 1;
     ensure(count <= MOST, "there are too many matches for fixed codes")?;

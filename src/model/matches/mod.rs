@@ -4,18 +4,32 @@
 //! The literals and the codes of the three numbers in a sequence are separate streams, so the wide
 //! kernels decode each in bulk and the copy loop does no entropy decoding.
 
+mod bid;
 mod code;
 mod decode;
+mod encode;
 mod few;
 mod search;
 mod sequences;
 #[cfg(test)]
 mod tests;
 
-pub(super) use decode::decode;
-pub(super) use few::decode as decode_few;
-pub(super) use search::{Route, Search, Searcher, Survey};
-pub(super) use sequences::Sequences;
+use self::sequences::Sequences;
+use crate::node::Method;
+use crate::plan::{Effort, Model};
+
+const FEW_MATCHES: u8 = 8;
+const MATCHES: u8 = 9;
+
+pub(super) const MODEL: Model = Model {
+    methods: &[
+        Method { number: FEW_MATCHES, name: "few matches", decode: few::decode },
+        Method { number: MATCHES, name: "matches", decode: decode::decode },
+    ],
+    effort: Effort::Heavy,
+    takes_long_blocks: true,
+    bid: bid::bid,
+};
 
 /// The shortest match that the format can hold.
 const SHORTEST: usize = 2;

@@ -3,11 +3,10 @@
 use std::ops::Range;
 
 use super::code::{Coded, OffsetCode, Recent, code_length};
-use super::{Match, SHORTEST, few};
+use super::{MATCHES, Match, SHORTEST, few};
 use crate::arch::Kernel;
 use crate::entropy::bits::{BitWriter, put_length};
 use crate::entropy::cost;
-use crate::model::method::Method;
 
 /// The parse of a block so far.
 #[derive(Default)]
@@ -118,7 +117,7 @@ impl Sequences {
     /// Appends all of the node but its children.
     pub fn write_header(&mut self, kernel: Kernel, out: &mut Vec<u8>) {
         let offsets = best_offset_code(&self.names, kernel);
-        out.push(Method::Matches as u8);
+        out.push(MATCHES);
         put_length(out, self.names.len());
         put_length(out, self.literals.len());
         out.push(offsets.to_byte());

@@ -4,10 +4,8 @@ use fastrand::Rng;
 
 use super::{Match, Sequences};
 use crate::model::BlockDecoder;
-use crate::model::method::Method;
+use crate::node::STORED;
 use crate::{Error, Kernel, Result};
-
-const STORED: u8 = Method::Stored as u8;
 
 fn decode(body: &[u8], length: usize, stale: u8, kernel: Kernel) -> Result<Vec<u8>> {
     let mut block = vec![stale; length];

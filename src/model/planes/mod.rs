@@ -3,14 +3,29 @@
 //! The high bytes of numeric data are predictable and the low ones are close to noise, so each
 //! wants a table of its own. The loops are plain Rust that each kernel's build vectorises.
 
+mod bid;
 mod element;
+mod guess;
+#[cfg(test)]
+mod tests;
 
 use self::element::Element;
-use super::decode::Reader;
-use super::method::Method;
+pub(super) use self::guess::Guess;
 use crate::arch::Kernel;
 use crate::entropy::bits::{ensure, take, take_byte};
 use crate::error::{Error, Result};
+use crate::node::{Method, Reader};
+use crate::plan::tuning::{SAMPLE_SIZES, SLICES};
+use crate::plan::{Effort, Model};
+
+const PLANES: u8 = 6;
+
+pub(super) const MODEL: Model = Model {
+    methods: &[Method { number: PLANES, name: "planes", decode }],
+    effort: Effort::Light,
+    takes_long_blocks: false,
+    bid: bid::bid,
+};
 
 /// Elements handled at a time, so that the planes of a tile stay in the first cache.
 const TILE: usize = 512;
@@ -48,7 +63,7 @@ impl Shape {
     /// Appends the node's header, with the bytes of `data` that lie outside whole elements.
     pub fn write_header(self, data: &[u8], out: &mut Vec<u8>) {
         let fields = self.width.ilog2() as usize | (self.transform as usize) << 2 | self.lead << 4;
-        out.extend([Method::Planes as u8, fields as u8]);
+        out.extend([PLANES, fields as u8]);
         out.extend(&data[..self.lead]);
         out.extend(&data[self.lead + self.elements(data.len()) * self.width..]);
     }
@@ -62,6 +77,23 @@ impl Shape {
             4 => split::<u32>(elements, self.transform, planes, kernel),
             _ => split::<u64>(elements, self.transform, planes, kernel),
         }
+    }
+
+    /// The planes of a sample. The elements either side of a seam between its slices are false,
+    /// and would hide how regular the rest are, so a neighbour stands in for them.
+    fn split_sample(self, sample: &[u8], kernel: Kernel) -> Vec<u8> {
+        let (count, slice) = (self.elements(sample.len()), sample.len() / self.width / SLICES);
+        let mut planes = vec![0; count * self.width];
+        self.split(sample, &mut planes, kernel);
+        if sample.len() >= *SAMPLE_SIZES.start() {
+            for plane in planes.chunks_mut(count) {
+                for seam in (0..SLICES).map(|number| number * slice) {
+                    let neighbour = plane[seam + 1];
+                    plane[seam.saturating_sub(1)..=seam].fill(neighbour);
+                }
+            }
+        }
+        planes
     }
 }
 
@@ -135,7 +167,7 @@ fn join<E: Element>(planes: &[&[u8]; 8], transform: Transform, out: &mut [u8], k
     }
 }
 
-pub(super) fn decode(reader: &mut Reader, out: &mut [u8]) -> Result<()> {
+fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     let fields = usize::from(take_byte(&mut reader.input)?);
     let (width, lead) = (1 << (fields & 3), fields >> 4);
     let transform = *[Transform::None, Transform::Float, Transform::Delta]

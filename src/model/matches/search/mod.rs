@@ -21,6 +21,7 @@ use self::tree::Tree;
 use super::{Match, Sequences};
 use crate::arch::Kernel;
 use crate::arch::baseline::{GLANCE, equal};
+use crate::plan::Search;
 
 /// The bytes that are read at once. No match is sought that starts nearer the end.
 const WORD: usize = 8;
@@ -28,17 +29,6 @@ const WORD: usize = 8;
 const SHORT: usize = 64 << 10;
 /// An odd number with well-mixed bits: 2^64 over the golden ratio.
 const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
-
-/// How hard to search, each harder than those before.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(in crate::model) enum Search {
-    Greedy,
-    Quick,
-    Lazy,
-    Deep,
-    Priced,
-    Exhaustive,
-}
 
 /// Parses blocks, keeping its tables' memory from one to the next.
 #[derive(Default)]
@@ -69,6 +59,10 @@ impl Route {
 
     pub fn is_empty(&self) -> bool {
         self.steps.is_empty()
+    }
+
+    pub fn has_search(&self) -> bool {
+        self.steps.iter().any(|step| matches!(step, Step::Search(_)))
     }
 }
 

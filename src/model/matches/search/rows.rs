@@ -12,7 +12,7 @@ use super::{Finder, Match, WORD, common_length, hash, zeroed};
 use crate::arch::baseline::{prefetch, push_front, tagged};
 
 const POSITION_MASK: u32 = (1 << 24) - 1;
-const _: () = assert!(crate::model::MAX_BLOCK_SIZE <= POSITION_MASK as usize + 1);
+const _: () = assert!(crate::node::MAX_BLOCK_SIZE <= POSITION_MASK as usize + 1);
 /// The entries in a cache line.
 const LINE: usize = 16;
 const BATCH: usize = 64;

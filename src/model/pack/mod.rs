@@ -2,23 +2,48 @@
 //!
 //! One table then sees them together, and a context reaches several symbols back.
 
-use super::decode::Reader;
-use super::method::Method;
+#[cfg(test)]
+mod tests;
+
 use crate::entropy::bits::{ensure, take, take_byte};
 use crate::error::Result;
-use crate::symbols::Counts;
+use crate::node::{Method, Reader};
+use crate::plan::tuning::PACK_TIME;
+use crate::plan::{Bid, Effort, Input, Model, Origin, Planner};
+use crate::symbols::{ByteSet, Counts};
+
+const PACK: u8 = 4;
+
+pub(super) const MODEL: Model = Model {
+    methods: &[Method { number: PACK, name: "pack", decode }],
+    effort: Effort::Utmost,
+    takes_long_blocks: false,
+    bid,
+};
+
+fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+    let packings = Packing::all(&planner.kernel.count(input.data));
+    let offer = |packing: Packing| {
+        let size =
+            planner.estimate(&input.trial(PACK, Origin::Stream, &packing.pack(input.sample())));
+        Bid::to_write(size, PACK_TIME, move |planner, out| {
+            packing.write_header(out);
+            planner.code(&input.child(PACK, Origin::Stream, &packing.pack(input.data)), out)
+        })
+    };
+    packings.into_iter().map(offer).collect()
+}
 
 /// Symbols as the digits of a byte, the first least significant.
-pub(super) struct Packing {
+struct Packing {
     alphabet: Vec<u8>,
     digits: usize,
 }
 
 impl Packing {
     /// Every packing that data with these counts allows.
-    pub fn all(counts: &Counts) -> Vec<Self> {
-        let alphabet: Vec<u8> =
-            (0..=u8::MAX).filter(|&symbol| counts[usize::from(symbol)] > 0).collect();
+    fn all(counts: &Counts) -> Vec<Self> {
+        let alphabet: Vec<u8> = ByteSet::of_nonzero(counts).iter().collect();
         (2..=8).filter_map(|digits| Self::new(&alphabet, digits)).collect()
     }
 
@@ -29,10 +54,12 @@ impl Packing {
         is_valid.then(|| Self { alphabet: alphabet.to_vec(), digits })
     }
 
-    /// Appends the node's header, and returns the bytes of its child.
-    pub fn encode(&self, data: &[u8], out: &mut Vec<u8>) -> Vec<u8> {
-        out.extend([Method::Pack as u8, self.digits as u8, self.alphabet.len() as u8]);
+    fn write_header(&self, out: &mut Vec<u8>) {
+        out.extend([PACK, self.digits as u8, self.alphabet.len() as u8]);
         out.extend(&self.alphabet);
+    }
+
+    fn pack(&self, data: &[u8]) -> Vec<u8> {
         let mut digit_of = [0; 256];
         (0..)
             .zip(&self.alphabet)
@@ -45,7 +72,7 @@ impl Packing {
     }
 }
 
-pub(super) fn decode(reader: &mut Reader, out: &mut [u8]) -> Result<()> {
+fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     let digits = usize::from(take_byte(&mut reader.input)?);
     let base = usize::from(take_byte(&mut reader.input)?);
     let alphabet = take(&mut reader.input, base)?;

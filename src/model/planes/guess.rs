@@ -1,42 +1,28 @@
 //! Tells from a sample whether bytes are numbers, and of what shape.
 
+use std::borrow::Cow;
+
+use super::{Shape, Transform};
 use crate::arch::Kernel;
-use crate::entropy::cost;
-use crate::model::planes::{Shape, Transform};
-use crate::symbols::Counts;
+use crate::entropy::cost::sampled_entropy as bits;
+use crate::plan::slices;
+use crate::plan::tuning::{GUESSING_ERROR, LEAST_GAIN, NOISE_QUARTERS, SAMPLE_SIZES};
 use crate::symbols::add_counts;
 
-pub(super) const SIZE: usize = 4096;
-const SLICE: usize = 256;
-
-/// Fills `sample` with evenly spaced slices of `data`, each at the same place in any element.
-pub(super) fn take_slices(data: &[u8], slice: usize, sample: &mut [u8]) {
-    let stride = data.len() / (sample.len() / slice) / 8 * 8;
-    for (number, slice) in sample.chunks_exact_mut(slice).enumerate() {
-        slice.copy_from_slice(&data[number * stride..][..slice.len()]);
-    }
-}
-
 /// A few kilobytes from across some data.
-pub(super) struct Sample {
-    bytes: [u8; SIZE],
-    length: usize,
+pub(in crate::model) struct Guess<'a> {
+    bytes: Cow<'a, [u8]>,
     /// The cost of each byte of an element, in memory order, for elements of 1, 2, 4 and 8 bytes.
     places: [[u64; 8]; 4],
     kernel: Kernel,
 }
 
-impl Sample {
+impl<'a> Guess<'a> {
     /// Samples `data`, which is at least eight bytes long.
-    pub fn new(data: &[u8], kernel: Kernel) -> Self {
-        let (mut bytes, length) = ([0; SIZE], data.len().min(SIZE) / 8 * 8);
-        if data.len() <= SIZE {
-            bytes[..length].copy_from_slice(&data[..length]);
-        } else {
-            take_slices(data, SLICE, &mut bytes);
-        }
+    pub fn new(data: &'a [u8], kernel: Kernel) -> Self {
+        let bytes = slices(&data[..data.len() / 8 * 8], *SAMPLE_SIZES.start());
         let mut counts = [[0; 256]; 8];
-        for row in bytes[..length].as_chunks::<8>().0 {
+        for row in bytes.as_chunks::<8>().0 {
             counts.iter_mut().zip(row).for_each(|(counts, &byte)| counts[usize::from(byte)] += 1);
         }
         let mut places = [[0; 8]; 4];
@@ -48,7 +34,12 @@ impl Sample {
             let (kept, folded) = counts[..1 << log].split_at_mut((1 << log) / 2);
             kept.iter_mut().zip(folded).for_each(|(kept, folded)| add_counts(kept, folded));
         }
-        Self { bytes, length, places, kernel }
+        Self { bytes, places, kernel }
+    }
+
+    /// The bytes that the costs are for.
+    pub fn len(&self) -> usize {
+        self.bytes.len()
     }
 
     /// Elements of this width. They start where the cost jumps most from one byte to the next, as
@@ -74,29 +65,31 @@ impl Sample {
         if shape.transform == Transform::None {
             return self.places[shape.width.ilog2() as usize].iter().sum();
         }
-        let (mut planes, count) = ([0; SIZE], shape.elements(self.length));
-        shape.split(&self.bytes[..self.length], &mut planes, self.kernel);
-        let planes = planes[..count * shape.width].chunks(count.max(1));
-        let cost: u64 = planes.map(|plane| bits(&self.kernel.count(plane), self.kernel)).sum();
-        cost + 8 * (self.length - count * shape.width) as u64
+        let planes = shape.split_sample(&self.bytes, self.kernel);
+        let cost = |plane| bits(&self.kernel.count(plane), self.kernel);
+        let outside = 8 * (self.len() - planes.len()) as u64;
+        planes.chunks((planes.len() / shape.width).max(1)).map(cost).sum::<u64>() + outside
     }
 
     /// Whether the sample has what marks measured floats: elements whose lowest byte is noise,
     /// and no use for deltas.
-    pub fn is_like_floats(&self, shape: Shape) -> bool {
+    fn is_like_floats(&self, shape: Shape) -> bool {
         let lowest = self.places[shape.width.ilog2() as usize][shape.lead];
-        shape.transform == Transform::Float && 4 * lowest >= 31 * (self.length / shape.width) as u64
+        shape.transform == Transform::Float
+            && 4 * lowest >= NOISE_QUARTERS * (self.len() / shape.width) as u64
     }
 
-    /// The cheapest shape and its cost. A more elaborate one must win by more than sampling error.
+    /// The cheapest shape and its cost. A wider or more elaborate one must win clearly.
     pub fn best(&self) -> (Shape, u64) {
         let better = |best: (Shape, u64), shape: Shape, margin: u64| {
             let cost = self.cost(shape);
-            if cost + best.1 / margin + 64 < best.1 { (shape, cost) } else { best }
+            let is_simpler = shape.transform == best.0.transform && shape.width < best.0.width;
+            let margin = if is_simpler { 0 } else { best.1 / margin + LEAST_GAIN };
+            if cost + margin <= best.1 { (shape, cost) } else { best }
         };
         let mut best = (Shape::PLAIN, self.cost(Shape::PLAIN));
         for width in [2, 4, 8] {
-            best = better(best, self.shape(width, Transform::None), 64);
+            best = better(best, self.shape(width, Transform::None), GUESSING_ERROR);
         }
         let width = best.0.width;
         // The float transform gains little more than that error, but has no price.
@@ -104,19 +97,13 @@ impl Sample {
             let float = self.shape(width, Transform::Float);
             best = std::cmp::min_by_key(best, (float, self.cost(float)), |&(_, cost)| cost);
         }
-        best = better(best, self.shape(width, Transform::Delta), 64);
+        best = better(best, self.shape(width, Transform::Delta), GUESSING_ERROR);
         // Channels that look alike, as in stereo sound, show their width only in their deltas.
         if !self.is_like_floats(best.0) {
             for other in [1, 2, 4, 8].into_iter().filter(|&other| other != width) {
-                best = better(best, self.shape(other, Transform::Delta), 32);
+                best = better(best, self.shape(other, Transform::Delta), GUESSING_ERROR / 2);
             }
         }
         best
     }
-}
-
-/// The entropy, plus the three quarters of a bit for each symbol by which a sample understates it.
-fn bits(counts: &Counts, kernel: Kernel) -> u64 {
-    let present: u32 = counts.iter().map(|&count| u32::from(count > 0)).sum();
-    cost::entropy(counts, kernel) + u64::from(3 * present / 4)
 }

@@ -1,0 +1,144 @@
+//! Decides where a search for matches is worth its time.
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::search::{Route, Searcher, Survey};
+use super::{Sequences, encode};
+use crate::arch::Kernel;
+use crate::entropy::cost;
+use crate::model::planes::{Guess, Shape};
+use crate::plan::tuning::*;
+use crate::plan::{Bid, Estimate, Input, Origin, Planner, Search, slices};
+use crate::symbols::ByteSet;
+
+/// The memory of the search, kept from one block to the next.
+#[derive(Default)]
+struct Workspace {
+    survey: Survey,
+    searcher: Searcher,
+    sequences: Sequences,
+}
+
+pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+    let [long, short, stream] = input.level.searches;
+    let search = match input.origin {
+        Origin::Block if input.length > LONGEST_SHORT_BLOCK => long,
+        Origin::Block => short,
+        // The search of the whole block has seen these bytes.
+        Origin::Stretch => None,
+        Origin::Stream => stream,
+    };
+    let Some(search) = search.filter(|_| input.data.len() >= SHORTEST_FOR_MATCHES) else {
+        return Vec::new();
+    };
+    planner.with_workspace(|planner, workspace: &mut Workspace| {
+        // No sample shows what the repeats of a whole block are worth, so its bid is the most
+        // hopeful. A stream's repeats are most often near.
+        let mut size = Estimate { bits: 8 * input.length as u64, doubt: 8 * input.length as u64 };
+        if input.origin == Origin::Stream {
+            let bits = workspace.trial(input.sample(), planner.kernel);
+            size = input.scaled(bits, bits / LIGHTER_SEARCH_LOSS);
+        }
+        let routes = workspace.routes(input.data, search, planner.kernel);
+        routes.into_iter().map(|route| offer(input, size, Rc::new(route), search, true)).collect()
+    })
+}
+
+/// A bid to search along a route. The first one goes on to offer the lighter searches.
+fn offer<'a>(
+    input: &'a Input,
+    size: Estimate,
+    route: Rc<Route>,
+    search: Search,
+    is_first: bool,
+) -> Bid<'a> {
+    Bid::new(size, MATCHES_TIME, move |planner, _, out| {
+        let start = out.len();
+        planner.with_workspace(|planner, Workspace { searcher, sequences, .. }| {
+            searcher.parse((input.data, &route), search, planner.kernel, sequences);
+            if sequences.is_empty() {
+                Ok(())
+            } else {
+                encode::write(planner, input, sequences, out)
+            }
+        })?;
+        let bits = 8 * (out.len() - start) as u64;
+        let size = Estimate {
+            bits: bits + bits / LIGHTER_SEARCH_LOSS,
+            doubt: input.length as u64 / LUCKY_BYTES,
+        };
+        let lighter = [Search::Priced, Search::Deep, Search::Lazy, Search::Quick, Search::Greedy];
+        let lighter = lighter
+            .into_iter()
+            .filter(|&other| other < search && is_first && bits > 0 && route.has_search());
+        Ok(lighter.map(|other| offer(input, size, Rc::clone(&route), other, false)).collect())
+    })
+}
+
+impl Workspace {
+    /// The ways through `block` that are worth a parse.
+    fn routes(&mut self, block: &[u8], search: Search, kernel: Kernel) -> Vec<Route> {
+        if block.len() < SHORTEST_FOR_SURVEY {
+            return vec![Route::whole(block.len())];
+        }
+        let span = block.len().div_ceil(block.len().div_ceil(SPAN));
+        self.survey.take(block, span, kernel);
+        let (mut promising, mut possible) = (Vec::new(), Vec::new());
+        for (number, data) in block.chunks(span).enumerate() {
+            if self.survey.is_barren(number) && !has_few_symbols(data) {
+                continue;
+            }
+            let range = number * span..number * span + data.len();
+            join(&mut possible, range.clone());
+            if self.survey.is_rich(number) || self.search_pays(data, kernel) {
+                join(&mut promising, range);
+            }
+        }
+        let is_exhaustive = search == Search::Exhaustive;
+        let shortest = TAKEN_AS_FOUND[usize::from(is_exhaustive)];
+        let mut routes = vec![self.survey.route(&promising, shortest)];
+        if is_exhaustive && possible != promising {
+            routes.push(self.survey.route(&possible, shortest));
+        }
+        routes.retain(|route| !route.is_empty());
+        routes
+    }
+
+    /// Whether matches beat the best shape on a few slices of `data`.
+    fn search_pays(&mut self, data: &[u8], kernel: Kernel) -> bool {
+        let sample = slices(data, SEARCH_TRIAL);
+        let guess = Guess::new(&sample, kernel);
+        let (shape, bits) = guess.best();
+        let bits = bits * sample.len() as u64 / guess.len() as u64;
+        let bonus = if shape == Shape::PLAIN { 0 } else { bits / NUMBERS_BONUS };
+        // Constant data costs nothing either way, and a search spares its copy among the literals.
+        self.trial(&sample, kernel) < (bits - bonus).max(STREAMS_OVERHEAD)
+    }
+
+    /// The bits of a quick parse of `sample`.
+    fn trial(&mut self, sample: &[u8], kernel: Kernel) -> u64 {
+        let sequences = &mut self.sequences;
+        self.searcher.parse(
+            (sample, &Route::whole(sample.len())),
+            Search::Quick,
+            kernel,
+            sequences,
+        );
+        sequences.cost(kernel) + cost::entropy(&kernel.count(&sequences.literals), kernel)
+    }
+}
+
+fn has_few_symbols(data: &[u8]) -> bool {
+    let mut seen = ByteSet::EMPTY;
+    data.iter().step_by((data.len() / 128) | 1).for_each(|&byte| seen.insert(byte));
+    seen.len() <= FEW_SYMBOLS
+}
+
+/// Appends `range`, as part of the last if they meet.
+fn join(ranges: &mut Vec<Range<usize>>, range: Range<usize>) {
+    match ranges.last_mut() {
+        Some(last) if last.end == range.start => last.end = range.end,
+        _ => ranges.push(range),
+    }
+}

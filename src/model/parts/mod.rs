@@ -1,0 +1,105 @@
+//! Cuts bytes into stretches that are planned apart: a long block into pieces, and a piece where
+//! its kind of data changes.
+
+#[cfg(test)]
+mod tests;
+
+use super::planes::Guess;
+use crate::arch::Kernel;
+use crate::entropy::bits::{put_length, take_length};
+use crate::error::{Error, Result};
+use crate::node::{self, Method, Reader};
+use crate::plan::tuning::{GUESSING_ERROR, LONGEST_PIECE, PROBE};
+use crate::plan::{Bid, Effort, Estimate, Input, Model, Origin, Planner};
+
+const PARTS: u8 = 7;
+
+pub(super) const MODEL: Model = Model {
+    methods: &[Method { number: PARTS, name: "parts", decode }],
+    effort: Effort::Light,
+    takes_long_blocks: true,
+    bid,
+};
+
+fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+    let part = |data| input.child(PARTS, Origin::Stretch, data);
+    if input.must_be_cut() {
+        let pieces: Vec<_> = input.data.chunks(LONGEST_PIECE).map(part).collect();
+        // With no rival, an estimate would only cost time.
+        return vec![Bid::new(Estimate::default(), 0, move |planner, to_beat, out| {
+            let size = to_beat.map(|_| pieces.iter().map(|piece| planner.estimate(piece)).sum());
+            let pieces = pieces.into_iter().map(Input::open_to_parent).collect();
+            match size {
+                Some(size) => {
+                    Ok(vec![Bid::to_write(size, 0, |planner, out| write(planner, pieces, out))])
+                }
+                None => write(planner, pieces, out).map(|()| Vec::new()),
+            }
+        })];
+    }
+    if input.origin == Origin::Stream || input.data.len() <= PROBE {
+        return Vec::new();
+    }
+    let regions: Vec<_> = regions(input.data, planner.kernel).into_iter().map(part).collect();
+    if regions.len() == 1 {
+        return Vec::new();
+    }
+    let size = regions.iter().map(|region| planner.estimate(region)).sum();
+    vec![Bid::to_write(size, 0, |planner, out| write(planner, regions, out))]
+}
+
+/// The stretches of `piece` within which one shape of element suits every probe.
+fn regions(piece: &[u8], kernel: Kernel) -> Vec<&[u8]> {
+    let probe = piece.len().div_ceil(piece.len().div_ceil(PROBE)).next_multiple_of(8);
+    let (mut regions, mut start, mut shape) = (Vec::new(), 0, None);
+    for (at, data) in (0..).step_by(probe).zip(piece.chunks(probe)) {
+        let guess = Guess::new(data, kernel);
+        let (best, cost) = guess.best();
+        let last = *shape.get_or_insert(best);
+        if last != best && guess.cost(last) > cost + cost / GUESSING_ERROR {
+            regions.push(&piece[start..at]);
+            (start, shape) = (at, Some(best));
+        }
+    }
+    regions.push(&piece[start..]);
+    regions
+}
+
+/// Appends a node for the stretches of `input` in `parts`, each with whether it is hurried.
+pub(super) fn write_stretches(
+    planner: &mut Planner,
+    input: &Input,
+    parts: &[(&[u8], bool)],
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    let part = |&(data, is_hurried)| {
+        input.child(PARTS, Origin::Stretch, data).hurried(is_hurried).open_to_parent()
+    };
+    write(planner, parts.iter().map(part).collect(), out)
+}
+
+fn write(planner: &mut Planner, parts: Vec<Input>, out: &mut Vec<u8>) -> Result<()> {
+    out.push(PARTS);
+    for part in parts {
+        let entry = out.len();
+        put_length(out, part.data.len());
+        let child = out.len();
+        planner.code(&part, out)?;
+        // A part that was cut again hands its entries to this node.
+        if out[child] == node::first_byte(PARTS, Some(PARTS)) {
+            out.drain(entry..=child);
+        }
+    }
+    Ok(())
+}
+
+fn decode(reader: &mut Reader, _: Option<&[u8]>, mut out: &mut [u8]) -> Result<()> {
+    while !out.is_empty() {
+        let length = take_length(&mut reader.input)?;
+        let part = out.split_off_mut(..length).filter(|part| !part.is_empty());
+        let part =
+            part.ok_or(Error::Malformed { reason: "a part is empty or runs past the end" })?;
+        reader.child("part", None, part)?;
+    }
+    Ok(())
+}

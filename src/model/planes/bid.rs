@@ -1,0 +1,51 @@
+//! Offers the shapes that a guess favours.
+
+use super::{Guess, PLANES, Shape, Transform};
+use crate::error::Result;
+use crate::plan::tuning::{PLANES_TIME, SHORTEST_FOR_PLANES};
+use crate::plan::{Bid, Effort, Input, Origin, Planner};
+
+pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+    if input.origin == Origin::Stream || input.data.len() < SHORTEST_FOR_PLANES {
+        return Vec::new();
+    }
+    let guess = Guess::new(input.sample(), planner.kernel);
+    let mut shapes = vec![guess.best().0];
+    match input.level.effort {
+        Effort::Utmost => shapes = guess.all_shapes().collect(),
+        // The guess saw one table for each plane, and contexts can gain more than deltas did.
+        Effort::Moderate | Effort::Heavy if shapes[0].transform == Transform::Delta => {
+            shapes.push(Shape { transform: Transform::None, ..shapes[0] });
+        }
+        _ => (),
+    }
+    shapes.retain(|&shape| shape != Shape::PLAIN);
+    let offer = |shape: Shape| {
+        let planes = shape.split_sample(input.sample(), planner.kernel);
+        let size = guided(&planes, shape)
+            .map(|(plane, guide)| {
+                planner.estimate(&input.trial(PLANES, Origin::Stream, plane).guided(guide))
+            })
+            .sum();
+        Bid::to_write(size, PLANES_TIME, move |planner, out| write(planner, input, shape, out))
+    };
+    shapes.into_iter().map(offer).collect()
+}
+
+fn write(planner: &mut Planner, input: &Input, shape: Shape, out: &mut Vec<u8>) -> Result<()> {
+    let length = shape.elements(input.data.len()) * shape.width;
+    let mut planes = planner.pool.take(length);
+    shape.write_header(input.data, out);
+    shape.split(input.data, &mut planes, planner.kernel);
+    for (plane, guide) in guided(&planes[..length], shape) {
+        planner.code(&input.child(PLANES, Origin::Stream, plane).guided(guide), out)?;
+    }
+    planner.pool.give_back(planes);
+    Ok(())
+}
+
+/// Each plane, with the one before as its guide.
+fn guided(planes: &[u8], shape: Shape) -> impl Iterator<Item = (&[u8], Option<&[u8]>)> {
+    let planes = planes.chunks(planes.len() / shape.width);
+    planes.clone().zip(std::iter::once(None).chain(planes.map(Some)))
+}

@@ -1,0 +1,157 @@
+//! The tree of nodes in a block's body, and the walk that hands each to its model.
+
+mod layout;
+
+pub use self::layout::Layout;
+use crate::arch::Kernel;
+use crate::entropy::bits::{ensure, take, take_byte};
+use crate::entropy::{self, Report};
+use crate::error::{Error, Result};
+use crate::pool::Pool;
+
+/// The longest block that a body can stand for.
+pub(crate) const MAX_BLOCK_SIZE: usize = 1 << 24;
+/// The method of a node that holds its bytes as they are.
+pub(crate) const STORED: u8 = 0;
+/// How deep nodes may nest, and how many times its block's length they may decode to in all. That
+/// bounds a decoder's stack, its memory and its work.
+const MOST_NESTING: usize = 16;
+/// ranz 0.1 knows the methods below this, and only in descending order.
+const FIRST_METHODS: u8 = 10;
+/// The bit that marks one of those out of that order, so that ranz 0.1 asks for a newer version.
+const RAISED: u8 = 0x80;
+
+/// A kind of node.
+pub(crate) struct Method {
+    /// Its number in the format, below 128.
+    pub number: u8,
+    pub name: &'static str,
+    pub decode: Decode,
+}
+
+/// Fills the output from what follows a node's first byte. Some nodes are given a guide.
+type Decode = fn(&mut Reader, Option<&[u8]>, &mut [u8]) -> Result<()>;
+
+/// How a node with this method starts, below a `parent` with that one.
+pub(crate) fn first_byte(method: u8, parent: Option<u8>) -> u8 {
+    let is_raised = method < FIRST_METHODS && parent.is_some_and(|parent| method >= parent);
+    if is_raised { method | RAISED } else { method }
+}
+
+/// Decodes the whole of `input` into `block`. If there is a `layout`, the root's joins its children.
+pub(crate) fn read(
+    input: &[u8],
+    find: fn(u8) -> Option<&'static Method>,
+    kernel: Kernel,
+    pool: &mut Pool,
+    layout: Option<Layout>,
+    block: &mut [u8],
+) -> Result<Option<Layout>> {
+    let work_left = MOST_NESTING * block.len();
+    let mut reader =
+        Reader { input, kernel, pool, find, method: None, depth: 0, work_left, layout };
+    reader.child("block", None, block)?;
+    ensure(reader.input.is_empty(), "a block's body has bytes left over")?;
+    Ok(reader.layout)
+}
+
+/// What a model decodes its node with.
+pub(crate) struct Reader<'a, 'p> {
+    /// The rest of the body.
+    pub input: &'a [u8],
+    pub kernel: Kernel,
+    pub pool: &'p mut Pool,
+    find: fn(u8) -> Option<&'static Method>,
+    /// The method of the node being read.
+    method: Option<u8>,
+    depth: usize,
+    /// The bytes that further nodes may decode to.
+    work_left: usize,
+    /// The account of that node, if one is wanted.
+    layout: Option<Layout>,
+}
+
+impl<'a> Reader<'a, '_> {
+    /// Decodes the next node into `out`. A `guide`, as long as `out`, gives it contexts.
+    pub fn child(
+        &mut self,
+        role: &'static str,
+        guide: Option<&[u8]>,
+        out: &mut [u8],
+    ) -> Result<()> {
+        let before = self.input.len();
+        let byte = take_byte(&mut self.input)?;
+        let method = (self.find)(byte & !RAISED)
+            .ok_or(Error::ReservedValue { field: "block method", value: byte.into() })?;
+        let parent = self.method.replace(method.number);
+        ensure(
+            byte == first_byte(method.number, parent),
+            "a method is nested where it may not be",
+        )?;
+        self.spend(out.len())?;
+        self.depth += 1;
+        let parent_layout = self.layout.as_mut().map(std::mem::take);
+        (method.decode)(self, guide, out)?;
+        (self.method, self.depth) = (parent, self.depth - 1);
+        if let (Some(layout), Some(mut parent)) = (self.layout.take(), parent_layout) {
+            let (length, size) = (out.len(), before - self.input.len());
+            parent.children.push(Layout { method: method.name, role, length, size, ..layout });
+            self.layout = Some(parent);
+        }
+        Ok(())
+    }
+
+    /// The next node's bytes: decoded into `scratch`, which has their length, or left where they
+    /// are if they are stored.
+    pub fn child_in_place<'s>(
+        &mut self,
+        role: &'static str,
+        guide: Option<&[u8]>,
+        scratch: &'s mut [u8],
+    ) -> Result<&'s [u8]>
+    where
+        'a: 's,
+    {
+        if self.layout.is_none() && self.input.first() == Some(&STORED) {
+            self.spend(scratch.len())?;
+            return Ok(&take(&mut self.input, 1 + scratch.len())?[1..]);
+        }
+        self.child(role, guide, scratch)?;
+        Ok(scratch)
+    }
+
+    /// Decodes an entropy stream whose parts have the given lengths.
+    pub fn stream(&mut self, parts: &[usize], out: &mut [u8]) -> Result<()> {
+        let mut report = self.layout.is_some().then(Report::default);
+        entropy::decode(&mut self.input, parts, out, self.kernel, report.as_mut())?;
+        if let (Some(layout), Some(report)) = (&mut self.layout, report) {
+            (layout.tables, layout.table_bytes) = (report.tables, report.table_bits.div_ceil(8));
+            (layout.payload_bytes, layout.stored_bytes) =
+                (report.payload_bytes, report.stored_bytes);
+            layout.lanes = report.lanes;
+        }
+        Ok(())
+    }
+
+    /// Notes the node's parameters, if an account is wanted.
+    pub fn describe(&mut self, parameters: impl FnOnce() -> String) {
+        if let Some(layout) = &mut self.layout {
+            layout.parameters = parameters();
+        }
+    }
+
+    /// Notes how many of the node's bytes are not entropy coded, if an account is wanted.
+    pub fn note_stored(&mut self, bytes: usize) {
+        if let Some(layout) = &mut self.layout {
+            layout.stored_bytes = bytes;
+        }
+    }
+
+    /// Allows one more child of `length` bytes, or refuses it.
+    fn spend(&mut self, length: usize) -> Result<()> {
+        ensure(self.depth < MOST_NESTING, "nodes are nested too deeply")?;
+        ensure(length <= self.work_left, "the nodes decode to too many bytes in all")?;
+        self.work_left -= length;
+        Ok(())
+    }
+}

@@ -1,0 +1,140 @@
+//! The bytes that models bid for.
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
+
+use super::choose::{Estimate, Terms};
+use super::levels::{Effort, Level};
+use super::tuning::{
+    HURRIED_PRICE, LONGEST_PIECE, SAMPLE_SHARE, SAMPLE_SIZES, SAMPLING_ERROR, SLICES,
+};
+
+/// Where bytes came from.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Origin {
+    Block,
+    /// A stretch of a block's own bytes, in their order.
+    Stretch,
+    /// Symbols that a model made.
+    Stream,
+}
+
+/// Bytes to code or to estimate, and what is known of their place in the tree.
+#[derive(Clone)]
+pub(crate) struct Input<'a> {
+    pub data: &'a [u8],
+    /// As many bytes, which the decoder will have by then.
+    pub guide: Option<&'a [u8]>,
+    /// The bytes that `data` stands for: more than it has, if it is a sample.
+    pub length: usize,
+    pub origin: Origin,
+    pub level: &'static Level,
+    pub is_hurried: bool,
+    /// The method of the node above.
+    pub(super) parent: Option<u8>,
+    /// A bit for the method of each model that may not bid.
+    pub(super) barred: u128,
+    sample: OnceCell<Option<Vec<u8>>>,
+}
+
+impl<'a> Input<'a> {
+    pub fn block(data: &'a [u8], level: &'static Level) -> Self {
+        Self {
+            data,
+            guide: None,
+            length: data.len(),
+            origin: Origin::Block,
+            level,
+            is_hurried: false,
+            parent: None,
+            barred: 0,
+            sample: OnceCell::new(),
+        }
+    }
+
+    /// A child of a node with this `method`, whose model may not bid again below. That keeps every
+    /// tree shallow.
+    pub fn child<'c>(&self, method: u8, origin: Origin, data: &'c [u8]) -> Input<'c> {
+        Input {
+            origin,
+            is_hurried: self.is_hurried,
+            parent: Some(method),
+            barred: self.barred | 1 << method,
+            ..Input::block(data, self.level)
+        }
+    }
+
+    /// As [`Self::child`], for `data` that was made from [`Self::sample`].
+    pub fn trial<'c>(&self, method: u8, origin: Origin, data: &'c [u8]) -> Input<'c> {
+        Input { length: self.scale(data.len() as u64) as usize, ..self.child(method, origin, data) }
+    }
+
+    pub fn guided(self, guide: Option<&'a [u8]>) -> Self {
+        Self { guide, ..self }
+    }
+
+    pub fn hurried(self, is_hurried: bool) -> Self {
+        Self { is_hurried, ..self }
+    }
+
+    /// Lets the model above bid again. It must see to it that this ends.
+    pub fn open_to_parent(self) -> Self {
+        Self { barred: self.barred & !self.parent.map_or(0, |method| 1 << method), ..self }
+    }
+
+    pub fn is_sample(&self) -> bool {
+        self.length > self.data.len()
+    }
+
+    /// Whether only the models for whole blocks may bid.
+    pub fn must_be_cut(&self) -> bool {
+        self.data.len() > LONGEST_PIECE
+            && self.origin != Origin::Stream
+            && self.level.effort > Effort::Least
+    }
+
+    /// [`SLICES`] slices from across the data, or all of it if it is short or a sample already.
+    pub fn sample(&self) -> &[u8] {
+        let own = self.sample.get_or_init(|| match self.sample_of(self.data) {
+            Cow::Owned(slices) => Some(slices),
+            Cow::Borrowed(_) => None,
+        });
+        own.as_deref().unwrap_or(self.data)
+    }
+
+    /// The same places of `bytes`, which are as long as the data.
+    pub fn sample_of(&self, bytes: &'a [u8]) -> Cow<'a, [u8]> {
+        let (least, most) = SAMPLE_SIZES.into_inner();
+        let size = (self.length / SAMPLE_SHARE).clamp(least, most).next_power_of_two();
+        slices(bytes, if self.is_sample() { bytes.len() } else { size })
+    }
+
+    /// What an amount for the sample comes to for the whole.
+    pub fn scale(&self, amount: u64) -> u64 {
+        amount * self.length as u64 / self.sample().len().max(1) as u64
+    }
+
+    /// The size of the whole, from the bits and the doubt of the sample.
+    pub fn scaled(&self, bits: u64, doubt: u64) -> Estimate {
+        Estimate {
+            bits: self.scale(bits),
+            doubt: self.scale(doubt + SAMPLING_ERROR * bits.isqrt()),
+        }
+    }
+
+    pub fn terms(&self) -> Terms {
+        let terms = self.level.terms;
+        if self.is_hurried { Terms { price: HURRIED_PRICE, ..terms } } else { terms }
+    }
+}
+
+/// `size` bytes of `data` in [`SLICES`] evenly spaced slices, or all if it has no more. Each slice
+/// starts at the same place in an element of up to eight bytes.
+pub(crate) fn slices(data: &[u8], size: usize) -> Cow<'_, [u8]> {
+    if data.len() <= size {
+        return data.into();
+    }
+    let stride = data.len() / SLICES / 8 * 8;
+    let slices: [_; SLICES] = std::array::from_fn(|at| &data[at * stride..][..size / SLICES]);
+    slices.concat().into()
+}

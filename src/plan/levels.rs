@@ -1,0 +1,73 @@
+//! What each level does.
+
+use super::choose::Terms;
+use crate::entropy::Style;
+
+/// How much work a level affords. It asks the models that need no more.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) enum Effort {
+    /// One table for each block.
+    Least,
+    /// Rearranging that runs near the speed of memory.
+    Light,
+    /// A table for each context.
+    Moderate,
+    /// A search for repeats.
+    Heavy,
+    /// Long shots too, and every variant that a model has.
+    Utmost,
+}
+
+/// How hard to search for repeats, each harder than those before.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) enum Search {
+    Greedy,
+    Quick,
+    Lazy,
+    Deep,
+    Priced,
+    Exhaustive,
+}
+
+pub(crate) struct Level {
+    pub block_size: usize,
+    pub effort: Effort,
+    pub style: Style,
+    pub terms: Terms,
+    /// The search of a long block, of a short one, and of a stream that another model made.
+    pub searches: [Option<Search>; 3],
+    /// In a longer block, time that is spent on top of a search is dear.
+    pub hurried_above: usize,
+}
+
+const MIB: usize = 1 << 20;
+const NEVER: usize = usize::MAX;
+
+#[rustfmt::skip]
+static LEVELS: [Level; 9] = {
+    use {Effort::*, Search::*, Style::*};
+    const fn level(block_size: usize, effort: Effort, style: Style, [price, retry, care]: [u64; 3],
+                   searches: [Option<Search>; 3], hurried_above: usize) -> Level {
+        Level { block_size, effort, style, terms: Terms { price, retry, care }, searches, hurried_above }
+    }
+    [
+        //    Block    Effort    Style     Price, retry, care  Long block        Short block       Stream       Hurried above
+        level(MIB,     Least,    Fastest,  [1, 4, 1],          [None,             None,             None      ], NEVER),
+        level(MIB,     Light,    Balanced, [1, 4, 1],          [None,             None,             None      ], NEVER),
+        level(MIB,     Moderate, Balanced, [1, 4, 1],          [None,             None,             None      ], NEVER),
+        level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Greedy),     Some(Quick),      None      ], 0),
+        level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Quick),      Some(Lazy),       None      ], 0),
+        // On short text, the default needs contexts to keep up with gzip.
+        level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Lazy),       Some(Deep),       None      ], 32 << 10),
+        level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Deep),       Some(Deep),       None      ], NEVER),
+        level(8 * MIB, Heavy,    Balanced, [1, 4, 2],          [Some(Priced),     Some(Priced),     Some(Lazy)], NEVER),
+        level(8 * MIB, Utmost,   Smallest, [0, 0, 4],          [Some(Exhaustive), Some(Exhaustive), Some(Lazy)], NEVER),
+    ]
+};
+
+impl Level {
+    /// The row for a level from 1 to 9.
+    pub fn of(level: u8) -> &'static Self {
+        &LEVELS[usize::from(level) - 1]
+    }
+}

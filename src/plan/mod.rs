@@ -1,0 +1,97 @@
+//! The planner: asks the models for bids, and lets the chooser pick. It knows no model by name.
+
+mod choose;
+mod input;
+mod levels;
+pub(crate) mod tuning;
+
+use std::any::Any;
+use std::panic::AssertUnwindSafe;
+
+pub(crate) use self::choose::Estimate;
+pub(crate) use self::input::{Input, Origin, slices};
+pub(crate) use self::levels::{Effort, Level, Search};
+use crate::arch::Kernel;
+use crate::entropy;
+use crate::entropy::segment::Segment;
+use crate::error::Result;
+use crate::node::{self, Method};
+use crate::normalise::Normaliser;
+use crate::pool::Pool;
+
+pub(crate) type Bid<'a> = choose::Bid<'a, Planner>;
+
+/// A way to code bytes.
+pub(crate) struct Model {
+    /// The kinds of node that it writes. The first one's number stands for the model.
+    pub methods: &'static [Method],
+    /// The least effort at which it is asked.
+    pub effort: Effort,
+    /// Whether it is asked about a long block before that is cut into pieces.
+    pub takes_long_blocks: bool,
+    /// Its offers for an input. This must take next to no time on data that is not for it.
+    pub bid: for<'a> fn(&mut Planner, &'a Input) -> Vec<Bid<'a>>,
+}
+
+/// What a model codes its node with. The buffers are kept from one block to the next.
+#[derive(Default)]
+pub(crate) struct Planner {
+    pub models: &'static [Model],
+    pub kernel: Kernel,
+    pub normaliser: Normaliser,
+    pub pool: Pool,
+    entropy: entropy::Encoder,
+    /// Scratch space of the models' own types, none of which holds a result.
+    workspaces: Vec<AssertUnwindSafe<Box<dyn Any + Send + Sync>>>,
+}
+
+impl Planner {
+    /// Appends the best node for `input`.
+    pub fn code(&mut self, input: &Input, out: &mut Vec<u8>) -> Result<()> {
+        let start = out.len();
+        choose::choose(self.bids(input), input.terms(), self, out)?;
+        out[start] = node::first_byte(out[start], input.parent);
+        Ok(())
+    }
+
+    /// What [`Self::code`] would be charged for `input`, which may be a sample.
+    pub fn estimate(&mut self, input: &Input) -> Estimate {
+        let (bids, terms) = (self.bids(input), choose::Terms { care: 1, ..input.terms() });
+        let bits = bids.iter().map(|bid| terms.charge(bid.size.bits, bid.time)).min().unwrap_or(0);
+        let hope = bids.iter().map(|bid| terms.hope(bid)).min().unwrap_or(0);
+        Estimate { bits, doubt: bits - hope }
+    }
+
+    fn bids<'a>(&mut self, input: &'a Input) -> Vec<Bid<'a>> {
+        let is_asked = |model: &&Model| {
+            model.effort <= input.level.effort
+                && input.barred >> model.methods[0].number & 1 == 0
+                && (model.takes_long_blocks || !input.must_be_cut())
+        };
+        self.models.iter().filter(is_asked).flat_map(|model| (model.bid)(self, input)).collect()
+    }
+
+    /// Appends the entropy stream of `data`, whose consecutive parts are each a series of segments.
+    pub fn stream(
+        &mut self,
+        data: &[u8],
+        parts: &[&[Segment]],
+        style: entropy::Style,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        self.entropy.encode(data, parts, (style, self.normaliser, self.kernel), out)
+    }
+
+    /// Lends `work` the planner and a workspace of its type, which is kept for the next time.
+    pub fn with_workspace<W: Any + Default + Send + Sync, T>(
+        &mut self,
+        work: impl FnOnce(&mut Self, &mut W) -> T,
+    ) -> T {
+        let place = self.workspaces.iter().position(|kept| kept.0.is::<W>());
+        let kept = place.and_then(|place| self.workspaces.swap_remove(place).0.downcast().ok());
+        let mut workspace: Box<W> = kept.unwrap_or_default();
+        let result = work(self, &mut workspace);
+        self.workspaces.push(AssertUnwindSafe(workspace));
+        result
+    }
+}

@@ -1,0 +1,109 @@
+//! Every threshold of the planner and of the models' bids, with its reason.
+
+use std::ops::RangeInclusive;
+
+// Time. A unit is about what splitting a byte into planes and joining it again takes. At the usual
+// price of 1, each must save a 4096th of the size.
+
+pub const PLANES_TIME: u64 = 1;
+pub const PACK_TIME: u64 = 2;
+pub const RUNS_TIME: u64 = 2;
+pub const MATCHES_TIME: u64 = 8;
+/// Dealing and gathering queues takes several times as long as coding them.
+pub const CONTEXTS_TIME: u64 = 16;
+/// The price of time on top of a search, where a level is meant to keep up with zstd. Contexts must
+/// then save a sixth, which they do on regular records and never on prose or programs.
+pub const HURRIED_PRICE: u64 = 51;
+
+// Samples.
+
+/// A sample is one byte in this many, so that all bids together take a few per cent of the time.
+pub const SAMPLE_SHARE: usize = 32;
+/// Less cannot fill a table for each of eight planes, and more changes no choice.
+pub const SAMPLE_SIZES: RangeInclusive<usize> = 4 << 10..=16 << 10;
+/// Enough to meet any stretch of data that is large enough to change a choice.
+pub const SLICES: usize = 16;
+/// By chance alone, a sample's bits may be wrong by so many times their square root: two standard
+/// deviations, since a byte's cost varies by about two bits.
+pub const SAMPLING_ERROR: u64 = 4;
+/// The share by which one shape must beat another on a few kilobytes, for that not to be chance.
+pub const GUESSING_ERROR: u64 = 64;
+/// The share by which a size may be wrong though every byte was counted: tables are not yet made.
+pub const COUNTING_ERROR: u64 = 256;
+
+// Plain bytes.
+
+/// The bytes of a sample that get a table of their own, to see what segments might gain. Fewer
+/// would flatter them.
+pub const LOCAL_SAMPLE: usize = 1 << 10;
+/// The shortest segment that is looked for is an eighth of a stream, within these bounds. Finer
+/// ones gain under half a per cent, and only the utmost effort has time for them.
+pub const SEGMENT_SIZES: RangeInclusive<usize> = 2 << 10..=16 << 10;
+pub const FINEST_SEGMENT: usize = 1 << 10;
+/// A table takes as long to build as thousands of bytes to decode, so it must save a bit for each
+/// so many bytes of its stream, up to [`MOST_TABLE_TOLL`].
+pub const BYTES_PER_TOLL_BIT: usize = 2048;
+pub const MOST_TABLE_TOLL: u64 = 128;
+
+// Parts.
+
+/// The longest stretch that is planned as one. It stays in a core's cache, and is the block of
+/// levels 1 to 3, so that the higher levels see the very pieces that those see.
+pub const LONGEST_PIECE: usize = 1 << 20;
+/// The bytes that are taken to hold one kind of data.
+pub const PROBE: usize = 256 << 10;
+
+// Planes.
+
+/// Shorter data cannot repay a table for each plane.
+pub const SHORTEST_FOR_PLANES: usize = 256;
+/// The bits that a more elaborate shape must save on a guess, however cheap that is: a table's.
+pub const LEAST_GAIN: u64 = 64;
+/// A plane that takes so many quarters of a bit for each byte is noise.
+pub const NOISE_QUARTERS: u64 = 31;
+
+// Contexts.
+
+/// Shorter streams cannot repay the tables of contexts.
+pub const SHORTEST_FOR_CONTEXTS: usize = 2 << 10;
+/// Clustering takes as long as coding this many bytes, which a hurried stream cannot afford.
+pub const SHORTEST_FOR_HURRIED_CONTEXTS: usize = 16 << 10;
+/// Data that takes more eighths of a bit than this for each byte is most often noise.
+pub const DENSE_EIGHTHS: u64 = 60;
+/// The bits of a queue's length, which each cluster adds.
+pub const CLUSTER_TOLL: u64 = 16;
+/// How often the utmost effort lets each context move to a better cluster. A third time gains nothing.
+pub const REFINEMENTS: usize = 2;
+
+// Runs.
+
+/// Runs never win unless one byte in this many repeats the one before.
+pub const REPEATING_SHARE: usize = 3;
+
+// Matches.
+
+/// Shorter blocks cannot repay a node's header.
+pub const SHORTEST_FOR_MATCHES: usize = 24;
+/// A block up to this long has few candidates, all in the cache, so it can afford a harder search.
+pub const LONGEST_SHORT_BLOCK: usize = 256 << 10;
+/// Shorter blocks are searched in less time than a survey and a trial take.
+pub const SHORTEST_FOR_SURVEY: usize = 32 << 10;
+/// The bytes that are searched or passed over together.
+pub const SPAN: usize = 512 << 10;
+/// The bytes of a span on which a search is tried. In fewer, prose has too few repeats to show.
+pub const SEARCH_TRIAL: usize = 16 << 10;
+/// What numbers gain from contexts beyond what a trial of planes shows, as a share.
+pub const NUMBERS_BONUS: u64 = 16;
+/// With no more symbols than this, as in genomes, short repeats abound though no anchor recurs.
+pub const FEW_SYMBOLS: usize = 24;
+/// A repeat this long is taken as the survey found it, since a search may not reach so far back.
+/// The exhaustive search reaches everywhere, and is spared only the longest.
+pub const TAKEN_AS_FOUND: [usize; 2] = [4 << 10, 64 << 10];
+/// The fewest literals, passed over by the search, that repay a node of their own.
+pub const SHORTEST_STRETCH: usize = 16 << 10;
+/// The least that three streams spend on headers and states, in bits.
+pub const STREAMS_OVERHEAD: u64 = 24 * 8;
+/// A lighter search is expected to be larger by this share. On regular records, though, a parse
+/// turns on luck, which may be worth a bit for each [`LUCKY_BYTES`].
+pub const LIGHTER_SEARCH_LOSS: u64 = 16;
+pub const LUCKY_BYTES: u64 = 32;
