@@ -81,7 +81,7 @@ pub fn compress_with(content: &[u8], options: &Options) -> Result<Vec<u8>> {
 /// ```
 #[must_use]
 pub fn compress_bound(content_size: usize, options: &Options) -> usize {
-    frame::bound(content_size, stream::Cutter::new(options).shortest)
+    frame::bound(content_size, stream::Cutter::new(options).least_average())
 }
 
 /// Decompresses an archive, or several that are concatenated, however large the content.

@@ -27,7 +27,7 @@ use crate::plan::Level;
 #[must_use]
 pub struct Options {
     pub(crate) settings: Settings,
-    block_size: Option<usize>,
+    pub(crate) block_size: Option<usize>,
     pub(crate) rsyncable: bool,
     pub(crate) threads: usize,
     pub(crate) max_output: u64,
@@ -78,7 +78,9 @@ impl Options {
     /// Cuts blocks by their content, so that an edit changes only the blocks near it.
     ///
     /// `rsync` and deduplicating stores then find most of a changed file's archive unchanged.
-    /// Blocks hold from three quarters of the block size to one and a half times it.
+    /// Blocks hold from three quarters of the block size to one and a half times it. Unless a
+    /// block size is chosen, the long blocks of levels 4 to 9 are split further where that costs
+    /// little, which takes two or three times as long.
     pub fn rsyncable(mut self, rsyncable: bool) -> Self {
         self.rsyncable = rsyncable;
         self

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::io::{ErrorKind, Write};
 
-use super::cut::Cutter;
+use super::cut::{Blocks, Cutter, Then};
 use super::pipeline::{Job, Pool};
+use super::split;
 use crate::error::{Error, Result};
 use crate::frame::{Buffer, Packer, Piece, Source, Summary, Tally, Window};
 use crate::options::Options;
@@ -13,16 +14,6 @@ use crate::options::Options;
 struct Worker {
     packer: Packer,
     content: Buffer,
-}
-
-/// What comes after some content.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Then {
-    /// At least one more byte.
-    More,
-    /// Perhaps more, but the block ends here.
-    Flush,
-    End,
 }
 
 /// Compresses one input after another, reusing its tables and buffers.
@@ -136,9 +127,11 @@ impl Compressor {
             self.run(|_| Ok(blocks.lend()), tally, archive)?;
         } else {
             // One thread can code straight into the archive.
-            let (packer, settings) = (&mut self.pool.worker().packer, self.options.settings);
-            while let Some((block, is_last)) = blocks.next() {
-                tally.add(&packer.pack(block, tally.content_size, is_last, settings, archive)?);
+            let (packer, options) = (&mut self.pool.worker().packer, &self.options);
+            while let Some(block) = blocks.next() {
+                split::pack(packer, block, tally.content_size, options, archive, |h| {
+                    tally.add(&h)
+                })?;
             }
         }
         Ok(content.len() - blocks.rest.len())
@@ -151,7 +144,7 @@ impl Compressor {
         tally: &mut Tally,
         output: &mut (impl Write + Send),
     ) -> Result<()> {
-        let settings = self.options.settings;
+        let options = &self.options;
         let mut taken = tally.content_size;
         self.pool.run(
             self.options.threads,
@@ -166,10 +159,12 @@ impl Compressor {
                 record.clear();
                 // Pages are touched only when written, and growing would stop the other threads.
                 record.reserve(piece.len + piece.len / 4);
-                packer.pack(piece.open(content)?, offset, is_last, settings, record)
+                let (block, mut headers) = ((piece.open(content)?, is_last), Vec::new());
+                split::pack(packer, block, offset, options, record, |header| headers.push(header))?;
+                Ok(headers)
             },
-            |header, record| {
-                tally.add(&header);
+            |headers, record| {
+                headers.iter().for_each(|header| tally.add(header));
                 output.write_all(record).map_err(Error::Write)
             },
         )
@@ -179,29 +174,6 @@ impl Compressor {
 impl fmt::Debug for Compressor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Compressor").field("options", &self.options).finish_non_exhaustive()
-    }
-}
-
-/// Cuts a slice into blocks, and tells of each whether it is the frame's last.
-struct Blocks<'a> {
-    rest: &'a [u8],
-    cutter: Cutter,
-    then: Then,
-}
-
-impl<'a> Blocks<'a> {
-    fn next(&mut self) -> Option<(&'a [u8], bool)> {
-        let Self { rest, cutter, then } = self;
-        let size = if rest.len() + usize::from(*then == Then::More) > cutter.longest {
-            cutter.cut(rest)
-        } else {
-            Some(rest.len()).filter(|&size| size > 0 && *then != Then::More)?
-        };
-        Some((rest.split_off(..size)?, *then == Then::End && rest.is_empty()))
-    }
-
-    fn lend(&mut self) -> Option<(Piece<&'a [u8]>, bool)> {
-        self.next().map(|(block, is_last)| (Piece::lent(block, block.len()), is_last))
     }
 }
 

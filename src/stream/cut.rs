@@ -5,7 +5,7 @@
 //! leaves the winner as it was. There is always a winner, so unlike a test for a rare hash this
 //! needs no forced cuts on dull data, which would never fall back into step.
 
-use crate::frame::MAX_BLOCK_SIZE;
+use crate::frame::{MAX_BLOCK_SIZE, Piece};
 use crate::options::Options;
 
 /// A context is hashed a word at a time, so neighbouring places have independent rolling hashes.
@@ -18,23 +18,43 @@ const CONTEXTS_PER_RANGE: usize = 256;
 /// 2^64 over the golden ratio, which carries every bit of a hash into the top of its score.
 const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
 
+/// The size to which long blocks are split if they can be. Below it, most data pays over 2%.
+const FINEST_SPLIT: usize = 1 << 20;
+
 /// The sizes that a block can have, unless the input or a flush ends it sooner.
 #[derive(Clone, Copy)]
 pub(crate) struct Cutter {
-    pub shortest: usize,
+    shortest: usize,
     pub longest: usize,
+    /// Blocks may be split to sizes below this.
+    splits_below: usize,
 }
 
 impl Cutter {
     pub fn new(options: &Options) -> Self {
         let size = options.chosen_block_size();
         if !options.rsyncable {
-            return Self { shortest: size, longest: size };
+            return Self { shortest: size, longest: size, splits_below: 0 };
         }
+        Self { splits_below: options.block_size.map_or(size, |_| 0), ..Self::by_content(size) }
+    }
+
+    fn by_content(size: usize) -> Self {
         // Blocks average a little over the chosen size, so that few inputs need more of them. With
         // a range this wide, cuts that a large edit has parted meet again within about two blocks.
         let longest = (size + size / 2).min(MAX_BLOCK_SIZE);
-        Self { shortest: longest / 2, longest }
+        Self { shortest: longest / 2, longest, splits_below: 0 }
+    }
+
+    /// The cutters that may split one of this cutter's blocks, finest first.
+    pub fn finer(self) -> impl Iterator<Item = Self> {
+        let sizes = (0..).map(|doublings| FINEST_SPLIT << doublings);
+        sizes.take_while(move |&size| size < self.splits_below).map(Self::by_content)
+    }
+
+    /// The least that the blocks before the last hold on average. A split leaves a short piece.
+    pub fn least_average(self) -> usize {
+        self.finer().next().map_or(self.shortest, |finest| finest.shortest / 2)
     }
 
     /// The content that an adapter gathers before it codes any: a block for each thread.
@@ -56,6 +76,39 @@ impl Cutter {
         let context = turns.min(self.shortest / TURN / 2) * TURN + WORD;
         let start = self.shortest - context;
         start + best_place(&content[start..self.longest], context)
+    }
+}
+
+/// What comes after some content.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Then {
+    /// At least one more byte.
+    More,
+    /// Perhaps more, but the block ends here.
+    Flush,
+    End,
+}
+
+/// Cuts a slice into blocks, and tells of each whether it is the frame's last.
+pub(super) struct Blocks<'a> {
+    pub rest: &'a [u8],
+    pub cutter: Cutter,
+    pub then: Then,
+}
+
+impl<'a> Blocks<'a> {
+    pub fn next(&mut self) -> Option<(&'a [u8], bool)> {
+        let Self { rest, cutter, then } = self;
+        let size = if rest.len() + usize::from(*then == Then::More) > cutter.longest {
+            cutter.cut(rest)
+        } else {
+            Some(rest.len()).filter(|&size| size > 0 && *then != Then::More)?
+        };
+        Some((rest.split_off(..size)?, *then == Then::End && rest.is_empty()))
+    }
+
+    pub fn lend(&mut self) -> Option<(Piece<&'a [u8]>, bool)> {
+        self.next().map(|(block, is_last)| (Piece::lent(block, block.len()), is_last))
     }
 }
 

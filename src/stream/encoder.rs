@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, Write};
 
 use super::adapter::{Fuse, already_finished, retry, write_some};
-use super::compressor::Then;
+use super::cut::Then;
 use super::{Compressor, Cutter};
 use crate::frame::Tally;
 use crate::options::Options;

@@ -11,6 +11,7 @@ mod pipeline;
 pub(crate) mod read_encoder;
 mod recover;
 mod seek;
+mod split;
 pub(crate) mod write_decoder;
 
 pub use compressor::Compressor;

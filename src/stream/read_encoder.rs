@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, BufRead, Read};
 
 use super::adapter::{Fuse, read_buffered};
-use super::compressor::Then;
+use super::cut::Then;
 use super::{Compressor, Cutter};
 use crate::error::{Error, Result};
 use crate::frame::{Buffer, Tally};

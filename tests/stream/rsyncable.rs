@@ -72,6 +72,32 @@ fn blocks_stay_near_the_chosen_size_and_archives_within_the_bound() {
 }
 
 #[test]
+fn long_blocks_are_split_unless_that_costs_too_much() {
+    let plain = Options::new().level(4).unwrap();
+    let options = plain.clone().rsyncable(true);
+    let bodies = |content: &[u8]| {
+        let archive = ranz::compress_with(content, &options).unwrap();
+        assert!(archive.len() <= ranz::compress_with(content, &plain).unwrap().len() * 102 / 100);
+        assert!(archive.len() <= ranz::compress_bound(content.len(), &options));
+        assert!(ranz::decompress(&archive).unwrap() == content);
+        let mut streamed = Vec::new();
+        let mut compressor = Compressor::new(&options.clone().threads(2));
+        assert!(compressor.compress_stream(content, &mut streamed).is_ok() && streamed == archive);
+        let body = |block: ranz::BlockInfo| {
+            archive[block.archive_offset as usize + block.header_size..][..block.body_size].to_vec()
+        };
+        ranz::inspect(&archive, &options).unwrap().into_iter().map(body).collect::<HashSet<_>>()
+    };
+    for mut content in [text(4 << 20, 1), noise(7 << 20, 2)] {
+        let before = bodies(&content);
+        content.insert(2 << 20, b'e');
+        assert!(before.len() >= content.len() * 2 / (3 << 20));
+        assert_eq!(bodies(&content).difference(&before).count(), 1);
+    }
+    assert_eq!(bodies(&text(300_000, 3).repeat(13)).len(), 1);
+}
+
+#[test]
 fn every_interface_cuts_alike() {
     let longest = BLOCK * 3 / 2;
     for length in [0, 1, longest, longest + 1, 3 * longest, 3 * longest + 1, 1_000_003] {
