@@ -115,7 +115,8 @@ impl Options {
         self
     }
 
-    pub(crate) fn chosen_block_size(&self) -> usize {
+    /// The block size that was set, or else the one that suits the level.
+    pub fn chosen_block_size(&self) -> usize {
         self.block_size.unwrap_or_else(|| Level::of(self.settings.level).block_size)
     }
 }

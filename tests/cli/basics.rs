@@ -1,4 +1,4 @@
-//! The habits of gzip and zstd.
+//! Files in and out, options and messages.
 
 use ranz::{Kernel, Normaliser, Options};
 
@@ -79,7 +79,6 @@ fn bad_arguments_get_one_line() {
         ("--block-size 17M", "from 256 to 16777216"),
         ("--block-size big", "not a size"),
         ("--level 0", "from 1 to 9"),
-        ("-12", "the levels are -1 to -9"),
         ("--kernel sse", "portable, avx2, avx512"),
         ("--normaliser best", "optimal"),
         ("--range 5", "START:LENGTH"),
@@ -97,7 +96,8 @@ fn nothing_is_overwritten_without_force() {
     let sandbox = Sandbox::with(b"new");
     sandbox.write("a.ranz", b"old");
     sandbox.fails("ranz a", "a.ranz: already exists");
-    sandbox.fails("ln -s nowhere link; ranz a -o link", "link: already exists");
+    sandbox.fails("ln -s a.ranz link; ranz a -o link", "link: already exists");
+    sandbox.fails("cp a b; ln -s nowhere b.ranz; ranz b", "b.ranz: already exists");
     assert_eq!(sandbox.read("a.ranz"), b"old");
     sandbox.ok("ranz -f a");
     assert_eq!(sandbox.unpack("a.ranz"), b"new");

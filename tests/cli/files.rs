@@ -61,10 +61,15 @@ fn mode_and_times_carry_over_both_ways() {
 }
 
 #[test]
-fn output_from_a_pipe_follows_the_umask() {
-    let sandbox = Sandbox::with(b"content");
-    sandbox.ok("umask 027; cat a | ranz -o piped; chmod 600 a; ranz -o redirected < a");
-    assert_eq!((sandbox.mode("piped"), sandbox.mode("redirected")), (0o640, 0o600));
+fn a_dangling_link_given_to_o_is_followed() {
+    for force in ["", "-f"] {
+        let sandbox = Sandbox::with(b"content");
+        sandbox.ok("mkdir d; ln -s d/second first; ln -s ../out d/second");
+        sandbox.ok(&format!("ranz {force} a -o first; test -L first; test -L d/second"));
+        assert_eq!(sandbox.unpack("out"), b"content");
+        sandbox.fails(&format!("ln -s loop loop; ranz {force} a -o loop"), "loop: Too many levels");
+        assert_eq!(sandbox.names(), ["a", "d", "first", "loop", "out"]);
+    }
 }
 
 #[test]
@@ -77,16 +82,40 @@ fn a_fifo_or_device_is_written_in_place() {
     assert_eq!(sandbox.names(), ["a", "out"]);
 }
 
+/// Ways to run the command, as on file systems that lack one means of naming a file after another.
+const FILE_SYSTEMS: &[&str] = &[
+    "",
+    #[cfg(target_os = "linux")]
+    "traced -e inject=renameat2:error=EINVAL:when=1",
+    #[cfg(target_os = "linux")]
+    "traced -e inject=renameat2:error=EINVAL:when=1 -e inject=linkat:error=EPERM",
+    #[cfg(target_os = "linux")]
+    "traced -e inject=renameat2:error=EOPNOTSUPP:when=1 -e inject=linkat:error=ENOSYS",
+];
+
+#[test]
+fn every_file_system_can_name_an_output() {
+    for system in FILE_SYSTEMS {
+        let sandbox = Sandbox::with(b"content");
+        sandbox.ok(&format!("chmod 644 a; {system} ranz --rm a"));
+        assert_eq!(sandbox.trace().matches("INJECTED").count(), system.matches("inject").count());
+        assert_eq!((sandbox.names(), sandbox.mode("a.ranz")), (vec!["a.ranz".into()], 0o644));
+        assert_eq!(sandbox.unpack("a.ranz"), b"content");
+    }
+}
+
 #[test]
 fn a_target_that_appears_meanwhile_is_not_overwritten() {
-    let sandbox = Sandbox::new();
-    let mut child = sandbox.spawn("ranz -1 --block-size 1K -o out");
-    child.stdin.as_mut().unwrap().write_all(&text(5000, 1)).unwrap();
-    sandbox.wait_for_temporary();
-    sandbox.write("out", b"newcomer");
-    assert_failed(&child.wait_with_output().unwrap(), "out: already exists");
-    assert_eq!(sandbox.names(), ["out"]);
-    assert_eq!(sandbox.read("out"), b"newcomer");
+    for system in FILE_SYSTEMS {
+        let sandbox = Sandbox::new();
+        let mut child = sandbox.spawn(&format!("{system} ranz -1 --block-size 1K -o out"));
+        child.stdin.as_mut().unwrap().write_all(&text(5000, 1)).unwrap();
+        sandbox.wait_for_temporary();
+        sandbox.write("out", b"newcomer");
+        assert_failed(&child.wait_with_output().unwrap(), "out: already exists");
+        assert_eq!(sandbox.names(), ["out"]);
+        assert_eq!(sandbox.read("out"), b"newcomer");
+    }
 }
 
 #[test]

@@ -1,11 +1,9 @@
-//! Full disks, signals and closed pipes.
+//! Full disks, closed pipes and too little memory.
 
-use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
-use std::process::Child;
 
-use crate::common::{noise, text};
-use crate::sandbox::{Sandbox, first_byte, signal};
+use crate::common::noise;
+use crate::sandbox::{Sandbox, assert_failed, first_byte};
 
 #[test]
 #[cfg(target_os = "linux")]
@@ -28,40 +26,6 @@ fn a_size_limit_leaves_the_input_and_the_old_target() {
     assert_eq!(sandbox.read("a.ranz"), b"old");
 }
 
-/// Starts compressing a pipe over the old file `a`, and leaves it waiting for more.
-fn stalled(sandbox: &Sandbox, prelude: &str) -> Child {
-    let mut child = sandbox.spawn(&format!("{prelude} exec ranz -1f --block-size 64K -o a"));
-    child.stdin.as_mut().unwrap().write_all(&text(500_000, 2)).unwrap();
-    sandbox.wait_for_temporary();
-    child
-}
-
-#[test]
-fn a_signal_leaves_the_old_target_and_nothing_else() {
-    for (name, number) in [("INT", 2), ("TERM", 15), ("HUP", 1), ("KILL", 9)] {
-        let sandbox = Sandbox::with(b"old");
-        if name != "KILL" && !sandbox.ok(&format!("trap -p {name}")).is_empty() {
-            // The tests were started with this signal ignored, as in a background job.
-            continue;
-        }
-        let mut child = stalled(&sandbox, "");
-        let _open_pipe = child.stdin.take();
-        signal(&child, name);
-        assert_eq!(child.wait().unwrap().signal(), Some(number));
-        assert_eq!(sandbox.read("a"), b"old");
-        assert!(name == "KILL" || sandbox.names() == ["a"]);
-    }
-}
-
-#[test]
-fn an_ignored_signal_stays_ignored() {
-    let sandbox = Sandbox::with(b"old");
-    let mut child = stalled(&sandbox, "trap '' HUP;");
-    signal(&child, "HUP");
-    assert!(child.wait().unwrap().success());
-    assert_eq!(sandbox.unpack("a").len(), 500_000);
-}
-
 #[test]
 fn a_closed_pipe_ends_it_quietly() {
     let sandbox = Sandbox::with(&noise(8 << 20, 3));
@@ -70,4 +34,43 @@ fn a_closed_pipe_ends_it_quietly() {
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.signal(), output.stderr), (Some(libc::SIGPIPE), vec![]));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_is_one_line_and_leaves_nothing() {
+    let sandbox = Sandbox::with(&noise(17 << 20, 4));
+    sandbox.ok("ranz -1 --block-size 16M a -o b");
+    for limit in ["-d 12000", "-v 30000"] {
+        for flags in [
+            "-1 --block-size 16M a",
+            "-9 --block-size 16M a",
+            "-d b",
+            "--recover b",
+            "--range 5:5 b",
+        ] {
+            let output = sandbox.run(&format!("ulimit {limit}; ranz --rm -o out {flags}"));
+            assert_failed(&output, &format!("{}: out of memory", &flags[flags.len() - 1..]));
+            assert_eq!(sandbox.names(), ["a", "b"]);
+        }
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn no_more_threads_start_than_fit() {
+    let sandbox = Sandbox::with(&noise(6 << 20, 5));
+    sandbox.ok("ranz -1 a");
+    let threads = |limit: &str, flags: &str| {
+        sandbox.ok(&format!("{limit} traced -e clone,clone3 ranz -T4 {flags} >/dev/null"));
+        1 + sandbox.trace().matches("CLONE_THREAD").count()
+    };
+    for flags in ["-1c a", "-t a.ranz"] {
+        assert_eq!(threads("", flags), 4);
+        assert_eq!(threads("ulimit -d 4000000;", flags), 4);
+        assert_eq!(threads("ulimit -d 20000;", flags), 1);
+        assert_eq!(threads("ulimit -v 100000;", flags), 1);
+        assert_eq!(threads("", &format!("--memory=20MB {flags}")), 1);
+    }
+    assert_eq!(threads("ulimit -d 70000;", "-1c a"), 2);
 }

@@ -8,15 +8,22 @@ use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant, SystemTime};
 use std::{env, thread};
 
-use tempfile::TempDir;
+use tempfile::{NamedTempFile, TempDir};
 
 pub const RANZ: &str = env!("CARGO_BIN_EXE_ranz");
 
-pub struct Sandbox(TempDir);
+/// Starts every script. `plain` runs a command without root's right to ignore modes, and `traced`
+/// one under `strace`, which can make system calls fail as they would on another system.
+const PRELUDE: &str = r#"
+    plain() { if [ $EUID = 0 ]; then setpriv --bounding-set=-all --inh-caps=-all "$@"; else "$@"; fi; }
+    traced() { strace -fqq -o "$TRACE" "$@"; }
+"#;
+
+pub struct Sandbox(TempDir, NamedTempFile);
 
 impl Sandbox {
     pub fn new() -> Self {
-        Self(TempDir::new().unwrap())
+        Self(TempDir::new().unwrap(), NamedTempFile::new().unwrap())
     }
 
     /// A sandbox that holds `content` under the name `a`.
@@ -64,24 +71,25 @@ impl Sandbox {
 
     /// Waits until a temporary file has something in it, and returns its path.
     pub fn wait_for_temporary(&self) -> PathBuf {
-        let deadline = Instant::now() + Duration::from_secs(60);
-        loop {
-            let name = self.names().into_iter().find(|name| name.starts_with(".ranz-"));
-            let path = name.map(|name| self.path(name));
-            if let Some(path) = path.filter(|path| fs::metadata(path).is_ok_and(|m| m.len() > 0)) {
-                return path;
-            }
-            assert!(Instant::now() < deadline, "no temporary file appeared");
-            thread::sleep(Duration::from_micros(200));
-        }
+        wait_for("a temporary file", || {
+            let name = self.names().into_iter().find(|name| name.starts_with(".ranz-"))?;
+            Some(self.path(name)).filter(|path| fs::metadata(path).is_ok_and(|m| m.len() > 0))
+        })
+    }
+
+    /// The system calls of the last command that was `traced`.
+    pub fn trace(&self) -> String {
+        fs::read_to_string(self.1.path()).unwrap()
     }
 
     pub fn command(&self, script: &str) -> Command {
         let folder = Path::new(RANZ).parent().unwrap().display();
         let mut command = Command::new("bash");
-        command.args(["-o", "pipefail", "-ec", script]).current_dir(self.0.path());
+        command.args(["-o", "pipefail", "-ec", &format!("{PRELUDE}{script}")]);
+        command.current_dir(self.0.path()).env("TRACE", self.1.path());
         command.env("PATH", format!("{folder}:{}", env::var("PATH").unwrap()));
         command.env("LC_ALL", "C").env_remove("BASH_ENV");
+        command.env_remove("RANZ_LEVEL").env_remove("RANZ_THREADS");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
@@ -125,14 +133,21 @@ pub fn assert_failed(output: &Output, expected: &str) {
     assert_eq!(message.lines().count(), 1, "{message}");
 }
 
+#[track_caller]
+pub fn wait_for<T>(what: &str, look: impl Fn() -> Option<T>) -> T {
+    let deadline = Instant::now() + Duration::from_secs(120);
+    loop {
+        if let Some(found) = look() {
+            return found;
+        }
+        assert!(Instant::now() < deadline, "gave up waiting for {what}");
+        thread::sleep(Duration::from_micros(200));
+    }
+}
+
 /// Waits for the child's first byte of output, and returns it.
 pub fn first_byte(child: &mut Child) -> u8 {
     let mut byte = [0];
     child.stdout.as_mut().unwrap().read_exact(&mut byte).unwrap();
     byte[0]
-}
-
-pub fn signal(child: &Child, name: &str) {
-    let script = format!("kill -{name} {}", child.id());
-    assert!(Command::new("bash").args(["-c", &script]).status().unwrap().success());
 }

@@ -66,3 +66,16 @@ fn memory_does_not_grow_with_the_input() {
         assert!(long <= short + short / 10, "{peaks:?} KiB");
     }
 }
+
+/// A limit that is only just enough for the command to start a second thread must be enough for both.
+#[test]
+fn two_threads_fit_in_what_they_are_reckoned_to_need() {
+    let content: Vec<u8> = kinds::FILES.iter().flat_map(|(_, make, _)| make(400_000, 1)).collect();
+    let sandbox = Sandbox::with(&content);
+    for level in ranz::Options::LEVELS {
+        let flags = format!("-{level} -T8 --block-size 1M");
+        let limit = 2 * (24 + 8 * u32::from(level)) * 1024;
+        sandbox.ok(&format!("ulimit -d {limit}; traced -e clone,clone3 ranz {flags} -f a"));
+        assert_eq!(sandbox.trace().matches("CLONE_THREAD").count(), 1);
+    }
+}

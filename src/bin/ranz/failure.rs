@@ -1,8 +1,15 @@
 //! Messages: one line each, with the file and the cause.
 
 use std::fmt::{Display, Write as _};
-use std::io::{self, Write};
+use std::io::{self, ErrorKind};
 use std::path::Path;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::os::folder_of;
+use crate::patient::say;
+
+static HAS_FAILED: AtomicBool = AtomicBool::new(false);
 
 pub type Result<T> = std::result::Result<T, Failure>;
 
@@ -11,8 +18,17 @@ pub struct Failure(String);
 impl Failure {
     pub fn new(file: impl AsRef<Path>, cause: impl Display) -> Self {
         let cause = cause.to_string();
-        let cause = cause.split_once(" (os error ").map_or(&*cause, |(words, _)| words);
+        let cause = cause.rsplit_once(" (os error ").map_or(&*cause, |(words, _)| words);
         Self(format!("{}: {cause}", printable(file.as_ref())))
+    }
+
+    /// A failure to `act` on a name, which is laid at the folder's door if the folder forbids it.
+    pub fn in_folder(file: &Path, act: &str, error: &io::Error) -> Self {
+        if !matches!(error.kind(), ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem) {
+            return Self::new(file, error);
+        }
+        let folder = printable(folder_of(file));
+        Self::new(file, format!("cannot {act} it in the folder '{folder}': {error}"))
     }
 
     /// A failure that concerns no one file.
@@ -30,9 +46,19 @@ impl Failure {
         Self(format!("{} (see ranz --help)", words.join(" ").replace(" tip: ", "; ")))
     }
 
-    pub fn report(&self) {
-        print_line(format_args!("ranz: {}", self.0));
+    pub fn line(&self) -> String {
+        format!("ranz: {}", self.0)
     }
+
+    /// Prints the line, and makes the command fail in the end.
+    pub fn report(self) {
+        HAS_FAILED.store(true, Ordering::Relaxed);
+        say(self.line());
+    }
+}
+
+pub fn exit_code() -> ExitCode {
+    ExitCode::from(u8::from(HAS_FAILED.load(Ordering::Relaxed)))
 }
 
 pub trait Context<T> {
@@ -44,11 +70,6 @@ impl<T, E: Display> Context<T> for std::result::Result<T, E> {
     fn about(self, file: impl AsRef<Path>) -> Result<T> {
         self.map_err(|cause| Failure::new(file, cause))
     }
-}
-
-/// Writes to standard error. If that fails there is nowhere left to say so.
-pub fn print_line(line: impl Display) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
 /// The name with control characters and invalid bytes escaped, so that it cannot break the line

@@ -1,11 +1,12 @@
 //! The file that is being read.
 
-use std::fs::{self, File, Metadata};
-use std::io::{self, Seek};
+use std::fs::{File, Metadata};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use crate::failure::{Context, Failure, Result};
 use crate::os;
+use crate::patient::Patient;
 
 const STDIN: &str = "standard input";
 
@@ -19,16 +20,19 @@ pub struct Input {
 }
 
 impl Input {
+    pub fn name_of(path: &Path) -> &Path {
+        if path == Path::new("-") { STDIN.as_ref() } else { path }
+    }
+
     pub fn open(path: &Path) -> Result<Self> {
-        let is_stdin = path == Path::new("-");
-        let name = if is_stdin { STDIN.into() } else { path.to_owned() };
+        let (is_stdin, name) = (path == Path::new("-"), Self::name_of(path).to_owned());
         let file = if is_stdin { os::duplicate(&io::stdin()) } else { File::open(path) };
         let file = file.about(&name)?;
         let metadata = file.metadata().about(&name)?;
         if metadata.is_dir() {
             return Err(Failure::new(name, "is a folder; use -r for the files in it"));
         }
-        os::widen_pipe(&file, &metadata);
+        os::widen_pipe(&file);
         Ok(Self { name, is_stdin, file, metadata })
     }
 
@@ -37,9 +41,15 @@ impl Input {
         Some(self.metadata.len()).filter(|&size| self.metadata.is_file() && size > 0)
     }
 
+    /// Only such an input passes on its times, or is removed.
+    pub fn is_named_file(&self) -> bool {
+        !self.is_stdin && self.metadata.is_file()
+    }
+
     /// Whether the file has been written to since it was opened.
     pub fn has_changed(&self) -> bool {
-        self.metadata.is_file() && !self.file.metadata().is_ok_and(|now| self.is_as_opened(&now))
+        self.metadata.is_file()
+            && !self.file.metadata().is_ok_and(|now| is_unchanged(&self.metadata, &now))
     }
 
     /// At the end of the file, whether a change has brought that end forward.
@@ -47,21 +57,20 @@ impl Input {
         let is_early = |size| (&self.file).stream_position().is_ok_and(|end| end < size);
         self.size().is_some_and(is_early) && self.has_changed()
     }
+}
 
-    /// Removes the file, unless its name now stands for anything but what was read.
-    pub fn remove(&self) -> Result<()> {
-        let now = fs::metadata(&self.name).about(&self.name)?;
-        if !os::is_same_file(&self.name, &now, &self.name, &self.metadata)
-            || !self.is_as_opened(&now)
-        {
-            return Err(Failure::new(&self.name, "changed while it was read, so it is kept"));
-        }
-        fs::remove_file(&self.name)
-            .map_err(|error| format!("cannot remove: {error}"))
-            .about(&self.name)
+impl Read for &Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        Patient(&self.file).read(buffer)
     }
+}
 
-    fn is_as_opened(&self, now: &Metadata) -> bool {
-        now.len() == self.metadata.len() && now.modified().ok() == self.metadata.modified().ok()
+impl Seek for &Input {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        (&self.file).seek(target)
     }
+}
+
+pub fn is_unchanged(before: &Metadata, now: &Metadata) -> bool {
+    now.len() == before.len() && now.modified().ok() == before.modified().ok()
 }

@@ -1,11 +1,13 @@
 //! The table that `--list` prints.
 
-use std::io::{self, Write};
-use std::path::Path;
+use std::io;
 
-use ranz::Summary;
+use ranz::{Decoder, SeekDecoder, Summary};
 
-use crate::failure::printable;
+use crate::failure::{Context, Result, printable};
+use crate::input::Input;
+use crate::output::STDOUT;
+use crate::patient::print;
 use crate::size::ratio;
 
 #[derive(Default)]
@@ -15,7 +17,8 @@ pub struct Listing {
 }
 
 impl Listing {
-    pub fn add(&mut self, name: &Path, summary: &Summary) -> io::Result<()> {
+    pub fn add(&mut self, input: &Input) -> Result<()> {
+        let summary = &summarise(input).about(&input.name)?;
         if self.rows == 0 {
             print_row(["compressed", "uncompressed", "ratio", "frames", "blocks", "name"])?;
         }
@@ -24,15 +27,24 @@ impl Listing {
         self.total.content_size = self.total.content_size.saturating_add(summary.content_size);
         self.total.frames += summary.frames;
         self.total.blocks += summary.blocks;
-        print_summary(summary, &printable(name))
+        print_summary(summary, &printable(&input.name))
     }
 
-    pub fn finish(&self) -> io::Result<()> {
+    pub fn finish(&self) -> Result<()> {
         if self.rows > 1 { print_summary(&self.total, "(total)") } else { Ok(()) }
     }
 }
 
-fn print_summary(summary: &Summary, name: &str) -> io::Result<()> {
+/// The sizes of an archive, from its indexes or headers alone.
+fn summarise(input: &Input) -> io::Result<Summary> {
+    if input.size().is_some() {
+        return Ok(SeekDecoder::new(input)?.summary());
+    }
+    let mut decoder = Decoder::new(input);
+    decoder.skip(u64::MAX).map(|_| decoder.summary())
+}
+
+fn print_summary(summary: &Summary, name: &str) -> Result<()> {
     print_row([
         &summary.archive_size.to_string(),
         &summary.content_size.to_string(),
@@ -43,6 +55,7 @@ fn print_summary(summary: &Summary, name: &str) -> io::Result<()> {
     ])
 }
 
-fn print_row([archive, content, ratio, frames, blocks, name]: [&str; 6]) -> io::Result<()> {
-    writeln!(io::stdout(), "{archive:>13} {content:>13} {ratio:>9} {frames:>6} {blocks:>7}  {name}")
+fn print_row([archive, content, ratio, frames, blocks, name]: [&str; 6]) -> Result<()> {
+    print(format!("{archive:>13} {content:>13} {ratio:>9} {frames:>6} {blocks:>7}  {name}\n"))
+        .about(STDOUT)
 }

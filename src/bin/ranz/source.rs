@@ -4,8 +4,11 @@
 //! The coder sees only copies, which cannot change under it, of bytes that the file really had.
 
 use std::cell::Cell;
+use std::collections::VecDeque;
 use std::io::{self, Read, Seek};
 use std::sync::Arc;
+
+use ranz::Error;
 
 use crate::input::Input;
 use crate::os::{self, Mapping};
@@ -15,6 +18,8 @@ use crate::progress::Progress;
 const SHORTEST_LENT: usize = 32 << 10;
 /// Short blocks are mapped this much at a time, as each unmapping interrupts every thread.
 const MAPPED_TOGETHER: usize = 4 << 20;
+/// The bytes by which an archive is known.
+const MAGIC_SIZE: usize = 4;
 
 pub struct Blocks<'a> {
     input: &'a Input,
@@ -24,11 +29,29 @@ pub struct Blocks<'a> {
     placement: os::Placement,
     /// What is mapped of the blocks to come.
     mapping: Option<Arc<Mapping>>,
+    /// What has been looked at, and is still to be given.
+    peeked: VecDeque<u8>,
 }
 
 impl<'a> Blocks<'a> {
     pub fn new(input: &'a Input, maps: bool, progress: &'a Progress) -> Self {
-        Self { input, maps, progress, placement: os::Placement::default(), mapping: None }
+        Self {
+            input,
+            maps,
+            progress,
+            placement: os::Placement::default(),
+            mapping: None,
+            peeked: VecDeque::new(),
+        }
+    }
+
+    /// Whether the input starts as an archive does, of whatever version.
+    pub fn is_archive(&mut self) -> io::Result<bool> {
+        let mut start = Vec::new();
+        self.input.take(MAGIC_SIZE as u64).read_to_end(&mut start)?;
+        self.peeked.extend(&start);
+        let is_foreign = matches!(ranz::decompress(&start), Err(Error::NotAnArchive { .. }));
+        Ok(start.len() == MAGIC_SIZE && !is_foreign)
     }
 
     /// A mapping that holds the `len` bytes from `start` of a file that has `size`.
@@ -50,7 +73,11 @@ impl<'a> ranz::Source for Blocks<'a> {
 
     fn copy_next(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.placement.keep_apart();
-        let count = (&self.input.file).read(buffer)?;
+        let count = if self.peeked.is_empty() {
+            self.input.read(buffer)
+        } else {
+            self.peeked.read(buffer)
+        }?;
         if count == 0 && self.input.was_cut_short() {
             return Err(shrank());
         }
@@ -61,7 +88,7 @@ impl<'a> ranz::Source for Blocks<'a> {
     fn lend_next(&mut self, len: usize) -> Option<Block<'a>> {
         self.placement.keep_apart();
         let size = self.input.size().filter(|_| len >= SHORTEST_LENT && os::READS_BY_POSITION)?;
-        let mut file = &self.input.file;
+        let mut file = self.peeked.is_empty().then_some(&self.input.file)?;
         let start = file.stream_position().ok().filter(|start| start + (len as u64) < size)?;
         file.seek_relative(len as i64).ok()?;
         self.progress.add(len);

@@ -1,4 +1,5 @@
-//! Large buffers straight from the kernel, and in huge pages if asked.
+//! The allocator. It ends the process cleanly when memory runs out, and takes large buffers straight
+//! from the kernel, in huge pages if asked.
 //!
 //! Faulting in its buffers 4 KiB at a time takes a third of the time to decompress ten megabytes.
 
@@ -6,7 +7,10 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::null_mut;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::signals::remove_temporaries;
 
 const LARGE: usize = 1 << 20;
 const HUGE_PAGE: usize = 2 << 20;
@@ -16,6 +20,29 @@ static WANTS_HUGE_PAGES: AtomicBool = AtomicBool::new(false);
 /// Applies to buffers that are allocated from now on. Each then takes up to 2 MiB more memory.
 pub fn prefer_huge_pages() {
     WANTS_HUGE_PAGES.store(true, Ordering::Relaxed);
+}
+
+static LAST_WORDS: Mutex<String> = Mutex::new(String::new());
+
+pub fn say_if_memory_runs_out(line: String) {
+    // Nothing may be allocated under the lock.
+    let line = line + "\n";
+    let _ = LAST_WORDS.lock().map(|mut words| *words = line);
+}
+
+/// Rust would abort on a null `pointer`, with a message for programmers and perhaps a core dump.
+fn or_exit(pointer: *mut u8) -> *mut u8 {
+    if !pointer.is_null() {
+        return pointer;
+    }
+    // A second thread that runs out waits here for the end.
+    let words = LAST_WORDS.lock();
+    let line = words.as_deref().ok().filter(|line| !line.is_empty());
+    remove_temporaries();
+    let line = line.map_or("ranz: out of memory\n", String::as_str);
+    let _ = rustix::io::write(std::io::stderr(), line.as_bytes());
+    // SAFETY: `_exit` has no preconditions.
+    unsafe { libc::_exit(1) }
 }
 
 struct Allocator;
@@ -45,11 +72,15 @@ fn map(size: usize) -> *mut u8 {
         }
         libc::munmap(start.byte_add(size), HUGE_PAGE - lead);
         // Either way, so that memory does not depend on the system's own setting.
-        let is_huge = WANTS_HUGE_PAGES.load(Ordering::Relaxed);
+        #[cfg(target_os = "linux")]
         libc::madvise(
             start,
             size,
-            if is_huge { libc::MADV_HUGEPAGE } else { libc::MADV_NOHUGEPAGE },
+            if WANTS_HUGE_PAGES.load(Ordering::Relaxed) {
+                libc::MADV_HUGEPAGE
+            } else {
+                libc::MADV_NOHUGEPAGE
+            },
         );
         start.cast()
     }
@@ -60,12 +91,12 @@ fn map(size: usize) -> *mut u8 {
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's contract is the same.
-        mapped_size(layout).map_or_else(|| unsafe { System.alloc(layout) }, map)
+        or_exit(mapped_size(layout).map_or_else(|| unsafe { System.alloc(layout) }, map))
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's contract is the same.
-        mapped_size(layout).map_or_else(|| unsafe { System.alloc_zeroed(layout) }, map)
+        or_exit(mapped_size(layout).map_or_else(|| unsafe { System.alloc_zeroed(layout) }, map))
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {

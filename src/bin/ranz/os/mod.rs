@@ -1,24 +1,40 @@
 //! Everything that differs between operating systems.
 
 #[cfg(unix)]
+mod access;
+#[cfg(unix)]
 mod files;
 #[cfg(unix)]
-mod mapping;
+mod limits;
 #[cfg(target_os = "linux")]
+mod linux;
+#[cfg(unix)]
+mod mapping;
+#[cfg(unix)]
 mod memory;
+#[cfg(not(target_os = "linux"))]
+mod not_linux;
 mod placement;
 #[cfg(not(unix))]
 mod portable;
 #[cfg(unix)]
 mod signals;
 
+use std::path::Path;
+
 #[cfg(target_os = "linux")]
-pub use memory::prefer_huge_pages;
+pub use linux::*;
+#[cfg(not(target_os = "linux"))]
+pub use not_linux::*;
 pub use placement::Placement;
 #[cfg(not(unix))]
 pub use portable::*;
 #[cfg(unix)]
-pub use {files::*, mapping::*, signals::*};
+pub use {access::*, files::*, limits::*, mapping::*, memory::*, signals::*};
 
-#[cfg(not(target_os = "linux"))]
-pub fn prefer_huge_pages() {}
+/// How many files a signal can remove. Each holds a descriptor, of which there may be only 1,024.
+pub const MOST_TEMPORARIES: usize = 512;
+
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}

@@ -3,7 +3,7 @@
 
 use std::fs::{self, File, Metadata};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 #[cfg(windows)]
 pub fn duplicate(stream: &impl std::os::windows::io::AsHandle) -> io::Result<File> {
@@ -15,36 +15,65 @@ pub fn duplicate(stream: &impl std::os::fd::AsFd) -> io::Result<File> {
     stream.as_fd().try_clone_to_owned().map(File::from)
 }
 
+pub fn path_from(bytes: &[u8]) -> PathBuf {
+    String::from_utf8_lossy(bytes).into_owned().into()
+}
+
+pub fn wait_until_ready(_file: &File, _is_writing: bool) -> io::Result<()> {
+    Err(io::ErrorKind::WouldBlock.into())
+}
+
 /// Hard links escape this, but replacing one name leaves the other its content.
-pub fn is_same_file(a: &Path, _: &Metadata, b: &Path, _: &Metadata) -> bool {
-    fs::canonicalize(a).is_ok_and(|a| fs::canonicalize(b).is_ok_and(|b| a == b))
+pub type Identity = PathBuf;
+
+pub fn identity(path: &Path, _: &Metadata) -> Identity {
+    fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
 }
 
 pub fn holds_data(metadata: &Metadata) -> bool {
     metadata.is_file()
 }
 
-pub fn create_new(path: &Path, _input: &Metadata, _will_inherit: bool) -> io::Result<File> {
+/// There is no telling, so no holes are left.
+pub fn appends(_file: &File) -> bool {
+    true
+}
+
+pub fn is_guarded(_input: &File, _metadata: &Metadata) -> bool {
+    false
+}
+
+pub fn create_new(path: &Path, _is_private: bool) -> io::Result<File> {
     File::create_new(path)
 }
 
-pub fn inherit_access(file: &File, from: &Metadata) -> io::Result<()> {
-    file.set_permissions(from.permissions())
+pub fn create_folder_like(path: &Path, _original: &Path) -> io::Result<()> {
+    fs::create_dir(path)
+}
+
+pub fn copy_access(input: &File, output: &File) -> io::Result<()> {
+    output.set_permissions(input.metadata()?.permissions())
+}
+
+pub fn grant_within(_input: &File, _output: &File) -> io::Result<()> {
+    Ok(())
 }
 
 pub fn close(_file: File) -> io::Result<()> {
     Ok(())
 }
 
-pub fn sync_folder(_folder: &Path) -> io::Result<()> {
+pub fn sync_folder(_folder: &Path, _file: &File) -> io::Result<()> {
     Ok(())
 }
 
-pub fn widen_pipe(_file: &File, _metadata: &Metadata) {}
-
-pub fn affordable_threads(wanted: usize) -> usize {
-    wanted
+pub fn threads_that_fit(_each: u64) -> u64 {
+    u64::MAX
 }
+
+pub fn prefer_huge_pages() {}
+
+pub fn say_if_memory_runs_out(_line: String) {}
 
 pub fn handle_signals() {}
 
@@ -82,9 +111,3 @@ pub const READS_BY_POSITION: bool = false;
 pub fn read_at(_file: &File, _start: u64, _bytes: &mut [u8]) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())
 }
-
-pub fn gains_from_allocation(_file: &File) -> bool {
-    false
-}
-
-pub fn allocate(_file: &File, _start: u64, _len: usize) {}

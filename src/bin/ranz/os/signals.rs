@@ -8,27 +8,41 @@ use std::path::Path;
 use std::sync::atomic::{AtomicPtr, Ordering};
 use std::{mem, ptr};
 
-/// `SIGABRT` is how a failed allocation ends, and `SIGPIPE` how a closed pipe does.
-const FATAL: [c_int; 7] = [
-    libc::SIGHUP,
-    libc::SIGINT,
-    libc::SIGQUIT,
-    libc::SIGABRT,
-    libc::SIGPIPE,
-    libc::SIGTERM,
-    libc::SIGXCPU,
-];
+use super::MOST_TEMPORARIES;
 
-/// The path to remove, or null.
-static DOOMED: AtomicPtr<c_char> = AtomicPtr::new(ptr::null_mut());
+/// These leave a process alive. So does `SIGXFSZ`, once it is ignored.
+const HARMLESS: [c_int; 8] = [
+    libc::SIGCHLD,
+    libc::SIGCONT,
+    libc::SIGTSTP,
+    libc::SIGTTIN,
+    libc::SIGTTOU,
+    libc::SIGURG,
+    libc::SIGWINCH,
+    libc::SIGXFSZ,
+];
+/// Rust has set these for itself.
+const TAKEN_BY_RUST: [c_int; 3] = [libc::SIGPIPE, libc::SIGSEGV, libc::SIGBUS];
+
+/// The paths to remove, and nulls.
+static DOOMED: [AtomicPtr<c_char>; MOST_TEMPORARIES] =
+    [const { AtomicPtr::new(ptr::null_mut()) }; _];
 
 pub fn handle_signals() {
     // Passing the file size limit then fails the write, which is reported like a full disk.
     set_action(libc::SIGXFSZ, libc::SIG_IGN, 0);
-    for signal in FATAL {
-        // What `nohup` or a shell ignores stays ignored; but Rust itself ignores SIGPIPE.
-        if signal == libc::SIGPIPE || !is_ignored(signal) {
-            set_action(signal, clean_up_and_die as *const () as libc::sighandler_t, 0);
+    #[cfg(target_os = "linux")]
+    let signals = 1..=libc::SIGRTMAX();
+    // On the BSDs and macOS, 29 is the harmless `SIGINFO`.
+    #[cfg(not(target_os = "linux"))]
+    let signals = (1..32).filter(|signal| ![libc::SIGIO, 29].contains(signal));
+    for signal in signals.filter(|signal| !HARMLESS.contains(signal)) {
+        // Nothing else will stop a container for its first process, whatever that has inherited.
+        let stops_container =
+            [libc::SIGINT, libc::SIGTERM].contains(&signal) && std::process::id() == 1;
+        // What `nohup` or a shell ignores stays ignored.
+        if stops_container || TAKEN_BY_RUST.contains(&signal) || is_default(signal) {
+            set_action(signal, clean_up_and_die as *const () as _, libc::SA_ONSTACK);
         }
     }
 }
@@ -44,26 +58,36 @@ pub(super) fn set_action(signal: c_int, handler: libc::sighandler_t, flags: c_in
     }
 }
 
-fn is_ignored(signal: c_int) -> bool {
+fn is_default(signal: c_int) -> bool {
     // SAFETY: zeros are a valid `sigaction`, and a null new action only reads the current one.
     unsafe {
         let mut action: libc::sigaction = mem::zeroed();
         libc::sigaction(signal, ptr::null(), &mut action);
-        action.sa_sigaction == libc::SIG_IGN
+        action.sa_sigaction == libc::SIG_DFL
+    }
+}
+
+pub(super) fn remove_temporaries() {
+    for path in DOOMED.iter().map(|slot| slot.load(Ordering::SeqCst)).filter(|p| !p.is_null()) {
+        // SAFETY: `unlink` is async-signal-safe. The path is a C string, which is freed only when
+        // no other thread runs, and after it has left `DOOMED`.
+        unsafe { libc::unlink(path) };
     }
 }
 
 /// Dying of the signal itself lets a shell see what happened, and stop a loop on Ctrl-C.
 pub(super) extern "C" fn clean_up_and_die(signal: c_int) {
-    let path = DOOMED.load(Ordering::SeqCst);
-    // SAFETY: these calls are async-signal-safe. A non-null `path` is a C string, which is freed
-    // only when no other thread runs, and after it has left `DOOMED`.
+    remove_temporaries();
+    // SAFETY: these calls are async-signal-safe, and zeros are a valid `sigset_t`.
     unsafe {
-        if !path.is_null() {
-            libc::unlink(path);
-        }
+        let mut only = mem::zeroed();
+        libc::sigemptyset(&mut only);
+        libc::sigaddset(&mut only, signal);
         libc::signal(signal, libc::SIG_DFL);
+        libc::pthread_sigmask(libc::SIG_UNBLOCK, &only, ptr::null_mut());
         libc::raise(signal);
+        // The first process of a container cannot die so. This is the status that a shell shows.
+        libc::_exit(128 + signal);
     }
 }
 
@@ -82,21 +106,24 @@ pub fn without_signals<T>(work: impl FnOnce() -> T) -> T {
     result
 }
 
-/// While this lives, a fatal signal removes the file. There is one at a time.
+/// While this lives, a fatal signal removes the file.
 pub struct RemoveOnSignal {
+    slot: &'static AtomicPtr<c_char>,
     _path: CString,
 }
 
 impl RemoveOnSignal {
     pub fn new(path: &Path) -> Self {
         let path = CString::new(path.as_os_str().as_bytes()).unwrap_or_default();
-        DOOMED.store(path.as_ptr().cast_mut(), Ordering::SeqCst);
-        Self { _path: path }
+        let slot = DOOMED.iter().find(|slot| slot.load(Ordering::SeqCst).is_null());
+        let slot = slot.expect("a batch is settled before it takes every slot");
+        slot.store(path.as_ptr().cast_mut(), Ordering::SeqCst);
+        Self { slot, _path: path }
     }
 }
 
 impl Drop for RemoveOnSignal {
     fn drop(&mut self) {
-        DOOMED.store(ptr::null_mut(), Ordering::SeqCst);
+        self.slot.store(ptr::null_mut(), Ordering::SeqCst);
     }
 }

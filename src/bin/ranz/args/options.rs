@@ -1,0 +1,60 @@
+//! The coder's options, from the arguments, the environment and the memory that there is.
+
+use std::env;
+
+use ranz::Options;
+
+use super::{Args, Mode, level};
+use crate::os;
+
+// What a thread may allocate. These err high, as a thread too few costs only time.
+/// Its stack, a mapping and small tables.
+const BASE: u64 = 8 << 20;
+/// The tables of the search grow with the level.
+const PER_LEVEL: u64 = 8 << 20;
+const BLOCKS_TO_COMPRESS: u64 = 16;
+const BLOCKS_TO_DECOMPRESS: u64 = 8;
+
+impl Args {
+    pub fn options(&self) -> ranz::Result<Options> {
+        let level = self.level.0.or_else(|| self.default_from("RANZ_LEVEL", level::parse));
+        let level = level.unwrap_or(Options::DEFAULT_LEVEL);
+        let mut options = Options::new().level(level)?;
+        options = options.normaliser(self.normaliser).rsyncable(self.rsyncable);
+        if let Some(size) = self.block_size {
+            options = options.block_size(size.try_into().unwrap_or(usize::MAX))?;
+        }
+        if let Some(name) = &self.kernel {
+            options = options.kernel(name.parse()?);
+        }
+        let (tables, blocks) = match self.mode() {
+            Mode::Compress => (
+                PER_LEVEL * u64::from(level),
+                BLOCKS_TO_COMPRESS * options.chosen_block_size() as u64,
+            ),
+            // The size of the blocks is not known yet.
+            _ => (0, BLOCKS_TO_DECOMPRESS * *Options::BLOCK_SIZES.end() as u64),
+        };
+        Ok(options.threads(self.threads(BASE + tables + blocks)))
+    }
+
+    /// As many of the threads that were asked for as fit in memory, at `each` bytes.
+    fn threads(&self, each: u64) -> usize {
+        let parse = |text: &str| text.parse().map_err(|_| "it is not a number".to_owned());
+        let asked = self.threads.or(self.single_thread.then_some(1));
+        let wanted = match asked.or_else(|| self.default_from("RANZ_THREADS", parse)) {
+            Some(1) => return 1,
+            Some(0) | None => std::thread::available_parallelism().map_or(1, usize::from),
+            Some(count) => count,
+        };
+        let fitting = os::threads_that_fit(each).min(self.memory.unwrap_or(u64::MAX) / each);
+        fitting.min(wanted as u64).max(1) as usize
+    }
+
+    /// As in zstd, a variable that makes no sense draws a warning, and stops no script.
+    fn default_from<T>(&self, name: &str, parse: fn(&str) -> Result<T, String>) -> Option<T> {
+        let text = env::var_os(name).filter(|text| !text.is_empty())?;
+        let warn = |cause: &String| self.warn(name, &format!("ignored: {cause}"));
+        parse(&text.to_string_lossy()).inspect_err(warn).ok()
+    }
+}

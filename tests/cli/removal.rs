@@ -1,0 +1,135 @@
+//! `--rm` on many files, whose outputs are synced in batches.
+
+use std::os::unix::process::ExitStatusExt;
+
+use crate::sandbox::Sandbox;
+
+/// A sandbox of `count` files that each hold their own name, and those names in order.
+fn many(count: usize) -> (Sandbox, Vec<String>) {
+    let sandbox = Sandbox::new();
+    (0..count).for_each(|n| sandbox.write(format!("f{n:03}"), format!("f{n:03}").as_bytes()));
+    let names = sandbox.names();
+    (sandbox, names)
+}
+
+#[track_caller]
+fn assert_replaced(sandbox: &Sandbox, names: &[String]) {
+    let archives: Vec<_> = names.iter().map(|name| format!("{name}.ranz")).collect();
+    assert_eq!(sandbox.names(), archives);
+    assert!(names.iter().zip(archives).all(|(name, out)| sandbox.unpack(out) == name.as_bytes()));
+}
+
+#[test]
+fn each_input_goes_only_once_its_output_and_then_its_name_are_synced() {
+    for (count, runner) in [(1, ""), (5, ""), (600, ""), (20, "-e inject=syncfs:error=ENOSYS")] {
+        let (sandbox, names) = many(count);
+        let calls = "write,fsync,syncfs,renameat2,?unlink,unlinkat";
+        sandbox.ok(&format!("traced -y -e {calls} {runner} ranz -1 --rm *"));
+        assert_replaced(&sandbox, &names);
+        let trace = sandbox.trace();
+        let calls: Vec<_> = trace.lines().filter(|call| !call.contains(" = -1")).collect();
+        let last =
+            |a: &str, b: &str| calls.iter().rposition(|c| c.contains(a) && c.contains(b)).unwrap();
+        let is_synced = |calls: &[&str], file: &str| {
+            calls
+                .iter()
+                .any(|c| c.contains("syncfs(") || (c.contains("fsync(") && c.contains(file)))
+        };
+        let folder = sandbox.path("").file_name().unwrap().display().to_string() + ">";
+        for name in &names {
+            let (named, removed) =
+                (last("rename", &format!("{name}.")), last("unlink", &format!("{name}\"")));
+            let temporary = calls[named].split('"').nth(1).unwrap().trim_start_matches("./");
+            assert!(is_synced(&calls[last("write(", temporary)..named], temporary));
+            assert!(is_synced(&calls[named..removed], &folder));
+        }
+        let syncs = trace.matches("fsync(").count() + trace.matches("syncfs(").count();
+        assert!(count < 600 || syncs < count / 4, "{syncs} syncs");
+    }
+}
+
+#[test]
+fn a_failed_sync_keeps_every_input() {
+    for (count, failing) in [(3, "fsync"), (40, "fsync,syncfs"), (40, "fsync,sync_file_range")] {
+        let (sandbox, names) = many(count);
+        let output = sandbox.run(&format!("traced -e inject={failing}:error=EIO ranz --rm *"));
+        let message = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(message.matches("cannot write: Input/output error\n").count(), count);
+        assert_eq!((output.status.code(), sandbox.names()), (Some(1), names));
+    }
+    // The second sync is the folder's.
+    let sandbox = Sandbox::with(b"content");
+    sandbox.fails("traced -e inject=fsync:error=EIO:when=2 ranz --rm a", "a.ranz: cannot write");
+    assert_eq!(sandbox.names(), ["a", "a.ranz"]);
+}
+
+#[test]
+fn a_signal_removes_every_temporary_file_of_a_batch() {
+    let (sandbox, names) = many(10);
+    let script = r#"exec strace -o "$TRACE" -e inject=fsync:signal=TERM ranz --rm *"#;
+    assert_eq!(sandbox.run(script).status.signal(), Some(libc::SIGTERM));
+    assert!(sandbox.trace().matches("O_EXCL").count() > 1);
+    assert_eq!(sandbox.names(), names);
+}
+
+#[test]
+fn a_batch_gives_way_when_space_or_descriptors_run_out() {
+    for runner in ["ulimit -n 12;", "traced -e inject=write:error=ENOSPC:when=3"] {
+        let (sandbox, names) = many(40);
+        sandbox.ok(&format!("{runner} ranz --rm *"));
+        assert_eq!(sandbox.trace().contains("INJECTED"), runner.contains("inject"));
+        assert_replaced(&sandbox, &names);
+    }
+}
+
+#[test]
+fn files_that_depend_on_each_other_are_done_in_order() {
+    let sandbox = Sandbox::with(b"content");
+    sandbox.ok("echo old >a.ranz; ranz -f --rm a ./a.ranz");
+    assert_eq!(sandbox.names(), ["a.ranz.ranz"]);
+    assert_eq!(sandbox.ok("ranz -d --rm a.ranz.ranz a.ranz; cat *"), b"content");
+    assert_eq!(
+        sandbox.ok("echo old >a.ranz; ranz -f --rm a.ranz ./a; ranz -dc a.ranz"),
+        b"content"
+    );
+    assert_eq!(sandbox.names(), ["a.ranz", "a.ranz.ranz"]);
+    // The folder is listed while the first file's output has only a temporary name.
+    assert_eq!(
+        sandbox
+            .ok("mkdir d; echo 1 >d/b; mv a.ranz c; ranz -r --rm --output-dir-flat d c d; ls -A d"),
+        b"b.ranz\nc.ranz\n"
+    );
+}
+
+#[test]
+fn the_only_copy_of_a_removed_input_is_not_overwritten() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir x y out; echo 1 >x/a; echo 2 >y/a");
+    sandbox.fails("ranz -f --rm --output-dir-flat out x/a y/a", "out/a.ranz: already holds");
+    assert_eq!(sandbox.text("ranz -dc out/a.ranz; cat y/a"), "1\n2\n");
+}
+
+#[test]
+fn an_input_that_changes_before_its_turn_is_kept() {
+    for change in ["echo more >>a", "cp -p a new; mv new a"] {
+        let sandbox = Sandbox::with(b"content");
+        // The command stops itself at its first sync, when it has read all of `a`.
+        let script = format!(
+            r#"traced -e inject=fsync:signal=STOP:when=1 ranz --rm a &
+            until pid=$(grep 'stopped by' "$TRACE"); do sleep .01; done
+            {change}; kill -CONT ${{pid%% *}}; wait $!"#
+        );
+        sandbox.fails(&script, "a: changed while it was read, so it is kept");
+        assert_eq!(sandbox.names(), ["a", "a.ranz"]);
+    }
+}
+
+#[test]
+fn synchronous_syncs_and_keeps() {
+    let sandbox = Sandbox::with(b"content");
+    for (flags, syncs) in [("", 0), ("-f --synchronous", 2)] {
+        sandbox.ok(&format!("traced -e fsync ranz {flags} a"));
+        assert_eq!(sandbox.trace().lines().count(), syncs);
+        assert_eq!(sandbox.names(), ["a", "a.ranz"]);
+    }
+}
