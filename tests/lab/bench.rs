@@ -135,7 +135,7 @@ fn tables_fit_and_the_chart_names_each_coder() {
     assert!(text.contains("All 2 files together: 3001 bytes") && text.contains("Median over"));
     let chart = lab.get("c.svg");
     for coder in ["ranz-1-portable", "huff0", "zstd-9"] {
-        assert_eq!(chart.matches(&format!(">{coder}<")).count(), 2);
+        assert_eq!(chart.matches(&format!(">\n{coder}\n<")).count(), 2);
     }
     assert!(!chart.contains("NaN"));
 }

@@ -175,7 +175,7 @@ fn file_names_stay_text() {
         (b"=1+1", ["=1+1", "./=1+1", "=1+1"]),
         (b"-2", ["-2", "./-2", "-2"]),
         (b"007", ["007", "./007", "007"]),
-        (b"a,\"<b>&", ["a,\"<b>&", "a,\"<b>&", "a,\"&lt;b&gt;&amp;"]),
+        (b"a,\"<b>&", ["a,\"<b>&", "a,\"<b>&", "a,&quot;&lt;b&gt;&amp;"]),
         (b"caf\xc3\xa9\xff", ["café\\xff"; 3]),
         (b"\ta\n\x1b", ["\ta\n\x1b", "./\ta\n\x1b", "\\ta\\n\\u{1b}"]),
     ];
@@ -189,7 +189,7 @@ fn file_names_stay_text() {
         let record = csv::Reader::from_reader(csv.as_bytes()).records().next().unwrap().unwrap();
         assert_eq!(&record[0], in_csv);
         assert!(run("--svg c.svg").chars().all(|c| c == '\n' || !c.is_control()));
-        assert!(lab.get("c.svg").contains(&format!(">{in_svg}: 3 bytes<")));
+        assert!(lab.get("c.svg").contains(&format!(">\n{in_svg}: 3 bytes\n<")));
     }
 }
 

@@ -5,16 +5,13 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use comfy_table::Table;
 use ranz::{BlockInfo, Layout, Options};
 use serde::Serialize;
 
 use crate::input::Input;
 use crate::name::Name;
-use crate::text::{self, Table};
-use crate::{Result, layout};
-
-/// Longer parameters go on in the rows below.
-const METHOD_WIDTH: usize = 24;
+use crate::{Result, layout, text};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -133,9 +130,7 @@ impl<'a> Node<'a> {
             figures.map(|figure| if figure == 0 { "-".into() } else { figure.to_string() });
         let colon = if self.parameters.is_empty() { "" } else { ":" };
         let method = format!("{}{colon} {}", self.method, self.parameters);
-        let mut lines = text::wrap(&method, METHOD_WIDTH).into_iter();
-        table.row([label, lines.next().unwrap_or_default()].into_iter().chain(figures));
-        lines.for_each(|line| table.row([String::new(), format!("  {line}")]));
+        table.add_row([label, method.trim_end().to_owned()].into_iter().chain(figures));
         for stream in &self.streams {
             stream.add_rows(format!("{:depth$} {}", "", stream.role), depth + 1, table);
         }
@@ -174,15 +169,15 @@ fn write_tables(report: &Report, out: &mut impl Write) -> io::Result<()> {
             "tables",
             "lanes",
         ];
-        let mut table = Table::new(&headings).with_labels(2);
+        let mut table = text::table(headings);
         for (number, block) in report.blocks.iter().enumerate() {
             block.layout.add_rows(format!("block {number}"), 0, &mut table);
         }
-        table.write(out)?;
+        text::write_table(table, 2, out)?;
         writeln!(out)?;
     }
 
-    let mut table = Table::new(&["spent on", "bytes", "share"]);
+    let mut table = text::table(["spent on", "bytes", "share"]);
     for (part, bytes) in [
         ("tables", report.table_bytes),
         ("payload", report.payload_bytes),
@@ -191,7 +186,7 @@ fn write_tables(report: &Report, out: &mut impl Write) -> io::Result<()> {
         ("frame", report.frame_bytes),
     ] {
         let share = 100.0 * bytes as f64 / report.compressed_bytes as f64;
-        table.row([part.into(), bytes.to_string(), format!("{share:.2}%")]);
+        table.add_row([part.into(), bytes.to_string(), format!("{share:.2}%")]);
     }
-    table.write(out)
+    text::write_table(table, 1, out)
 }

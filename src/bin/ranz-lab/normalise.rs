@@ -7,7 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ranz::normalise::{Normaliser, divergence, gap, improving_move, normalise};
 use serde::Serialize;
 
-use crate::{Result, counts, tell};
+use crate::{Result, counts, tell, text};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -103,26 +103,19 @@ fn read_counts(arguments: &[String]) -> Result<Vec<u64>> {
 /// One row for each present symbol, with the optimum beside a table that misses it.
 fn write_table(counts: &[u64], report: &Report, out: &mut impl Write) -> io::Result<()> {
     let scale = f64::from(report.total) / counts.iter().map(|&count| count as f64).sum::<f64>();
-    let header = ["symbol", "count", "ideal", "frequency", "optimal"].map(String::from);
-    let rows =
-        counts.iter().enumerate().filter(|&(_, &count)| count > 0).map(|(symbol, &count)| {
-            [
-                symbol.to_string(),
-                count.to_string(),
-                format!("{:.3}", count as f64 * scale),
-                report.frequencies[symbol].to_string(),
-                report.optimal_frequencies[symbol].to_string(),
-            ]
-        });
-    let rows: Vec<_> = [header].into_iter().chain(rows).collect();
     let columns = if report.improving_move.is_some() { 5 } else { 4 };
-    let width = |column: usize| rows.iter().map(|row| row[column].len()).max().unwrap_or(0);
-    let widths: Vec<_> = (0..columns).map(width).collect();
-    for row in &rows {
-        let cells = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:>width$}"));
-        writeln!(out, "{}", cells.collect::<Vec<_>>().join("  "))?;
+    let mut table = text::table(&["symbol", "count", "ideal", "frequency", "optimal"][..columns]);
+    for (symbol, &count) in counts.iter().enumerate().filter(|&(_, &count)| count > 0) {
+        let cells = [
+            symbol.to_string(),
+            count.to_string(),
+            format!("{:.3}", count as f64 * scale),
+            report.frequencies[symbol].to_string(),
+            report.optimal_frequencies[symbol].to_string(),
+        ];
+        table.add_row(&cells[..columns]);
     }
-    Ok(())
+    text::write_table(table, 0, out)
 }
 
 fn write_summary(counts: &[u64], report: &Report, out: &mut impl Write) -> io::Result<()> {

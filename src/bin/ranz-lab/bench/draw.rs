@@ -3,38 +3,38 @@
 use super::field::MEMCPY;
 use super::print::conditions;
 use super::report::{Report, Row, Speed};
-use crate::chart::Canvas;
 use crate::chart::scatter::{self, Dot};
 use crate::text::{self, figure};
+use crate::{Result, chart};
 
-pub fn chart(report: &Report) -> Canvas {
+pub fn chart(report: &Report) -> Result<String> {
     let [versions, method] = conditions(report);
     let subtitles = [text::title(&report.names(), report.total.original_bytes), versions, method];
-    let mut canvas =
-        Canvas::new("Size against speed: lower and further right is better", &subtitles);
-    draw(&mut canvas, "Encode", &report.total.rows, |row| &row.encode);
-    draw(&mut canvas, "Decode", &report.total.rows, |row| &row.decode);
-    canvas
-}
-
-fn draw(canvas: &mut Canvas, direction: &str, rows: &[Row], speed: fn(&Row) -> &Speed) {
     // As a point, memcpy would crowd all the others into a corner.
-    let (limit, rows): (Vec<_>, Vec<_>) = rows.iter().partition(|row| row.coder == MEMCPY);
-    let limit =
-        limit.first().map(|row| format!("; memcpy reaches {}", figure(speed(row).mb_per_s)));
-    let dots = rows.iter().map(|row| Dot {
-        label: row.coder.clone(),
-        value: (speed(row).mb_per_s, 100.0 / row.ratio),
-        series: match (row.is_peer(), row.coder.starts_with("zstd")) {
-            (false, _) => 0,
-            (true, true) => 1,
-            (true, false) => 2,
-        },
-    });
-    scatter::draw(
-        canvas,
-        &format!("{direction}: compressed size, % of the original"),
-        &format!("MB/s, on a logarithmic scale{}", limit.unwrap_or_default()),
-        &dots.collect::<Vec<_>>(),
-    );
+    let (limit, rows): (Vec<_>, Vec<_>) =
+        report.total.rows.iter().partition(|row| row.coder == MEMCPY);
+    let title = "Size against speed: lower and further right is better";
+    chart::page(title, &subtitles, 2 * scatter::height(rows.len()), |page| {
+        let speeds: [fn(&Row) -> &Speed; 2] = [|row| &row.encode, |row| &row.decode];
+        for ((area, way), speed) in
+            page.split_evenly((2, 1)).iter().zip(["Encode", "Decode"]).zip(speeds)
+        {
+            let dots = rows.iter().map(|row| Dot {
+                label: row.coder.clone(),
+                value: (speed(row).mb_per_s, 100.0 / row.ratio),
+                series: if row.is_peer() {
+                    2 - usize::from(row.coder.starts_with("zstd"))
+                } else {
+                    0
+                },
+            });
+            let limit = limit
+                .first()
+                .map(|row| format!("; memcpy reaches {}", figure(speed(row).mb_per_s)));
+            let heading = format!("{way}: compressed size, % of the original");
+            let x_title = format!("MB/s, on a logarithmic scale{}", limit.unwrap_or_default());
+            scatter::draw(area, &heading, &x_title, &dots.collect::<Vec<_>>())?;
+        }
+        Ok(())
+    })
 }

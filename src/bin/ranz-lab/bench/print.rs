@@ -2,10 +2,14 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::iter::once;
 
 use super::field::MEMCPY;
 use super::report::{Ratios, Report, Results, Speed};
-use crate::text::{self, Table, figure};
+use crate::text::{self, figure};
+
+/// As many as fit in a line.
+const PEERS_PER_TABLE: usize = 7;
 
 pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
     for line in conditions(report) {
@@ -20,11 +24,15 @@ pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
     write_results(report, &report.total, out)?;
 
     writeln!(out, "\nMedian over the {} files", report.files.len())?;
-    let mut table = Table::new(&["coder", "encode MB/s", "decode MB/s"]);
+    let mut table = text::table(["coder", "encode MB/s", "decode MB/s"]);
     for row in &report.median {
-        table.row([row.coder.clone(), figure(row.encode_mb_per_s), figure(row.decode_mb_per_s)]);
+        table.add_row([
+            row.coder.clone(),
+            figure(row.encode_mb_per_s),
+            figure(row.decode_mb_per_s),
+        ]);
     }
-    table.write(out)?;
+    text::write_table(table, 1, out)?;
     write_ratios(report, report.median.iter().map(|row| (&row.coder, &row.against)), out)
 }
 
@@ -51,7 +59,7 @@ fn write_results(report: &Report, results: &Results, out: &mut impl Write) -> io
     writeln!(out, "\n{}", text::title(&names, results.original_bytes))?;
     let headings =
         ["coder", "bytes", "ratio", "encode MB/s", "spread", "decode MB/s", "spread", "kernels"];
-    let mut table = Table::new(&headings);
+    let mut table = text::table(headings);
     for row in &results.rows {
         let speed = |s: &Speed| [figure(s.mb_per_s), format!("{:.1}%", s.spread_percent)];
         let sizes =
@@ -59,11 +67,11 @@ fn write_results(report: &Report, results: &Results, out: &mut impl Write) -> io
         let kernels = [row.encode.kernel, row.decode.kernel];
         let kernels = (row.is_peer() && kernels != [None; 2])
             .then(|| kernels.map(|kernel| kernel.unwrap_or("various")).join("/"));
-        table.row(
+        table.add_row(
             sizes.into_iter().chain(speed(&row.encode)).chain(speed(&row.decode)).chain(kernels),
         );
     }
-    table.write(out)?;
+    text::write_table(table, 1, out)?;
     write_ratios(report, results.rows.iter().map(|row| (&row.coder, &row.against)), out)
 }
 
@@ -74,19 +82,18 @@ fn write_ratios<'a>(
 ) -> io::Result<()> {
     let peers = report.total.rows.iter().filter(|row| row.is_peer() && row.coder != MEMCPY);
     let peers: Vec<_> = peers.map(|row| &row.coder).collect();
-    if peers.is_empty() {
-        return Ok(());
-    }
-    let mut headings = vec!["times as fast,\nencode/decode".to_owned()];
-    headings.extend(peers.iter().map(|peer| peer.replace("htscodecs-", "htscodecs\n")));
-    let mut table = Table::new(&headings);
+    let rows: Vec<_> = rows.filter(|(_, against)| !against.is_empty()).collect();
     let short = |ratio: f64| format!("{ratio:.*}", if ratio < 9.995 { 2 } else { 1 });
-    for (coder, against) in rows.filter(|(_, against)| !against.is_empty()) {
-        let ratios = peers.iter().map(|&peer| against[peer]);
-        let cells =
-            ratios.map(|ratios| format!("{}/{}", short(ratios.encode), short(ratios.decode)));
-        table.row([coder.clone()].into_iter().chain(cells));
+    for peers in peers.chunks(PEERS_PER_TABLE) {
+        let headings = peers.iter().map(|peer| peer.replace("htscodecs-", "htscodecs\n"));
+        let mut table = text::table(once("times as fast,\nencode/decode".into()).chain(headings));
+        for &(coder, against) in &rows {
+            let ratios = peers.iter().map(|&peer| against[peer]);
+            let cells = ratios.map(|r| format!("{}/{}", short(r.encode), short(r.decode)));
+            table.add_row(once(coder.clone()).chain(cells));
+        }
+        writeln!(out)?;
+        text::write_table(table, 1, out)?;
     }
-    writeln!(out)?;
-    table.write(out)
+    Ok(())
 }

@@ -1,10 +1,14 @@
 //! Panels of horizontal bars that share their labels.
 
-use super::axis::extent;
-use super::canvas::{Anchor, Canvas, INK, MARGIN, Rect, WIDTH, text_width};
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+
+use super::page::{Area, CHARACTER_WIDTH, INK, bold, extent, label};
+use crate::Result;
 use crate::text::figure;
 
-const ROW: f64 = 21.0;
+const HEADING: i32 = 44;
+const ROW: i32 = 21;
 
 pub struct Panel {
     pub heading: &'static str,
@@ -12,30 +16,33 @@ pub struct Panel {
     pub values: Vec<Option<f64>>,
 }
 
-/// Adds the panels side by side. Each label comes with the colour of its bars.
-pub fn draw(canvas: &mut Canvas, labels: &[(&str, &str)], panels: &[Panel]) {
-    let top = canvas.take(44.0 + ROW * labels.len() as f64);
-    let middle = |row: usize| top + 44.0 + ROW * (row as f64 + 0.5);
-    let left = MARGIN + 12.0 + extent(labels.iter().map(|label| text_width(label.0))).1;
-    for (row, (label, _)) in labels.iter().enumerate() {
-        canvas.text((left - 12.0, middle(row)), Anchor::End, INK, label);
+pub fn height(labels: usize) -> usize {
+    HEADING as usize + ROW as usize * labels
+}
+
+/// Draws the panels side by side. Each label comes with the colour of its bars.
+pub fn draw(area: &Area, labels: &[(&str, RGBColor)], panels: &[Panel]) -> Result<()> {
+    let left = CHARACTER_WIDTH * labels.iter().map(|label| label.0.len()).max().unwrap_or(0) as i32;
+    for (row, (name, _)) in (0..).zip(labels) {
+        area.draw(&label(name, (left, HEADING + ROW * row + ROW / 2), HPos::Right, INK))?;
     }
-    let width = (WIDTH - left) / panels.len() as f64;
-    for (column, panel) in panels.iter().enumerate() {
-        let x = left + width * column as f64;
-        canvas.heading((x, top + 30.0), panel.heading);
-        let values = || panel.values.iter().flatten().copied();
-        let (low, high) = extent(values().chain([0.0]));
-        let widest = values().map(|value| text_width(&figure(value))).fold(0.0, f64::max);
-        let scale = if high > low { (width - widest - 26.0) / (high - low) } else { 0.0 };
-        let zero = x - low * scale;
-        canvas.line(&[(zero, top + 44.0), (zero, middle(labels.len()) - ROW / 2.0)], INK, 0.7);
+    let areas = area.margin(0, 0, left + 12, 0).split_evenly((1, panels.len()));
+    for (area, panel) in areas.iter().zip(panels) {
+        area.draw_text(panel.heading, &bold(15), (0, HEADING - 20))?;
+        let (low, high) = extent(panel.values.iter().flatten().copied().chain([0.0]));
+        let chart = (ChartBuilder::on(area).margin_top(HEADING).margin_right(80))
+            .build_cartesian_2d(
+                low..if high > low { high } else { 1.0 },
+                labels.len() as f64..0.0,
+            )?;
+        let plot = chart.plotting_area();
+        plot.draw(&PathElement::new([(0.0, 0.0), (0.0, labels.len() as f64)], INK))?;
         for (row, (value, (_, colour))) in panel.values.iter().zip(labels).enumerate() {
-            let length = value.unwrap_or(0.0) * scale;
-            let bar = Rect::around((zero + length / 2.0, middle(row)), length.abs(), 13.0);
-            canvas.fill(bar, colour);
-            let text = value.map_or("-".into(), figure);
-            canvas.text((bar.right() + 6.0, middle(row)), Anchor::Start, INK, &text);
+            let (end, y) = (value.unwrap_or(0.0), row as f64 + 0.5);
+            plot.draw(&Rectangle::new([(0.0, y - 0.3), (end, y + 0.3)], colour.filled()))?;
+            let text = label(&value.map_or("-".into(), figure), (6, 0), HPos::Left, INK);
+            plot.draw(&(EmptyElement::at((end.max(0.0), y)) + text))?;
         }
     }
+    Ok(())
 }

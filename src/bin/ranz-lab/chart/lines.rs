@@ -1,13 +1,17 @@
-//! A grid of small line charts that share a legend and two logarithmic axes.
+//! A grid of small line charts that share a legend and a logarithmic y axis.
 
-use super::axis::{Axis, Plot, extent, tick};
-use super::canvas::{Anchor, Canvas, INK, MARGIN, PALETTE, Rect, WIDTH, text_width};
+use std::ops::RangeInclusive;
+
+use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
+
+use super::page::{Area, CHARACTER_WIDTH, GRID, INK, bold, colour, extent, font, label, mark};
+use crate::Result;
 
 const COLUMNS: usize = 3;
-const HEIGHT: f64 = 210.0;
-const LEFT: f64 = 84.0;
-/// The y axis starts at ten to this power, and anything less is drawn there.
-const LEAST_POWER: i32 = -4;
+const LEGEND: usize = 34;
+/// The lowest line of the y axis. Anything less is drawn on it.
+const LEAST: f64 = 1e-4;
 
 pub struct Panel {
     pub heading: String,
@@ -15,46 +19,51 @@ pub struct Panel {
     pub series: Vec<Vec<Option<f64>>>,
 }
 
+pub fn height(panels: &[Panel]) -> usize {
+    LEGEND + 292 * panels.len().div_ceil(COLUMNS)
+}
+
 pub fn draw(
-    canvas: &mut Canvas,
+    area: &Area,
     names: &[&str],
-    (x_title, x_ticks): (&str, Vec<(f64, String)>),
+    (x_title, xs): (&str, RangeInclusive<u32>),
     panels: &[Panel],
-) {
-    let (mut x, y) = (MARGIN + 6.0, canvas.take(30.0) + 20.0);
+) -> Result<()> {
+    let mut x = 6;
     for (series, name) in names.iter().enumerate() {
-        canvas.mark((x, y), series % PALETTE.len());
-        canvas.text((x + 11.0, y), Anchor::Start, INK, name);
-        x += text_width(name) + 36.0;
+        let text = label(name, (11, 0), HPos::Left, INK);
+        area.draw(&(EmptyElement::at((x, 14)) + mark(series) + text))?;
+        x += CHARACTER_WIDTH * name.len() as i32 + 36;
     }
-
     let values = panels.iter().flat_map(|panel| panel.series.iter().flatten().flatten().copied());
-    let most_power = extent(values.chain([0.01])).1.log10().ceil() as i32;
-    let mut y_ticks: Vec<_> = (LEAST_POWER..=most_power).map(|power| tick(1, power)).collect();
-    let least = y_ticks[0].0;
-    y_ticks[0].1.insert(0, '≤');
-    let xs: Vec<_> = x_ticks.iter().map(|tick| tick.0).collect();
-    let (x, y) = (&Axis::logarithmic_with(x_ticks), &Axis::logarithmic_with(y_ticks));
-
-    let width = (WIDTH - LEFT) / panels.len().min(COLUMNS) as f64;
-    for row in panels.chunks(COLUMNS) {
-        let top = canvas.take(HEIGHT + 82.0) + 40.0;
-        for (column, panel) in row.iter().enumerate() {
-            let left = LEFT + width * column as f64;
-            let area = Rect { x: left, y: top, width: width - 30.0, height: HEIGHT };
-            let plot = Plot { area, x, y };
-            canvas.heading((left, top - 16.0), &panel.heading);
-            plot.draw_grid(canvas, x_title, column == 0);
-            for (series, values) in (0..PALETTE.len()).cycle().zip(&panel.series) {
-                let place =
-                    |(&x, y): (&f64, &Option<f64>)| y.map(|y| plot.place((x, y.max(least))));
-                let points: Vec<_> = xs.iter().zip(values).map(place).collect();
-                for run in points.split(Option::is_none) {
-                    let run: Vec<_> = run.iter().flatten().copied().collect();
-                    canvas.line(&run, PALETTE[series], 1.4);
-                    run.iter().for_each(|&point| canvas.mark(point, series));
-                }
+    let most = 2.0 * extent(values.chain([0.01])).1;
+    let grid = (panels.len().div_ceil(COLUMNS), panels.len().min(COLUMNS));
+    for (area, panel) in area.margin(LEGEND as u32, 0, 0, 0).split_evenly(grid).iter().zip(panels) {
+        area.draw_text(&panel.heading, &bold(15), (62, 6))?;
+        let mut chart = (ChartBuilder::on(area).margin(8).margin_top(28))
+            .x_label_area_size(42)
+            .y_label_area_size(56)
+            .build_cartesian_2d(*xs.start()..*xs.end(), (0.7 * LEAST..most).log_scale())?;
+        (chart
+            .configure_mesh()
+            .light_line_style(TRANSPARENT)
+            .bold_line_style(GRID)
+            .axis_style(GRID))
+        .label_style(font(INK))
+        .x_desc(x_title)
+        .y_label_formatter(&|&y| format!("{}{}", if y < 2.0 * LEAST { "≤" } else { "" }, y as f32))
+        .draw()?;
+        for (series, values) in panel.series.iter().enumerate() {
+            let points = xs.clone().zip(values).map(|(x, y)| y.map(|y| (x, y.max(LEAST))));
+            let points: Vec<_> = points.collect();
+            for run in points.split(Option::is_none) {
+                chart
+                    .draw_series(LineSeries::new(run.iter().flatten().copied(), colour(series)))?;
             }
+            chart.draw_series(
+                points.iter().flatten().map(|&at| EmptyElement::at(at) + mark(series)),
+            )?;
         }
     }
+    Ok(())
 }

@@ -1,16 +1,15 @@
 //! Charts as SVG. They have no background, and colours that read on both light and dark pages.
 
-mod axis;
 pub mod bars;
-mod canvas;
 pub mod lines;
+mod page;
 pub mod scatter;
 
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
 
-pub use canvas::{Canvas, INK, PALETTE};
+pub use page::{INK, colour, page};
 
 use crate::Result;
 use crate::name::Name;
@@ -36,7 +35,7 @@ pub fn check_target(path: Option<&Path>) -> Result<()> {
 }
 
 /// Writes the chart, if one was asked for.
-pub fn save(path: Option<&Path>, draw: impl FnOnce() -> Canvas) -> Result<()> {
+pub fn save(path: Option<&Path>, draw: impl FnOnce() -> Result<String>) -> Result<()> {
     let Some(path) = path else { return Ok(()) };
-    Ok(fs::write(path, draw().finish()).map_err(|error| Name::of(path).blame(error))?)
+    Ok(fs::write(path, draw()?).map_err(|error| Name::of(path).blame(error))?)
 }

@@ -8,7 +8,7 @@ use super::row::{Results, Row};
 use super::trial::Trial;
 use crate::Result;
 use crate::name::Name;
-use crate::text::{self, Table, figure};
+use crate::text::{self, figure};
 
 pub const KEY: &str = "\
 The last four columns are bytes too, and add up to the first.
@@ -30,7 +30,7 @@ fn cell<T>(value: Option<T>, show: impl Fn(T) -> String) -> String {
 }
 
 pub fn write_sizes(results: &Results, out: &mut impl Write) -> io::Result<()> {
-    let mut table = Table::new(&[
+    let mut table = text::table([
         "coder",
         "bytes",
         "ratio",
@@ -59,11 +59,11 @@ pub fn write_sizes(results: &Results, out: &mut impl Write) -> io::Result<()> {
             cells.push(cell(row.ns_per_table, |time| format!("{time:.0}")));
             cells.extend(split.map(|bytes| bytes.to_string()));
         }
-        table.row(cells);
+        table.add_row(cells);
     }
-    table.write(out)?;
+    text::write_table(table, 1, out)?;
     let mut errors = rows.iter().flat_map(|row| &row.error);
-    errors.try_for_each(|error| writeln!(out, "{}", text::wrap(error, text::WIDTH).join("\n")))
+    errors.try_for_each(|error| writeln!(out, "{error}"))
 }
 
 /// The split in whole bytes that still add up.
@@ -79,7 +79,7 @@ pub fn write_sweep(results: &Results, out: &mut impl Write) -> io::Result<()> {
     let headings: Vec<_> = own.into_iter().chain(heuristics).collect();
     for trials in results.by_block_size() {
         writeln!(out, "\n{}", conditions(results, &trials[0]))?;
-        let mut table = Table::new(&headings);
+        let mut table = text::table(&headings);
         for rows in trials.iter().map(|trial| results.rows(trial)) {
             let optimal = &rows[0];
             let size = optimal.compressed_bytes.map(|bytes| bytes as f64).or(optimal.ideal_bytes);
@@ -93,9 +93,9 @@ pub fn write_sweep(results: &Results, out: &mut impl Write) -> io::Result<()> {
                 Some(_) => "failed".into(),
                 None => cell(row.loss_percent, |loss| format!("{loss:.5}")),
             };
-            table.row(own.into_iter().chain(rows[1..].iter().map(loss)));
+            table.add_row(own.into_iter().chain(rows[1..].iter().map(loss)));
         }
-        table.write(out)?;
+        text::write_table(table, 1, out)?;
     }
     Ok(())
 }
