@@ -1,9 +1,10 @@
-//! Memory that is reused from block to block.
+//! Memory that is reused from block to block, and reading into it.
 
-use std::io;
+use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Deref;
 
-use super::source::{Source, fill};
+use super::source::{Source, Window, fill};
+use crate::error::{Error, Result};
 
 /// The vector kernels are fastest on whole cache lines.
 const ALIGNMENT: usize = 64;
@@ -68,4 +69,43 @@ impl Deref for Buffer {
     fn deref(&self) -> &[u8] {
         &self.storage[self.start..][..self.len]
     }
+}
+
+/// A block's content or body, as it was taken from the input.
+pub(crate) struct Piece<W> {
+    /// Without one, the bytes were copied to the start of a buffer.
+    window: Option<W>,
+    pub len: usize,
+}
+
+impl<W: Window> Piece<W> {
+    pub fn lent(window: W, len: usize) -> Self {
+        Self { window: Some(window), len }
+    }
+
+    pub fn copied(len: usize) -> Self {
+        Self { window: None, len }
+    }
+
+    pub fn open<'a>(&'a self, buffer: &'a mut Buffer) -> Result<&'a [u8]> {
+        let Some(window) = &self.window else { return Ok(&buffer[..self.len]) };
+        buffer.clear();
+        let bytes = window.open(buffer.resize(self.len)).map_err(Error::Read)?;
+        if bytes.len() != self.len {
+            return Err(Error::Read(io::Error::other("a window is not as long as was asked")));
+        }
+        Ok(bytes)
+    }
+}
+
+/// Makes `buffer` the `len` bytes at `position`, or as many as there are.
+pub(super) fn read_at(
+    input: &mut (impl Read + Seek),
+    position: u64,
+    len: usize,
+    buffer: &mut Buffer,
+) -> Result<()> {
+    buffer.clear();
+    input.seek(SeekFrom::Start(position)).map_err(Error::Read)?;
+    buffer.fill_to(len, input).map_err(Error::Read)
 }

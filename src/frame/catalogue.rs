@@ -4,11 +4,10 @@ use std::io::{Read, Seek, SeekFrom};
 
 use super::Summary;
 use super::block::Block;
-use super::buffer::Buffer;
+use super::buffer::{Buffer, read_at};
 use super::header::{FRAME_HEADER, Header, Kind, MAX_BLOCK_SIZE};
 use super::index::{self, FOOTER_SIZE};
 use super::reader::Reader;
-use super::source::read_at;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy)]

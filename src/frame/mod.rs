@@ -11,13 +11,12 @@ mod scan;
 mod source;
 
 pub(crate) use block::{Block, Packer, Unpacker};
-pub(crate) use buffer::Buffer;
+pub(crate) use buffer::{Buffer, Piece};
 pub(crate) use catalogue::Catalogue;
 pub(crate) use header::{FRAME_HEADER, Header, Kind, MAX_BLOCK_SIZE, check_frame_header};
 pub(crate) use index::{MAX_ENTRY_SIZE, Tally};
 pub(crate) use reader::Reader;
 pub(crate) use scan::Scanner;
-pub(crate) use source::Piece;
 pub use source::{Source, Window};
 
 /// The size of an archive and of what it holds.

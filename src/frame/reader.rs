@@ -5,10 +5,10 @@ use std::mem;
 
 use super::Summary;
 use super::block::Block;
-use super::buffer::Buffer;
+use super::buffer::{Buffer, Piece};
 use super::header::{FRAME_HEADER, Header, Kind, check_frame_header};
 use super::index::Tally;
-use super::source::{Piece, Source, fill};
+use super::source::{Source, fill};
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy)]

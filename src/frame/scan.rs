@@ -3,9 +3,8 @@
 use std::io::{Read, Seek, SeekFrom};
 
 use super::block::Block;
-use super::buffer::Buffer;
+use super::buffer::{Buffer, read_at};
 use super::header::Header;
-use super::source::read_at;
 use crate::error::{Error, Result};
 
 const WINDOW_SIZE: usize = 256 << 10;

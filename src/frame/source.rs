@@ -1,9 +1,6 @@
 //! Where input comes from.
 
-use std::io::{self, Read, Seek, SeekFrom};
-
-use super::buffer::Buffer;
-use crate::error::{Error, Result};
+use std::io::{self, Read};
 
 /// An input: any [`Read`], or something that can also lend parts of itself as [`Window`]s.
 ///
@@ -73,33 +70,6 @@ impl<R: Read> Source for R {
     }
 }
 
-/// A block's content or body, as it was taken from the input.
-pub(crate) struct Piece<W> {
-    /// Without one, the bytes were copied to the start of a buffer.
-    window: Option<W>,
-    pub len: usize,
-}
-
-impl<W: Window> Piece<W> {
-    pub fn lent(window: W, len: usize) -> Self {
-        Self { window: Some(window), len }
-    }
-
-    pub fn copied(len: usize) -> Self {
-        Self { window: None, len }
-    }
-
-    pub fn open<'a>(&'a self, buffer: &'a mut Buffer) -> Result<&'a [u8]> {
-        let Some(window) = &self.window else { return Ok(&buffer[..self.len]) };
-        buffer.clear();
-        let bytes = window.open(buffer.resize(self.len)).map_err(Error::Read)?;
-        if bytes.len() != self.len {
-            return Err(Error::Read(io::Error::other("a window is not as long as was asked")));
-        }
-        Ok(bytes)
-    }
-}
-
 /// Reads on from `filled` until `buffer` is full or the source ends. An error loses no count.
 pub(super) fn fill(
     source: &mut impl Source,
@@ -115,16 +85,4 @@ pub(super) fn fill(
         }
     }
     Ok(())
-}
-
-/// Makes `buffer` the `len` bytes at `position`, or as many as there are.
-pub(super) fn read_at(
-    input: &mut (impl Read + Seek),
-    position: u64,
-    len: usize,
-    buffer: &mut Buffer,
-) -> Result<()> {
-    buffer.clear();
-    input.seek(SeekFrom::Start(position)).map_err(Error::Read)?;
-    buffer.fill_to(len, input).map_err(Error::Read)
 }

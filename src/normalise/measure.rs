@@ -6,7 +6,7 @@ use super::logarithm::positive_sum;
 use super::problem::Problem;
 use super::ticket::Ticket;
 use super::{check_lengths, normalise};
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// The Kullback-Leibler divergence of `frequencies` from `counts`, in nats per symbol: what coding
 /// with this table costs above the entropy.

@@ -28,7 +28,7 @@ mod ticket;
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use heuristic::{bloom, fse, giesen, htscodecs, perfect};
 pub use measure::{Move, divergence, gap, improving_move};
 use problem::Problem;

@@ -1,6 +1,6 @@
 //! A checked input, and the exact scaling of its counts.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// Counts that have a table: `0 < present <= total`.
 #[derive(Clone, Copy)]
