@@ -1,5 +1,7 @@
 //! `ranz-lab bench`, run as a user runs it. No test depends on how fast anything is.
 
+use std::io::{self, Write};
+
 use ranz::{Kernel, Options};
 use serde_json::Value;
 
@@ -92,6 +94,9 @@ fn entropy_coders_come_near_the_entropy_and_htscodecs_is_shown_or_explained() {
         }
     } else {
         assert!(report["notes"].to_string().contains("htscodecs"));
+        // The harness swallows what a passing test prints, but not this.
+        writeln!(io::stderr(), "warning: every test SKIPS htscodecs, which is not installed")
+            .unwrap();
     }
     for peer in peers {
         let size = number(&rows[0]["against"][peer]["size"]);

@@ -99,13 +99,15 @@ fn optimal_meets_the_exchange_condition() {
 
 #[test]
 fn equal_counts_favour_the_lower_index() {
-    let mut rng = Rng::with_seed(2);
+    let (mut rng, mut parted) = (Rng::with_seed(2), 0);
     for _ in 0..5_000 {
         let (counts, total) = random_input(&mut rng);
         let mut rows: Vec<_> = counts.iter().zip(normalise(&counts, total).unwrap()).collect();
         rows.sort_by_key(|row| std::cmp::Reverse(row.0));
         assert!(rows.is_sorted_by(|a, b| a.1 >= b.1), "{counts:?} to {total}");
+        parted += usize::from(rows.windows(2).any(|r| r[0].0 == r[1].0 && r[0].1 != r[1].1));
     }
+    assert!(parted > 1000, "only {parted} tables had a tie to break");
 }
 
 #[test]
@@ -136,7 +138,7 @@ fn no_normaliser_fails_on_a_byte_histogram() {
 
 #[test]
 fn improving_moves_lead_to_the_optimum_and_their_gains_sum_to_the_gap() {
-    let mut rng = Rng::with_seed(5);
+    let (mut rng, mut moves) = (Rng::with_seed(5), 0);
     for _ in 0..200 {
         let counts = random_counts(&mut rng, 40, 24);
         let least = divergence(&counts, &normalise(&counts, 128).unwrap()).unwrap();
@@ -150,10 +152,12 @@ fn improving_moves_lead_to_the_optimum_and_their_gains_sum_to_the_gap() {
                 table[step.donor()] -= 1;
                 table[step.receiver()] += 1;
                 gained += step.gain();
+                moves += 1;
             }
             assert!((gained - start).abs() <= start * 1e-13, "{counts:?}");
         }
     }
+    assert!(moves > 1000, "only {moves} moves were made");
 }
 
 #[test]

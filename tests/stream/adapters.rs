@@ -6,7 +6,7 @@ use std::thread::{self, ThreadId};
 
 use ranz::{Compressor, Decoder, Decompressor, Encoder, Error, Options, SeekDecoder};
 
-use crate::common::{blocks_of, pack, places, text};
+use crate::common::{blocks_of, noise, pack, places, text};
 
 /// Moves a few bytes at a time, and is often interrupted instead.
 struct Fitful<T>(T, fastrand::Rng);
@@ -146,12 +146,13 @@ fn a_single_frame_leaves_exactly_what_follows() {
 
 #[test]
 fn a_decoder_that_failed_never_reports_the_end() {
-    let mut archive = pack(&text(100, 7), 256);
+    // Only the body is damaged, so a decoder that went on would find a clean end.
+    let mut archive = pack(&noise(100, 7), 256);
     *archive.last_mut().unwrap() ^= 0x55;
-    archive[12] ^= 1;
     let mut decoder = Decoder::new(&archive[..]);
     for _ in 0..3 {
-        assert!(decoder.read(&mut [0; 200]).is_err());
+        assert_eq!(decoder.read(&mut [0; 200]).unwrap_err().kind(), ErrorKind::InvalidData);
+        assert!(decoder.get_ref().is_empty());
     }
 }
 

@@ -36,6 +36,11 @@ fn without(content: &[u8], lost: std::ops::Range<usize>) -> (Vec<u8>, Losses) {
     (saved, vec![(lost.start, Some(lost.len()))])
 }
 
+/// What hides the headers in a block's body.
+fn mask(archive: &[u8], block: usize) -> u8 {
+    archive[places(archive)[block].record.start + 2] & 0x0f
+}
+
 /// Noise around whole archives, so that the blocks that hold them are stored.
 fn content_with_archives() -> Vec<u8> {
     let inner = |seed| [pack(&noise(600, seed), 256), pack(&noise(40, seed), 256)].concat();
@@ -49,6 +54,7 @@ fn samples() -> Vec<(Vec<u8>, Vec<u8>)> {
         .chain([(content_with_archives(), 4096)])
         .map(|(content, block_size)| (content.clone(), pack(&content, block_size)))
         .collect();
+    assert!((0..2).all(|block| mask(&samples[3].1, block) > 0), "the archives are not in sight");
     let content = text(600, 3);
     let mut encoder = Encoder::with_options(Vec::new(), &blocks_of(256));
     for piece in content.chunks(300) {
@@ -230,11 +236,14 @@ fn recovery_finds_headers_across_its_read_windows() {
 
 #[test]
 fn archives_nested_deeper_than_there_are_masks_still_decode_and_recover() {
-    let mut content = noise(20_000, 14);
+    let (mut content, mut masks) = (noise(20_000, 14), Vec::new());
     for _ in 0..20 {
         let archive = pack(&content, 1 << 16);
         assert!(decodings(&archive).iter().all(|decoded| decoded.as_ref() == Some(&content)));
         assert!(recover(&archive) == (content, vec![]));
+        masks.push(mask(&archive, 0));
         content = archive;
     }
+    // Each level uses up one mask.
+    assert!(!masks[..16].contains(&15) && masks[16..] == [15; 4], "{masks:?}");
 }

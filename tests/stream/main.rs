@@ -9,4 +9,5 @@ mod errors;
 mod frame;
 mod retries;
 mod rsyncable;
+mod threads;
 mod windows;
