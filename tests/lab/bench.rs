@@ -65,6 +65,11 @@ fn every_figure_follows_from_the_times() {
         let median = &report["median"][0]["against"]["huff0"][way];
         assert_near(median, middle(files.iter().map(ratio).collect()));
     }
+    let size = |results: &Value, at: usize| number(&results["rows"][at]["compressed_bytes"]);
+    let median = middle(files.iter().map(|file| size(file, 0) / size(file, 1)).collect());
+    assert_near(&report["median"][0]["against"]["huff0"]["size"], median);
+    let text = lab.text(&format!("{QUICK} --rounds 1 --peers huff0 ."));
+    assert!(text.ends_with(&format!("/{median:.3}\n")), "{text}");
 }
 
 #[test]
@@ -94,9 +99,6 @@ fn entropy_coders_come_near_the_entropy_and_htscodecs_is_shown_or_explained() {
         }
     } else {
         assert!(report["notes"].to_string().contains("htscodecs"));
-        // The harness swallows what a passing test prints, but not this.
-        writeln!(io::stderr(), "warning: every test SKIPS htscodecs, which is not installed")
-            .unwrap();
     }
     for peer in peers {
         let size = number(&rows[0]["against"][peer]["size"]);
@@ -115,6 +117,30 @@ fn a_missing_htscodecs_is_a_note_and_peers_can_be_chosen() {
     assert!(report["notes"][0].as_str().unwrap().starts_with("htscodecs is skipped"));
     let report = lab.json(&format!("{QUICK} --rounds 1 --peers none --zstd-levels 9,9 a"));
     assert_eq!(coders(&report["total"]), ["ranz-1-portable", "zstd-9"]);
+    let report = lab.json(&format!("{QUICK} --rounds 1 --peers zstd-6,huff0,zstd-3 a"));
+    assert_eq!(coders(&report["total"]), ["ranz-1-portable", "huff0", "zstd-3", "zstd-6"]);
+}
+
+#[test]
+fn every_htscodecs_row_gets_four_lanes_where_they_are_smaller() {
+    let lab = Lab::with(&[("a", &skewed(64 << 10, 6))]);
+    // Calls of 1000 bytes can only have 4 lanes. With 32, those of 1024 would be far larger.
+    let [short, long] =
+        ["1000", "1K"].map(|size| lab.json(&format!("{QUICK} --rounds 1 --call-size {size} a")));
+    let notes = long["notes"].to_string();
+    for name in ["o0", "o0-avx2", "o0-scalar", "o1", "o1-avx2"].map(|s| format!("htscodecs-{s}")) {
+        if notes.contains("htscodecs is skipped") || notes.contains(&format!("{name} is skipped")) {
+            writeln!(io::stderr(), "warning: every test SKIPS {name}: {notes}").unwrap();
+            continue;
+        }
+        let size =
+            |report: &Value| number(&row(&report["total"]["rows"], &name)["compressed_bytes"]);
+        assert!(size(&long) < 1.01 * size(&short), "{name}");
+        if name.contains("o0") {
+            let row = row(&long["total"]["rows"], &name);
+            assert!(row["encode"]["kernel"] == "scalar-4" && row["decode"]["kernel"] == "scalar-4");
+        }
+    }
 }
 
 #[test]
@@ -154,6 +180,7 @@ fn failures_are_one_line() {
     lab.assert_refused("bench --levels 10 a", "level");
     lab.assert_refused("bench --kernels mmx a", "mmx");
     lab.assert_refused("bench --peers gzip a", "huff0");
+    lab.assert_refused("bench --peers zstd-23 a", "zstd-23");
     lab.assert_refused("bench --rounds 0 a", "rounds");
     lab.assert_refused("bench --call-size 0 a", "size");
     lab.assert_refused("bench --svg a a", "not an SVG");

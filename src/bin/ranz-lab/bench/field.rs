@@ -1,8 +1,9 @@
 //! Which coders take part.
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 
-use clap::ValueEnum;
+use clap::builder::{PossibleValue, PossibleValuesParser};
 use ranz::{Kernel, Options};
 
 use super::Args;
@@ -14,16 +15,22 @@ use crate::name::Name;
 
 pub const MEMCPY: &str = "memcpy";
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
-pub enum PeerName {
-    HtscodecsO0,
-    HtscodecsO0Avx2,
-    HtscodecsO0Scalar,
-    HtscodecsO1,
-    Huff0,
-    Zstd,
-    Memcpy,
-    None,
+pub const ZSTD_LEVELS: RangeInclusive<i64> = 1..=22;
+
+/// Each row's name, its order, and its one kernel of 32 lanes if it may not use all.
+const HTSCODECS: [(&str, u8, Option<&str>); 5] = [
+    ("htscodecs-o0", 0, None),
+    ("htscodecs-o0-avx2", 0, Some(AVX2)),
+    ("htscodecs-o0-scalar", 0, Some(SCALAR)),
+    ("htscodecs-o1", 1, None),
+    ("htscodecs-o1-avx2", 1, Some(AVX2)),
+];
+
+/// Takes the name of any peer's row, `zstd` or `none`.
+pub fn peer_parser() -> PossibleValuesParser {
+    let names = HTSCODECS.iter().map(|row| row.0).chain(["huff0", "zstd", MEMCPY, "none"]);
+    let levels = ZSTD_LEVELS.map(|level| PossibleValue::new(format!("zstd-{level}")).hide(true));
+    PossibleValuesParser::new(names.map(PossibleValue::new).chain(levels))
 }
 
 /// A coder that is timed.
@@ -34,7 +41,7 @@ pub struct Runner {
     pub coder: Box<dyn Coder>,
 }
 
-/// A row of the results, which shows the fastest of its runners in each direction.
+/// A row of the results, which shows the fastest of its smallest runners in each direction.
 pub struct Entrant {
     pub name: String,
     /// ranz's level. A peer has none.
@@ -64,16 +71,16 @@ impl Field {
                 field.enter(format!("ranz-{level}-{kernel}"), Some((level, kernel)), coder);
             }
         }
-        let peers = BTreeSet::from_iter(args.peers.iter().copied());
-        field.enter_htscodecs(&peers, args);
-        if peers.contains(&PeerName::Huff0) {
+        field.enter_htscodecs(args);
+        if args.has_peer("huff0") {
             field.enter("huff0".into(), None, Huff0::new());
         }
-        let usual = [1, 3].iter().filter(|_| peers.contains(&PeerName::Zstd));
-        for &level in BTreeSet::from_iter(usual.chain(&args.zstd_levels)) {
+        let usual = [1, 3].into_iter().filter(|_| args.has_peer("zstd"));
+        let named = args.peers.iter().filter_map(|peer| peer.strip_prefix("zstd-")?.parse().ok());
+        for level in BTreeSet::from_iter(usual.chain(named).chain(args.zstd_levels.clone())) {
             field.enter(format!("zstd-{level}"), None, Zstd::new(level)?);
         }
-        if peers.contains(&PeerName::Memcpy) {
+        if args.has_peer(MEMCPY) {
             field.enter(MEMCPY.into(), None, Memcpy);
         }
         Ok(field)
@@ -98,15 +105,8 @@ impl Field {
         })
     }
 
-    fn enter_htscodecs(&mut self, peers: &BTreeSet<PeerName>, args: &Args) {
-        type Admits = fn(&str) -> bool;
-        let rows: [(PeerName, &str, u8, Admits); 4] = [
-            (PeerName::HtscodecsO0, "", 0, |kernel| kernel != FOUR_LANES),
-            (PeerName::HtscodecsO0Avx2, "-avx2", 0, |kernel| kernel == AVX2),
-            (PeerName::HtscodecsO0Scalar, "-scalar", 0, |k| k == SCALAR || k == FOUR_LANES),
-            (PeerName::HtscodecsO1, "", 1, |kernel| kernel != FOUR_LANES),
-        ];
-        let rows: Vec<_> = rows.into_iter().filter(|row| peers.contains(&row.0)).collect();
+    fn enter_htscodecs(&mut self, args: &Args) {
+        let rows: Vec<_> = HTSCODECS.into_iter().filter(|row| args.has_peer(row.0)).collect();
         if rows.is_empty() {
             return;
         }
@@ -115,19 +115,19 @@ impl Field {
             let note = format!("htscodecs is skipped: cannot load {path} (Debian: libhtscodecs2)");
             return self.notes.push(note);
         };
-        for (_, ending, order, admits) in rows {
-            let name = format!("htscodecs-o{order}{ending}");
-            let kernels = library.kernels(order).into_iter().filter(|(kernel, _)| admits(kernel));
-            let runners: Vec<_> = kernels
-                .map(|(kernel, coder)| {
-                    self.runner(format!("htscodecs-o{order} ({kernel})"), Some(kernel), coder)
-                })
-                .collect();
-            if runners.is_empty() {
+        for (name, order, only) in rows {
+            let mut kernels = library.kernels(order);
+            // Any CPU can take 4 lanes, which suit short calls better.
+            kernels.retain(|&(kernel, _)| kernel == FOUR_LANES || only.is_none_or(|k| k == kernel));
+            if only.is_some_and(|only| kernels.iter().all(|&(kernel, _)| kernel != only)) {
                 self.notes.push(format!("{name} is skipped: this CPU or library lacks its kernel"));
-            } else {
-                self.entrants.push(Entrant { name, level: None, runners });
+                continue;
             }
+            let runners = kernels.into_iter().map(|(kernel, coder)| {
+                self.runner(format!("htscodecs-o{order} ({kernel})"), Some(kernel), coder)
+            });
+            let runners = runners.collect();
+            self.entrants.push(Entrant { name: name.into(), level: None, runners });
         }
         self.htscodecs_version = Some(library.version);
     }

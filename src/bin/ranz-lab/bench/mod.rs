@@ -16,17 +16,15 @@ use ranz::Kernel;
 
 use crate::progress::Progress;
 use crate::{Result, chart, input, tell, text};
-use field::{Field, PeerName};
+use field::Field;
 use report::{Report, Results, Versions};
 
 const EXAMPLES: &str = "\
 Examples:
   ranz-lab bench --svg speed.svg corpus/files
   ranz-lab bench --levels 1 --kernels avx2 --peers htscodecs-o0-avx2 --rounds 21 FILE
+  ranz-lab bench --levels 4,6 --kernels avx2 --peers zstd-3,zstd-6 FILE...
   ranz-lab bench --levels 1,6 --call-size 1K FILE";
-
-const ALL_PEERS: &str =
-    "htscodecs-o0,htscodecs-o0-avx2,htscodecs-o0-scalar,htscodecs-o1,huff0,zstd,memcpy";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -40,14 +38,14 @@ pub struct Args {
     #[arg(long, alias = "kernel", value_name = "NAME,...", value_delimiter = ',')]
     kernels: Vec<Kernel>,
 
-    /// The coders to time beside ranz; zstd is its levels 1 and 3 [default: all]
+    /// The coders to time beside ranz; zstd is its levels 1 and 3, and zstd-N any one [default: all]
     #[arg(long, alias = "peer", value_name = "NAME,...", value_delimiter = ',')]
-    #[arg(default_value = ALL_PEERS, hide_default_value = true)]
-    peers: Vec<PeerName>,
+    #[arg(value_parser = field::peer_parser())]
+    peers: Vec<String>,
 
     /// Further levels of zstd
     #[arg(long, value_name = "N,...", value_delimiter = ',')]
-    #[arg(value_parser = value_parser!(i32).range(1..=22))]
+    #[arg(value_parser = value_parser!(i32).range(field::ZSTD_LEVELS))]
     zstd_levels: Vec<i32>,
 
     /// How often each coder is timed on each file
@@ -73,6 +71,12 @@ pub struct Args {
     /// Files and folders; - is standard input
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
+}
+
+impl Args {
+    fn has_peer(&self, name: &str) -> bool {
+        self.peers.is_empty() || self.peers.iter().any(|peer| peer == name)
+    }
 }
 
 pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {

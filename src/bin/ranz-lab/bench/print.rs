@@ -9,7 +9,7 @@ use super::report::{Ratios, Report, Results, Speed};
 use crate::text::{self, figure};
 
 /// As many as fit in a line.
-const PEERS_PER_TABLE: usize = 7;
+const PEERS_PER_TABLE: usize = 4;
 
 pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
     for line in conditions(report) {
@@ -86,10 +86,12 @@ fn write_ratios<'a>(
     let short = |ratio: f64| format!("{ratio:.*}", if ratio < 9.995 { 2 } else { 1 });
     for peers in peers.chunks(PEERS_PER_TABLE) {
         let headings = peers.iter().map(|peer| peer.replace("htscodecs-", "htscodecs\n"));
-        let mut table = text::table(once("times as fast,\nencode/decode".into()).chain(headings));
+        let mut table =
+            text::table(once("over the peer's\nencode/decode/size".into()).chain(headings));
         for &(coder, against) in &rows {
             let ratios = peers.iter().map(|&peer| against[peer]);
-            let cells = ratios.map(|r| format!("{}/{}", short(r.encode), short(r.decode)));
+            let cells =
+                ratios.map(|r| format!("{}/{}/{:.3}", short(r.encode), short(r.decode), r.size));
             table.add_row(once(coder.clone()).chain(cells));
         }
         writeln!(out)?;

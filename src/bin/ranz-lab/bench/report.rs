@@ -9,6 +9,9 @@ use super::race::Times;
 use crate::name::Name;
 use crate::stats::{median, quantile};
 
+/// A setting counts as good as the smallest if it adds at most one byte in this many.
+const SLACK: u64 = 100;
+
 #[derive(Serialize)]
 pub struct Report {
     pub cpu: Option<String>,
@@ -143,13 +146,13 @@ impl Results {
     /// `times` has an entry for each of the field's runners.
     pub fn of_file(file: Name, bytes: u64, field: &Field, times: &[Times]) -> Self {
         let rows = field.entrants.iter().map(|entrant| {
+            let size = |at: usize| times[at].compressed_bytes;
+            let least = entrant.runners.iter().map(|&at| size(at)).min().unwrap_or(0);
             let fastest = |direction: usize| {
-                let speeds = entrant.runners.iter().map(|&at| {
+                let fit = entrant.runners.iter().filter(|&&at| size(at) <= least + least / SLACK);
+                let speeds = fit.map(|&at| {
                     let seconds = times[at].seconds[direction].clone();
-                    (
-                        times[at].compressed_bytes,
-                        Speed::new(bytes, seconds, field.runners[at].kernel),
-                    )
+                    (size(at), Speed::new(bytes, seconds, field.runners[at].kernel))
                 });
                 speeds
                     .max_by(|a, b| a.1.mb_per_s.total_cmp(&b.1.mb_per_s))

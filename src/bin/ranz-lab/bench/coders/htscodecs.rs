@@ -21,6 +21,8 @@ pub const AVX2: &str = "avx2";
 
 /// A block as short as this gets 4 lanes from any kernel: 32 are not meant for it, and can fail.
 const SHORT_BLOCK: usize = 1000;
+/// Leaves the block's length out of a 4-lane stream, as it is out of the others.
+const NO_SIZE: c_int = 0x10;
 
 type Version = unsafe extern "C" fn() -> *const c_char;
 type Bound = unsafe extern "C" fn(c_uint, c_int) -> c_uint;
@@ -124,7 +126,7 @@ impl Peer for Htscodecs {
         check(unsafe {
             match self.wide_for(block) {
                 Some((encode, _)) => encode(from, length, to, &mut size),
-                None => (self.encode_any)(from, length, to, &mut size, self.order),
+                None => (self.encode_any)(from, length, to, &mut size, self.order | NO_SIZE),
             }
         })?;
         if size < length { Ok(size as usize) } else { Memcpy.encode_block(block, room) }
