@@ -26,7 +26,6 @@ pub struct Blocks<'a> {
     /// Whether blocks are copied from a mapping, rather than read by position.
     maps: bool,
     progress: &'a Progress,
-    placement: os::Placement,
     /// What is mapped of the blocks to come.
     mapping: Option<Arc<Mapping>>,
     /// What has been looked at, and is still to be given.
@@ -35,14 +34,7 @@ pub struct Blocks<'a> {
 
 impl<'a> Blocks<'a> {
     pub fn new(input: &'a Input, maps: bool, progress: &'a Progress) -> Self {
-        Self {
-            input,
-            maps,
-            progress,
-            placement: os::Placement::default(),
-            mapping: None,
-            peeked: VecDeque::new(),
-        }
+        Self { input, maps, progress, mapping: None, peeked: VecDeque::new() }
     }
 
     /// Whether the input starts as an archive does, of whatever version.
@@ -72,7 +64,6 @@ impl<'a> ranz::Source for Blocks<'a> {
     type Window = Block<'a>;
 
     fn copy_next(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.placement.keep_apart();
         let count = if self.peeked.is_empty() {
             self.input.read(buffer)
         } else {
@@ -86,7 +77,6 @@ impl<'a> ranz::Source for Blocks<'a> {
     }
 
     fn lend_next(&mut self, len: usize) -> Option<Block<'a>> {
-        self.placement.keep_apart();
         let size = self.input.size().filter(|_| len >= SHORTEST_LENT && os::READS_BY_POSITION)?;
         let mut file = self.peeked.is_empty().then_some(&self.input.file)?;
         let start = file.stream_position().ok().filter(|start| start + (len as u64) < size)?;

@@ -14,7 +14,6 @@ mod mapping;
 mod memory;
 #[cfg(not(target_os = "linux"))]
 mod not_linux;
-mod placement;
 #[cfg(not(unix))]
 mod portable;
 #[cfg(unix)]
@@ -26,7 +25,6 @@ use std::path::Path;
 pub use linux::*;
 #[cfg(not(target_os = "linux"))]
 pub use not_linux::*;
-pub use placement::Placement;
 #[cfg(not(unix))]
 pub use portable::*;
 #[cfg(unix)]
