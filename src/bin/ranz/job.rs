@@ -144,7 +144,7 @@ impl<'a> Runner<'a> {
         output: &mut Output,
         progress: &Progress,
     ) -> ranz::Result<Option<Summary>> {
-        // Mapped archives decode more slowly than those that are read.
+        // Archives decode no faster from a mapping.
         let mut blocks = Blocks::new(input, self.mode == Mode::Compress, progress);
         if self.mode == Mode::Compress {
             return self.compressor.compress_stream(blocks, output).map(Some);

@@ -8,7 +8,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
 use rustix::buffer::spare_capacity;
-use rustix::fs::{self, CWD, FallocateFlags, RenameFlags, XattrFlags};
+use rustix::fs::{self, CWD, RenameFlags, XattrFlags};
 use rustix::io::Errno;
 
 const ACCESS_LIST: &str = "system.posix_acl_access";
@@ -69,17 +69,6 @@ pub fn check_written(file: &File) -> io::Result<()> {
         }
         error => Err(error),
     }
-}
-
-/// Whether [`allocate`] makes writing faster. On ext4 it spares the accounting for each page; other
-/// file systems may fragment the file, or cease to compress it.
-pub fn gains_from_allocation(file: &File) -> bool {
-    fs::fstatfs(file).is_ok_and(|system| system.f_type == libc::EXT4_SUPER_MAGIC as _)
-}
-
-/// Sets disk space aside for bytes that are about to be written. The write reports any failure.
-pub fn allocate(file: &File, start: u64, len: usize) {
-    let _ = fs::fallocate(file, FallocateFlags::KEEP_SIZE, start, len as u64);
 }
 
 /// Lets a pipe hold a block, if it may, so that its two ends take turns less often.

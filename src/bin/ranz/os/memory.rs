@@ -1,7 +1,7 @@
 //! The allocator. It ends the process cleanly when memory runs out, and takes large buffers straight
 //! from the kernel, in huge pages if asked.
 //!
-//! Faulting in its buffers 4 KiB at a time takes a third of the time to decompress ten megabytes.
+//! Faulting in its buffers 4 KiB at a time makes decompressing ten megabytes about a fifth slower.
 
 #![allow(unsafe_code)]
 

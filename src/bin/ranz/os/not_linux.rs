@@ -26,10 +26,4 @@ pub fn check_written(file: &File) -> io::Result<()> {
     file.sync_all()
 }
 
-pub fn gains_from_allocation(_file: &File) -> bool {
-    false
-}
-
-pub fn allocate(_file: &File, _start: u64, _len: usize) {}
-
 pub fn widen_pipe(_file: &File) {}

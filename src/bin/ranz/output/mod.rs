@@ -19,17 +19,13 @@ pub const STDOUT: &str = "standard output";
 const EXISTS: &str = "already exists; use -f to overwrite it";
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
-/// Shorter writes do not repay a system call to allocate their space.
-const SHORTEST_ALLOCATED: usize = 128 << 10;
 
 pub struct Output {
     /// The path, or words for standard output.
     pub name: PathBuf,
     kind: Kind,
-    /// Where the next byte goes, if holes are left or space is allocated.
-    position: u64,
-    leaves_holes: bool,
-    allocates: bool,
+    /// Where the next byte goes, if runs of zeros are skipped.
+    sparse_at: Option<u64>,
 }
 
 enum Kind {
@@ -40,7 +36,7 @@ enum Kind {
 
 impl Output {
     fn new(name: &Path, kind: Kind) -> Self {
-        Self { name: name.to_owned(), kind, position: 0, leaves_holes: false, allocates: false }
+        Self { name: name.to_owned(), kind, sparse_at: None }
     }
 
     pub fn nowhere() -> Self {
@@ -87,15 +83,13 @@ impl Output {
                 return Self::in_place(name, file, input);
             }
         }
-        let replaces = match fs::symlink_metadata(target) {
+        match fs::symlink_metadata(target) {
             Ok(_) if !force => return Err(Failure::new(name, EXISTS)),
             Err(error) if error.kind() != ErrorKind::NotFound => return Err(error).about(name),
-            found => found.is_ok(),
-        };
+            _ => {}
+        }
         let staged = Staged::new(target, os::is_guarded(&input.file, &input.metadata), force)?;
-        // ext4 writes a file out before it replaces another, but only if its space is unallocated.
-        let allocates = !replaces && os::gains_from_allocation(&staged.file);
-        Ok(Self { allocates, ..Self::new(name, Kind::Staged(staged)) })
+        Ok(Self::new(name, Kind::Staged(staged)))
     }
 
     fn in_place(name: &Path, file: File, input: &Input) -> Result<Self> {
@@ -126,10 +120,9 @@ impl Output {
     /// bytes would show through.
     pub fn leave_holes(&mut self) {
         let Some(mut file) = self.file().filter(|file| !os::appends(file)) else { return };
-        if let (Ok(metadata), Ok(position)) = (file.metadata(), file.stream_position()) {
-            self.leaves_holes = metadata.is_file() && position >= metadata.len();
-            self.position = position;
-        }
+        let size = file.metadata().ok().filter(Metadata::is_file).map(|metadata| metadata.len());
+        self.sparse_at =
+            file.stream_position().ok().filter(|&at| size.is_some_and(|size| at >= size));
     }
 
     /// Lays an error of the coder at the door of this file or of the input.
@@ -151,24 +144,16 @@ impl Output {
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let Some(file) = self.file() else { return Ok(bytes.len()) };
-        let (mut skipped, mut data) = (0, bytes);
-        if self.leaves_holes {
-            (skipped, data) = holes::split(bytes, self.position);
-            if skipped > 0
-                && holes::skip_to(file, self.position + skipped as u64, data.is_empty()).is_err()
-            {
-                // Some file systems have no holes. Any other fault will come up again.
-                self.leaves_holes = false;
-                return self.write(bytes);
-            }
-        }
-        if self.allocates && data.len() >= SHORTEST_ALLOCATED {
-            os::allocate(file, self.position + skipped as u64, data.len());
+        let Some(position) = self.sparse_at else { return Patient(file).write(bytes) };
+        let (zeros, data) = holes::split(bytes, position);
+        if zeros > 0 && holes::skip_to(file, position + zeros as u64, data.is_empty()).is_err() {
+            // Some file systems have no holes. Any other fault will come up again.
+            self.sparse_at = None;
+            return self.write(bytes);
         }
         Patient(file).write_all(data)?;
-        let count = skipped + data.len();
-        self.position += count as u64;
-        Ok(count)
+        self.sparse_at = Some(position + (zeros + data.len()) as u64);
+        Ok(zeros + data.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
