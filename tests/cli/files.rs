@@ -130,6 +130,7 @@ fn awkward_names_work() {
         assert_eq!(Sandbox::new().ok(&script), b"hi\n");
     }
     Sandbox::new().fails("ranz $'no\\nsuch\\xff\\e'", r"no\nsuch\xff\u{1b}: No such file");
+    Sandbox::new().fails("ranz $'right\\xe2\\x80\\xaeleft'", r"right\u{202e}left: No such file");
 }
 
 #[test]

@@ -67,14 +67,6 @@ pub fn find(paths: &[PathBuf]) -> Result<Vec<Input>> {
 
 /// Parses a number of bytes such as `4096`, `64K` or `1MiB`.
 pub fn parse_size(text: &str) -> std::result::Result<usize, &'static str> {
-    let (digits, unit) = text.split_at(text.bytes().take_while(u8::is_ascii_digit).count());
-    let shift = match unit.trim_start().to_ascii_lowercase().as_str() {
-        "" | "b" => Some(0),
-        "k" | "kb" | "kib" => Some(10),
-        "m" | "mb" | "mib" => Some(20),
-        "g" | "gb" | "gib" => Some(30),
-        _ => None,
-    };
-    let size = digits.parse::<usize>().ok().zip(shift).and_then(|(n, s)| n.checked_mul(1 << s));
+    let size = crate::shared::size::parse(text).ok().and_then(|size| size.try_into().ok());
     size.filter(|&size| size > 0).ok_or("expected a size above 0, such as 4096, 64K or 1M")
 }

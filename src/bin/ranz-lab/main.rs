@@ -10,6 +10,8 @@ mod layout;
 mod name;
 mod normalise;
 mod progress;
+#[path = "../shared/mod.rs"]
+mod shared;
 mod stats;
 mod text;
 

@@ -1,25 +1,19 @@
-//! File names as text, whatever bytes they hold.
+//! The names of files in reports.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::path::Path;
 
 use serde::Serialize;
 
-/// A path as it was given, with `\xNN` for each byte that is not UTF-8.
-///
-/// It serialises as it is. It displays with control characters escaped too, so that it stays on
-/// one line, cannot steer a terminal and is legal in XML.
+use crate::shared::name::{printable, text_of};
+
+/// A path that serialises as its [text](text_of), and displays as [`printable`].
 #[derive(Clone, Serialize)]
 pub struct Name(String);
 
 impl Name {
     pub fn of(path: &Path) -> Self {
-        let mut text = String::new();
-        for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
-            text.push_str(chunk.valid());
-            text.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02x}")));
-        }
-        Self(text)
+        Self(text_of(path))
     }
 
     /// A message that names this file as the place of a fault.
@@ -38,17 +32,6 @@ impl Name {
 
 impl fmt::Display for Name {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.chars().try_for_each(|character| {
-            // Line separators, changes of writing direction, and the two that XML forbids.
-            let is_disruptive = matches!(
-                character,
-                '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}'
-            );
-            if character.is_control() || is_disruptive {
-                write!(f, "{}", character.escape_default())
-            } else {
-                f.write_char(character)
-            }
-        })
+        f.write_str(&printable(self.0.as_ref()))
     }
 }

@@ -1,6 +1,6 @@
 //! Messages: one line each, with the file and the cause.
 
-use std::fmt::{Display, Write as _};
+use std::fmt::Display;
 use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::process::ExitCode;
@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::os::folder_of;
 use crate::patient::say;
+use crate::shared::name::printable;
 
 static HAS_FAILED: AtomicBool = AtomicBool::new(false);
 
@@ -70,21 +71,4 @@ impl<T, E: Display> Context<T> for std::result::Result<T, E> {
     fn about(self, file: impl AsRef<Path>) -> Result<T> {
         self.map_err(|cause| Failure::new(file, cause))
     }
-}
-
-/// The name with control characters and invalid bytes escaped, so that it cannot break the line
-/// or drive the terminal.
-pub fn printable(path: &Path) -> String {
-    let mut text = String::new();
-    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
-        for character in chunk.valid().chars() {
-            if character.is_control() {
-                text.extend(character.escape_default());
-            } else {
-                text.push(character);
-            }
-        }
-        let _ = write!(text, "{}", chunk.invalid().escape_ascii());
-    }
-    text
 }

@@ -8,12 +8,13 @@ use ranz::{Compressor, Decompressor, Error, Options, Source, Summary};
 
 use crate::args::{Args, Mode};
 use crate::batch::Batch;
-use crate::failure::{Failure, Result, printable};
+use crate::failure::{Failure, Result};
 use crate::input::Input;
 use crate::list::Listing;
 use crate::output::Output;
 use crate::patient::say;
 use crate::progress::Progress;
+use crate::shared::name::printable;
 use crate::size::ratio;
 use crate::source::Blocks;
 use crate::{extract, names, os};

@@ -4,10 +4,11 @@ use std::io;
 
 use ranz::{Decoder, SeekDecoder, Summary};
 
-use crate::failure::{Context, Result, printable};
+use crate::failure::{Context, Result};
 use crate::input::Input;
 use crate::output::STDOUT;
 use crate::patient::print;
+use crate::shared::name::printable;
 use crate::size::ratio;
 
 #[derive(Default)]

@@ -12,6 +12,8 @@ mod os;
 mod output;
 mod patient;
 mod progress;
+#[path = "../shared/mod.rs"]
+mod shared;
 mod size;
 mod source;
 mod walk;

@@ -5,9 +5,10 @@ use std::path::{Component, Path, PathBuf};
 use ranz::{Decoder, Error};
 
 use crate::args::{Args, Mode};
-use crate::failure::{Context, Failure, Result, printable};
+use crate::failure::{Context, Failure, Result};
 use crate::input::Input;
 use crate::os;
+use crate::shared::name::printable;
 
 pub const SUFFIX: &str = ".ranz";
 /// What `--exclude-compressed` passes over, besides archives.

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::failure::printable;
+use crate::shared::name::printable;
 
 /// Work that ends sooner than this would only make a bar flicker.
 const DELAY: Duration = Duration::from_millis(400);

@@ -15,7 +15,8 @@ use ranz::{Kernel, Normaliser};
 use crate::failure::Failure;
 use crate::names;
 use crate::patient::say;
-use crate::size::{self, ByteRange};
+use crate::shared::size;
+use crate::size::ByteRange;
 use level::Level;
 
 const EXAMPLES: &str = "\

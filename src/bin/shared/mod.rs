@@ -1,0 +1,4 @@
+//! What both commands use.
+
+pub mod name;
+pub mod size;
