@@ -3,6 +3,7 @@
 use ranz::{Kernel, Normaliser, Options};
 
 use crate::common::{blocks_of, pack, text};
+use crate::kinds;
 use crate::sandbox::Sandbox;
 
 #[test]
@@ -51,23 +52,30 @@ fn standard_input_is_read_from_where_it_stands() {
 
 #[test]
 fn options_reach_the_coder() {
-    let content = text(20_000, 4).repeat(3);
+    let content = kinds::FILES[0].1(60_000, 4);
     let sandbox = Sandbox::with(&content);
     let check = |flags: &str, options: Options| {
         let expected = ranz::compress_with(&content, &options).unwrap();
         assert!(sandbox.ok(&format!("ranz -c {flags} a")) == expected, "{flags}");
+        expected
     };
+    // An option that was ignored would pass, unless it makes a difference to this content.
     let level = |level| Options::new().level(level).unwrap();
-    Options::LEVELS.for_each(|n| check(&format!("-{n}"), level(n)));
+    let levels: Vec<_> = Options::LEVELS.map(|n| check(&format!("-{n}"), level(n))).collect();
+    assert!(levels[0] != levels[5] && levels[5] != levels[8] && levels[8] != levels[0]);
     check("--best --fast", level(1));
     check("-1 -9 -1", level(1));
     check("-1 --level 9 -T16", level(9));
-    check("-1 --block-size 4KiB", blocks_of(4096));
-    for &normaliser in Normaliser::ALL {
-        check(&format!("-1 --normaliser {}", normaliser.name()), level(1).normaliser(normaliser));
-    }
-    for kernel in Kernel::available() {
-        check(&format!("-1 --kernel {kernel}"), level(1));
+    assert!(check("-1 --block-size 4KiB", blocks_of(4096)) != levels[0]);
+    let with = |&normaliser: &Normaliser| {
+        check(&format!("-1 --normaliser {}", normaliser.name()), level(1).normaliser(normaliser))
+    };
+    assert!(Normaliser::ALL.iter().map(with).filter(|archive| *archive != levels[0]).count() > 0);
+    for name in Kernel::NAMES {
+        match name.parse::<Kernel>() {
+            Ok(_) => check(&format!("-1 --kernel {name}"), level(1)),
+            Err(_) => sandbox.fails(&format!("ranz -c --kernel {name} a"), "this CPU lacks"),
+        };
     }
 }
 

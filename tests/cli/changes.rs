@@ -33,7 +33,9 @@ fn a_cut_is_an_error_and_invents_nothing() {
     let content = noise(SIZE, 4);
     // Only the last page of a block is short; pages are missing; the last block is short.
     for size in [OUT_OF_REACH + BLOCK - 100, OUT_OF_REACH + 119, OUT_OF_REACH, SIZE - 1] {
-        for flags in ["-T1", "-T2", "--block-size 64K", "--block-size 1K"] {
+        for flags in
+            ["-T1", "-T2", "--block-size 64K", "--block-size 1K", "--block-size 256K --rsyncable"]
+        {
             let sandbox = Sandbox::with(&content);
             sandbox.write("b", b"next");
             let script = format!("ranz -1c -T2 {flags} a b");
@@ -107,6 +109,26 @@ fn an_archive_that_shrinks_is_an_error_after_whole_blocks() {
         });
         assert_failed(&output, SHRANK);
         assert!(output.stdout == content[..OUT_OF_REACH]);
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_archive_that_is_cut_or_spoilt_meanwhile_never_passes() {
+    let archive = pack(&noise(4 * BLOCK, 10), BLOCK);
+    for flags in ["-t", "-d -o out"] {
+        for (change, expected) in [
+            ("truncate -s 3000000 a", SHRANK),
+            ("echo spoilt | dd of=a bs=1M seek=3 conv=notrunc status=none", "a: damaged"),
+        ] {
+            let sandbox = Sandbox::with(&archive);
+            // The first seek is to the first block's body.
+            sandbox.fails(
+                &format!("meanwhile lseek '{change}' -P $PWD/a ranz -T1 {flags} a"),
+                expected,
+            );
+            assert_eq!(sandbox.names(), ["a"]);
+        }
     }
 }
 

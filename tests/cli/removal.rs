@@ -113,12 +113,8 @@ fn the_only_copy_of_a_removed_input_is_not_overwritten() {
 fn an_input_that_changes_before_its_turn_is_kept() {
     for change in ["echo more >>a", "cp -p a new; mv new a"] {
         let sandbox = Sandbox::with(b"content");
-        // The command stops itself at its first sync, when it has read all of `a`.
-        let script = format!(
-            r#"traced -e inject=fsync:signal=STOP:when=1 ranz --rm a &
-            until pid=$(grep 'stopped by' "$TRACE"); do sleep .01; done
-            {change}; kill -CONT ${{pid%% *}}; wait $!"#
-        );
+        // By its first sync, the command has read all of `a`.
+        let script = format!("meanwhile fsync '{change}' ranz --rm a");
         sandbox.fails(&script, "a: changed while it was read, so it is kept");
         assert_eq!(sandbox.names(), ["a", "a.ranz"]);
     }

@@ -14,9 +14,15 @@ pub const RANZ: &str = env!("CARGO_BIN_EXE_ranz");
 
 /// Starts every script. `plain` runs a command without root's right to ignore modes, and `traced`
 /// one under `strace`, which can make system calls fail as they would on another system.
+/// `meanwhile CALL SCRIPT COMMAND...` runs the script while the command is stopped at its first call.
 const PRELUDE: &str = r#"
     plain() { if [ $EUID = 0 ]; then setpriv --bounding-set=-all --inh-caps=-all "$@"; else "$@"; fi; }
     traced() { strace -fqq -o "$TRACE" "$@"; }
+    meanwhile() {
+        traced -e inject=$1:signal=STOP:when=1 "${@:3}" &
+        until pid=$(grep -m1 'stopped by' "$TRACE"); do kill -0 $!; sleep .01; done
+        eval "$2"; kill -CONT ${pid%% *}; wait $!
+    }
 "#;
 
 pub struct Sandbox(TempDir, NamedTempFile);

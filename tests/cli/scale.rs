@@ -20,15 +20,21 @@ fn a_file_past_4_gib_round_trips_in_1_gib_of_addresses() {
 }
 
 /// The peak resident KiB of a command, read while it is held up by the last of its output.
-fn peak_memory(sandbox: &Sandbox, flags: &str, output_size: usize) -> u64 {
-    let mut child = sandbox.spawn(&format!("exec ranz {flags}"));
+fn peak_memory(sandbox: &Sandbox, threads: u64, flags: &str, output_size: usize) -> u64 {
+    let mut child = sandbox.spawn(&format!("exec ranz -T{threads} {flags}"));
     let mut stdout = child.stdout.take().unwrap();
-    io::copy(&mut stdout.by_ref().take(output_size as u64 - (2 << 20)), &mut io::sink()).unwrap();
-    let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+    let mut status_after = |bytes: usize, field: &str| -> u64 {
+        let copied = io::copy(&mut stdout.by_ref().take(bytes as u64), &mut io::sink()).unwrap();
+        assert_eq!(copied, bytes as u64);
+        let status = fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        let line = status.lines().find(|line| line.starts_with(field)).unwrap();
+        line.split_whitespace().nth(1).unwrap().parse().unwrap()
+    };
+    assert_eq!(status_after(1, "Threads:"), threads);
+    let peak = status_after(output_size - (2 << 20), "VmHWM:");
     io::copy(&mut stdout, &mut io::sink()).unwrap();
     assert!(child.wait().unwrap().success());
-    let line = status.lines().find(|line| line.starts_with("VmHWM:")).unwrap();
-    line.split_whitespace().nth(1).unwrap().parse().unwrap()
+    peak
 }
 
 #[test]
@@ -43,8 +49,8 @@ fn two_threads_at_the_default_level_stay_within_64_mib() {
     let sandbox = Sandbox::with(&content);
     let archive = sandbox.ok("ranz -c a");
     sandbox.write("b", &archive);
-    for (flags, output_size) in [("-T2 -c a", archive.len()), ("-T2 -dc b", content.len())] {
-        let peak = peak_memory(&sandbox, flags, output_size);
+    for (flags, output_size) in [("-c a", archive.len()), ("-dc b", content.len())] {
+        let peak = peak_memory(&sandbox, 2, flags, output_size);
         assert!(peak <= 64 << 10, "{flags}: {peak} KiB");
     }
 }
@@ -59,8 +65,8 @@ fn memory_does_not_grow_with_the_input() {
         let sandbox = Sandbox::with(&content.repeat(times));
         let archive = sandbox.ok("ranz -c a");
         sandbox.write("b", &archive);
-        [("-T1 -c a", archive.len()), ("-T1 -dc b", times * content.len())]
-            .map(|(flags, output_size)| peak_memory(&sandbox, flags, output_size))
+        [("-c a", archive.len()), ("-dc b", times * content.len())]
+            .map(|(flags, output_size)| peak_memory(&sandbox, 1, flags, output_size))
     });
     for (short, long) in peaks[0].into_iter().zip(peaks[1]) {
         assert!(long <= short + short / 10, "{peaks:?} KiB");

@@ -63,15 +63,29 @@ fn a_file_gets_one_line_unless_quiet() {
     assert_eq!(on_terminal(&sandbox, "ranz -qf a"), "[exit 0]\r\n");
 }
 
-#[test]
-fn long_work_shows_progress_and_then_the_result() {
+/// The screen of a command that takes long enough for a bar.
+fn after_long_work(flags: &str) -> String {
     let sandbox = Sandbox::new();
-    let (mut child, screen) = spawn_on_terminal(&sandbox, "ranz -1 --block-size 1K -o out");
+    let script = format!("ranz -1 {flags} --block-size 1K -o out");
+    let (mut child, screen) = spawn_on_terminal(&sandbox, &script);
     child.stdin.as_mut().unwrap().write_all(&text(2048, 2)).unwrap();
     sandbox.wait_for_temporary();
     thread::sleep(Duration::from_millis(500));
     child.stdin.as_mut().unwrap().write_all(&text(2048, 3)).unwrap();
-    let shown = read_screen(child, screen);
-    let (bar, result) = shown.rsplit_once("\x1b[2K").unwrap();
-    assert!(bar.contains("B/s") && result.contains("input: 4.00 KiB -> "), "{shown:?}");
+    read_screen(child, screen)
+}
+
+#[test]
+fn long_work_shows_progress_and_then_the_result() {
+    for (flags, has_bar, has_result) in [
+        ("", true, true),
+        ("-q", false, false),
+        ("--no-progress", false, true),
+        ("-q --progress", true, false),
+    ] {
+        let shown = after_long_work(flags);
+        let (bar, result) = shown.rsplit_once("\x1b[2K").unwrap_or(("", &shown));
+        let found = (bar.contains("B/s"), result.contains("input: 4.00 KiB -> "));
+        assert_eq!(found, (has_bar, has_result), "{flags}: {shown:?}");
+    }
 }
