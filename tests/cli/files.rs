@@ -121,7 +121,8 @@ fn a_target_that_appears_meanwhile_is_not_overwritten() {
 #[test]
 fn awkward_names_work() {
     let longest = "n".repeat(250);
-    let mut names = vec!["'with space'", "-dash", "-12", ".hidden", "$'line\\nbreak'", &longest];
+    let mut names =
+        vec!["'with space'", "-dash", "-12", "-T1x", ".hidden", "$'line\\nbreak'", &longest];
     names.extend(cfg!(target_os = "linux").then_some("$'caf\\xe9'"));
     for name in names {
         let script = format!(

@@ -35,6 +35,7 @@ fn options_that_make_no_difference_are_accepted() {
     for flags in [
         "-z -n --no-name --compress -N --name -a --silent -qq --to-stdout --std",
         "-dz",
+        "-T0q -6T2kf -S.T1x",
         "-t -l --compress",
         "--ultra --adapt --adapt=min=3,max=9 -C --no-check --no-content-size --no-dictID",
         "--single-thread --auto-threads=logical -B4096 -M100 --memory=2048MB --no-asyncio",

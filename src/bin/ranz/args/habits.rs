@@ -2,6 +2,8 @@
 //!
 //! In these lists `=` marks an option that takes a value, and `?` one that may take it after `=`.
 
+use std::ffi::OsString;
+
 use clap::parser::ValueSource;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
@@ -30,6 +32,25 @@ fn name(option: &str) -> &str {
     option.trim_end_matches(['=', '?'])
 }
 
+/// Parts the likes of zstd's `-T4c` into `-T4` and `-c`, as clap would take `4c` for the value.
+pub fn part_after_threads(words: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let part = |word: &OsString| {
+        let word = word.to_str()?;
+        let (flags, value) = word.strip_prefix('-')?.split_once('T')?;
+        let rest = value.trim_start_matches(|c: char| c.is_ascii_digit());
+        // After any other flag, the `T` could be part of its value.
+        let are_flags = flags.chars().all(|flag| "123456789cdfklnqrtvz".contains(flag));
+        (are_flags && (1..value.len()).contains(&rest.len()))
+            .then(|| vec![word[..word.len() - rest.len()].into(), format!("-{rest}").into()])
+    };
+    let mut are_files = false;
+    let parts = words.flat_map(|word| {
+        are_files |= word == "--";
+        part(&word).filter(|_| !are_files).unwrap_or_else(|| vec![word])
+    });
+    parts.collect()
+}
+
 /// They are known to the parser alone, and so stay out of the help and the completions.
 pub fn add_to(command: Command) -> Command {
     let accepted = ACCEPTED.split(' ').map(|option| (option, true));
@@ -46,7 +67,7 @@ pub fn add_to(command: Command) -> Command {
         let is_optional = option.ends_with('?');
         // A refusal says more than that a value is missing.
         let least = usize::from(is_accepted && !is_optional);
-        let arg = arg.action(ArgAction::Set).value_parser(value_parser!(std::ffi::OsString));
+        let arg = arg.action(ArgAction::Set).value_parser(value_parser!(OsString));
         arg.num_args(least..=1).require_equals(is_optional)
     });
     command.args(args).arg(Arg::new("-H").short('H').hide(true).action(ArgAction::Help))

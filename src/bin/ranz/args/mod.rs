@@ -190,7 +190,7 @@ pub enum Mode {
 impl Args {
     /// What the arguments, and the name by which the command was called, ask for.
     pub fn read() -> Result<Self, clap::Error> {
-        let words: Vec<_> = env::args_os().collect();
+        let words = habits::part_after_threads(env::args_os());
         let command = habits::add_to(Self::command());
         let refuse = |line| clap::Error::raw(ErrorKind::InvalidValue, line);
         level::check_digits(&command, &words).map_err(refuse)?;
