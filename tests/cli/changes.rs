@@ -8,6 +8,7 @@ use std::os::unix::fs::FileExt;
 use std::process::Output;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
+use std::time::SystemTime;
 
 use crate::common::{noise, pack};
 use crate::sandbox::{Sandbox, assert_failed, first_byte};
@@ -68,6 +69,13 @@ fn writing_through_a_mapping_never_spoils_the_archive() {
     let sandbox = Sandbox::with(&vec![0; 4 * BLOCK]);
     let file = File::options().read(true).write(true).open(sandbox.path("a")).unwrap();
     let map = memmap2::MmapRaw::map_raw(&file).unwrap();
+    let mark_all = |mark: u8| {
+        for place in (0..map.len()).step_by(STRIDE) {
+            // SAFETY: the place is in the mapping, to which there is no reference.
+            unsafe { map.as_mut_ptr().add(place).write_volatile(mark) };
+        }
+    };
+    mark_all(0);
     let is_done = AtomicBool::new(false);
     // A round leaves one edge between its mark and the last. Three marks in a block therefore show
     // that the block changed while it was read.
@@ -76,17 +84,14 @@ fn writing_through_a_mapping_never_spoils_the_archive() {
         marks.windows(2).filter(|pair| pair[0] != pair[1]).count() > 1
     };
     let race = |level| {
+        // Only the first write to a page moves the time. After that the file can look long settled.
+        file.set_modified(SystemTime::UNIX_EPOCH).unwrap();
         let content = ranz::decompress(&sandbox.ok(&format!("ranz -qc -T1 -{level} a"))).unwrap();
         content.chunks(BLOCK).any(is_torn)
     };
     thread::scope(|scope| {
         scope.spawn(|| {
-            for mark in (0..=255).cycle().take_while(|_| !is_done.load(Ordering::Relaxed)) {
-                for place in (0..map.len()).step_by(STRIDE) {
-                    // SAFETY: the place is in the mapping, to which there is no reference.
-                    unsafe { map.as_mut_ptr().add(place).write_volatile(mark) };
-                }
-            }
+            (0..=255).cycle().take_while(|_| !is_done.load(Ordering::Relaxed)).for_each(mark_all);
         });
         let races = scope.spawn(move || {
             for level in [1, 2, 3, 6] {
