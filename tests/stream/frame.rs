@@ -183,6 +183,7 @@ fn forged_headers_with_valid_checks_are_refused_by_name() {
     let block = |flags, offset| record(&[flags, offset, 3, 1], sum, b"\0a");
     let cases = [
         (vec![record(&[0x50, 0, 3, 1], sum, b"\0a")], "needs a newer ranz (flags 0x40)"),
+        (vec![record(&[0x90, 0, 3, 1], sum, b"\0a")], "needs a newer ranz (flags 0x80)"),
         (vec![record(&[0x10, 0, 3, 1], sum, b"\xffa")], "method 255 needs a newer ranz"),
         (vec![record(&[0x10, 0, 34, 0, 0, 0, 0], sum, b"\0")], "limit of 16 MiB"),
         (vec![record(&[0x20, 0, 34], 0, b"")], "limit of 16 MiB"),
@@ -201,6 +202,39 @@ fn forged_headers_with_valid_checks_are_refused_by_name() {
     }
     let message = ranz::decompress(b"\xd2RNZ\x02").unwrap_err().to_string();
     assert_eq!(message, "format version 2, at offset 0, needs a newer ranz");
+    assert_eq!(ranz::decompress(b"\xd2RNZ\0").unwrap_err().kind(), ranz::ErrorKind::Damaged);
+}
+
+#[test]
+fn seeking_trusts_no_forged_index() {
+    // The blocks `a` and `bc`, a size for all content, and each block's content and record sizes.
+    let archive = |total: u8, entries: [u8; 4]| {
+        let index = [&entries[..], &[19, 0, 0, 0]].concat();
+        frame(&[
+            record(&[0, 0, 3, 1], crc32fast::hash(b"a"), b"\0a"),
+            record(&[0x10, 3, 5, 2], crc32fast::hash(b"bc"), b"\0bc"),
+            record(&[0x20, total, 17], crc32fast::hash(b"abc"), &index),
+        ])
+    };
+    let open = |archive| SeekDecoder::new(Cursor::new(archive));
+    let mut honest = archive(7, [3, 14, 5, 15]);
+    assert_eq!(std::io::read_to_string(open(honest.clone()).unwrap()).unwrap(), "abc");
+    for entries in [[5, 14, 3, 15], [3, 15, 5, 14]] {
+        let error = open(archive(7, entries)).unwrap().read(&mut [0]).unwrap_err();
+        assert!(error.to_string().contains("does not match the index"), "{error}");
+    }
+    assert!(matches!(open(archive(9, [3, 14, 5, 15])), Err(Error::Damaged { .. })));
+    honest[4] = 2;
+    assert!(matches!(open(honest), Err(Error::UnknownVersion { .. })));
+}
+
+#[test]
+fn an_archive_that_is_cut_under_a_seek_decoder_is_truncated() {
+    let mut file = tempfile::tempfile().unwrap();
+    file.write_all(&pack(&text(600, 1), 256)).and_then(|()| file.rewind()).unwrap();
+    let mut decoder = SeekDecoder::new(&file).unwrap();
+    file.set_len(50).unwrap();
+    assert_eq!(decoder.read(&mut [0]).unwrap_err().kind(), std::io::ErrorKind::UnexpectedEof);
 }
 
 #[test]
@@ -217,13 +251,17 @@ fn inspect_places_blocks_across_frames() {
 #[test]
 fn a_frame_of_too_many_blocks_for_an_index_still_seeks() {
     let content = noise((1 << 20) + 1, 8);
-    let mut encoder = Encoder::with_options(Vec::new(), &blocks_of(256));
-    for byte in content.chunks(1) {
-        encoder.write_all(byte).and_then(|()| encoder.flush()).unwrap();
-    }
-    let blocks_end = encoder.get_ref().len();
-    let archive = encoder.finish().unwrap();
-    assert_eq!(archive.len() - blocks_end, 14);
+    let block_for_each_byte = |content: &[u8]| {
+        let mut encoder = Encoder::with_options(Vec::new(), &blocks_of(256));
+        for byte in content.chunks(1) {
+            encoder.write_all(byte).and_then(|()| encoder.flush()).unwrap();
+        }
+        let blocks_end = encoder.get_ref().len();
+        encoder.finish().map(|archive| (archive.len() - blocks_end, archive)).unwrap()
+    };
+    assert!(block_for_each_byte(&content[1..]).0 > 2 << 20, "the longest index is missing");
+    let (end_size, archive) = block_for_each_byte(&content);
+    assert_eq!(end_size, 14);
 
     let mut decoder = SeekDecoder::new(Cursor::new(archive)).unwrap();
     let mut tail = Vec::new();

@@ -34,6 +34,12 @@ fn the_window_holds_the_optimum_and_is_at_most_4r_minus_4_wide() {
             let (lower, upper) = window.bounds(count);
             assert!((lower..=upper).contains(&frequency.into()), "{counts:?} to {total}");
             width += upper - lower;
+            // The bounds have slack, so only Lemma 1 itself shows that they are the proven ones.
+            let sum: u128 = counts.iter().map(|&count| u128::from(count)).sum();
+            let times = |target: usize| u128::from(count) * target as u128;
+            let least = times(total as usize + 2 - present).div_ceil(sum).max(2) - 1;
+            let most = times(total as usize + present - 2) / sum + 1;
+            assert_eq!((lower, upper), (least as u64, most as u64));
         }
         assert!(width <= 4 * present as u64 - 4, "{counts:?} to {total}");
     }
