@@ -52,6 +52,12 @@ fn cases() -> Vec<Case> {
         .flat_map(|top| [1, 2, 3, 4, 5, 6, top[0], top[1]])
         .collect();
     let utf_16 = noise(3000, 1).iter().flat_map(|byte| [byte % 32 * 7 % 128, 4]).collect();
+    let steps = noise(500, 3).repeat(40);
+    let raised = steps.iter().scan(0, |sum, &step| {
+        *sum += u32::from(step) * 259;
+        Some(sum.to_le_bytes())
+    });
+    let raised = raised.flatten().collect();
     let empty_frame = b"\xd2RNZ\x01\xf9\xc1\x20\0\0\0\0\0\0\x5a\x1f";
     vec![
         case("empty", vec![], level(6)),
@@ -82,6 +88,7 @@ fn cases() -> Vec<Case> {
         case("parts", mixed, level(2)),
         case("pack", qualities(40_000, 1), level(9)),
         case("runs", scan(60_000, 1), level(9)),
+        case("raised", raised, level(8)),
         case("few-matches", log(600, 1), level(6)),
         case("matches", log(30_000, 1), level(6)),
         case("matches-aligned", records, level(9)),
@@ -118,6 +125,14 @@ fn the_golden_archives_cover_every_method_in_the_format_document() {
         include_str!("../docs/format.md").split_once("| Method | Name | Children |").unwrap();
     let rows = table.lines().skip(1).take_while(|line| line.starts_with('|'));
     assert_eq!(covered, rows.filter_map(|row| row.split('`').nth(1)).collect());
+}
+
+#[test]
+fn a_golden_archive_has_a_raised_method() {
+    let case = cases().into_iter().find(|case| case.name == "raised").unwrap();
+    let root = ranz::inspect(&case.archive(), &Options::new()).unwrap().remove(0).layout;
+    assert_eq!(root.method, "planes");
+    assert!(root.children.iter().any(|plane| plane.method.ends_with("matches")));
 }
 
 #[test]

@@ -23,6 +23,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::OnceLock;
 
+use self::baseline::GLANCE;
 use self::portable::Loops;
 pub(crate) use self::portable::queues::{Contexts, PADDING, Queues};
 pub(crate) use self::portable::rans::{LEAST_STATE, MOST_LANES, WINDOW};
@@ -61,10 +62,20 @@ macro_rules! kernels {
             }
 
             #[inline(always)]
-            fn vectorise<T>(self, work: impl FnOnce() -> T) -> T {
+            fn specialise<T>(self, work: impl FnOnce(Kernel) -> T) -> T {
                 match self {
                     $($(#[cfg(target_arch = $target)])?
-                    Self::$proof(proof) => proof.vectorise(work),)+
+                    Self::$proof(proof) => {
+                        proof.vectorise(#[inline(always)] move || work(Kernel(Self::$proof(proof))))
+                    })+
+                }
+            }
+
+            #[inline(always)]
+            fn equal(self, a: &[u8; GLANCE], b: &[u8; GLANCE]) -> u32 {
+                match self {
+                    $($(#[cfg(target_arch = $target)])?
+                    Self::$proof(proof) => proof.equal(a, b),)+
                 }
             }
         }
@@ -130,7 +141,23 @@ impl Kernel {
     /// Only inlined code is affected: mark the closure, and what it calls, `#[inline(always)]`.
     #[inline(always)]
     pub(crate) fn vectorise<T>(self, work: impl FnOnce() -> T) -> T {
-        self.0.vectorise(work)
+        self.0.specialise(
+            #[inline(always)]
+            move |_| work(),
+        )
+    }
+
+    /// As [`Self::vectorise`], but `work` is given this kernel as a constant. Its small steps then
+    /// cost no dispatch.
+    #[inline(always)]
+    pub(crate) fn specialise<T>(self, work: impl FnOnce(Self) -> T) -> T {
+        self.0.specialise(work)
+    }
+
+    /// A bit for each byte that is equal. It is a small step.
+    #[inline(always)]
+    pub(crate) fn equal(self, a: &[u8; GLANCE], b: &[u8; GLANCE]) -> u32 {
+        self.0.equal(a, b)
     }
 }
 

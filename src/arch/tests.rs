@@ -83,19 +83,19 @@ fn every_kernel_sums_deltas_as_plain_addition_does() {
 fn the_baseline_steps_agree_with_the_portable_ones() {
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..1000 {
-        let mut byte = || random.u8(126..130);
-        let row = [(); 16].map(|()| u32::from_le_bytes([(); 4].map(|()| byte())));
-        let tag = byte();
-        assert_eq!(baseline::tagged(&row, tag), baseline::portable::tagged(&row, tag));
-
-        let (mut ours, mut theirs, entry) = (row, row, random.u32(..));
-        baseline::push_front(&mut ours, entry);
-        baseline::portable::push_front(&mut theirs, entry);
-        assert_eq!(ours, theirs);
+        fn push<const WAYS: usize>(random: &mut fastrand::Rng) {
+            let (row, entry) = ([(); WAYS].map(|()| random.u32(..)), random.u32(..));
+            let (mut ours, mut theirs) = (row, row);
+            assert_eq!(baseline::push_front(&mut ours, entry), row);
+            assert_eq!(baseline::portable::push_front(&mut theirs, entry), row);
+            assert_eq!((ours, ours[0]), (theirs, entry));
+        }
+        [push::<1>, push::<2>, push::<4>, push::<16>].iter().for_each(|push| push(&mut random));
 
         let a = [(); GLANCE].map(|()| random.u8(..));
         let same = random.u32(..);
         let b = std::array::from_fn(|at| a[at] ^ ((!same >> at & 1) as u8) << random.u8(..8));
         assert_eq!((baseline::equal(&a, &b), baseline::portable::equal(&a, &b)), (same, same));
+        Kernel::available().iter().for_each(|kernel| assert_eq!(kernel.equal(&a, &b), same));
     }
 }

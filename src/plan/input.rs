@@ -5,9 +5,7 @@ use std::cell::OnceCell;
 
 use super::choose::{Estimate, Terms};
 use super::levels::{Effort, Level};
-use super::tuning::{
-    HURRIED_PRICE, LONGEST_PIECE, SAMPLE_SHARE, SAMPLE_SIZES, SAMPLING_ERROR, SLICES,
-};
+use super::tuning::*;
 
 /// Where bytes came from.
 #[derive(Clone, Copy, PartialEq)]
@@ -105,7 +103,8 @@ impl<'a> Input<'a> {
     /// The same places of `bytes`, which are as long as the data.
     pub fn sample_of(&self, bytes: &'a [u8]) -> Cow<'a, [u8]> {
         let (least, most) = SAMPLE_SIZES.into_inner();
-        let size = (self.length / SAMPLE_SHARE).clamp(least, most).next_power_of_two();
+        let share = if self.is_hurried { HURRIED_SAMPLE_SHARE } else { SAMPLE_SHARE };
+        let size = (self.length / share).clamp(least, most).next_power_of_two();
         slices(bytes, if self.is_sample() { bytes.len() } else { size })
     }
 
@@ -122,9 +121,17 @@ impl<'a> Input<'a> {
         }
     }
 
+    /// Whether this is a small block at a level that hurries. It has no time for a harder search,
+    /// and gives no bid the benefit of the doubt.
+    pub fn is_pressed(&self) -> bool {
+        let least = self.level.hurried_above.max(LONGEST_UNPRESSED);
+        self.origin == Origin::Block && self.length > least && self.length <= LONGEST_SMALL_BLOCK
+    }
+
     pub fn terms(&self) -> Terms {
-        let terms = self.level.terms;
-        if self.is_hurried { Terms { price: HURRIED_PRICE, ..terms } } else { terms }
+        let Terms { price, retry, care } = self.level.terms;
+        let price = if self.is_hurried { HURRIED_PRICE } else { price };
+        Terms { price, retry, care: if self.is_pressed() { 0 } else { care } }
     }
 }
 

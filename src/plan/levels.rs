@@ -1,6 +1,7 @@
 //! What each level does.
 
 use super::choose::Terms;
+use super::tuning::LONGEST_UNPRESSED;
 use crate::entropy::Style;
 
 /// How much work a level affords. It asks the models that need no more.
@@ -24,6 +25,7 @@ pub(crate) enum Search {
     Greedy,
     Quick,
     Lazy,
+    Thorough,
     Deep,
     Priced,
     Exhaustive,
@@ -58,10 +60,10 @@ static LEVELS: [Level; 9] = {
         level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Greedy),     Some(Quick),      None      ], 0),
         level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Quick),      Some(Lazy),       None      ], 0),
         // On short text, the default needs contexts to keep up with gzip.
-        level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Lazy),       Some(Deep),       None      ], 32 << 10),
+        level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Lazy),       Some(Thorough),   None      ], LONGEST_UNPRESSED),
         level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Deep),       Some(Deep),       None      ], NEVER),
         level(8 * MIB, Heavy,    Balanced, [1, 4, 2],          [Some(Priced),     Some(Priced),     Some(Lazy)], NEVER),
-        level(8 * MIB, Utmost,   Smallest, [0, 0, 4],          [Some(Exhaustive), Some(Exhaustive), Some(Lazy)], NEVER),
+        level(8 * MIB, Utmost,   Smallest, [0, 0, 8],          [Some(Exhaustive), Some(Exhaustive), Some(Lazy)], NEVER),
     ]
 };
 

@@ -23,7 +23,7 @@ pub(crate) type Bid<'a> = choose::Bid<'a, Planner>;
 
 /// A way to code bytes.
 pub(crate) struct Model {
-    /// The kinds of node that it writes. The first one's number stands for the model.
+    /// The kinds of node that it writes.
     pub methods: &'static [Method],
     /// The least effort at which it is asked.
     pub effort: Effort,
@@ -65,7 +65,7 @@ impl Planner {
     fn bids<'a>(&mut self, input: &'a Input) -> Vec<Bid<'a>> {
         let is_asked = |model: &&Model| {
             model.effort <= input.level.effort
-                && input.barred >> model.methods[0].number & 1 == 0
+                && model.methods.iter().all(|method| input.barred >> method.number & 1 == 0)
                 && (model.takes_long_blocks || !input.must_be_cut())
         };
         self.models.iter().filter(is_asked).flat_map(|model| (model.bid)(self, input)).collect()

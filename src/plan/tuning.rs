@@ -15,10 +15,18 @@ pub const CONTEXTS_TIME: u64 = 16;
 /// then save a sixth, which they do on regular records and never on prose or programs.
 pub const HURRIED_PRICE: u64 = 51;
 
+/// In a block up to this long, a trial or a second try takes as long as the search. Its offsets are
+/// cheap enough for matches of four bytes.
+pub const LONGEST_SMALL_BLOCK: usize = 64 << 10;
+/// Up to this length, people compare the size with gzip's, and beyond it the speed with zstd's.
+pub const LONGEST_UNPRESSED: usize = 32 << 10;
+
 // Samples.
 
 /// A sample is one byte in this many, so that all bids together take a few per cent of the time.
 pub const SAMPLE_SHARE: usize = 32;
+/// A hurried input looks only for large gains, which a quarter of that shows.
+pub const HURRIED_SAMPLE_SHARE: usize = 128;
 /// Less cannot fill a table for each of eight planes, and more changes no choice.
 pub const SAMPLE_SIZES: RangeInclusive<usize> = 4 << 10..=16 << 10;
 /// Enough to meet any stretch of data that is large enough to change a choice.
@@ -57,6 +65,10 @@ pub const PROBE: usize = 256 << 10;
 
 /// Shorter data cannot repay a table for each plane.
 pub const SHORTEST_FOR_PLANES: usize = 256;
+/// Up to this length, a guess at the shape takes as long as coding. It is made only if bytes an
+/// element apart are closer than unrelated ones, by [`CLOSENESS_SHARE`].
+pub const LONGEST_UNGUESSED: usize = 2 << 10;
+pub const CLOSENESS_SHARE: u32 = 12;
 /// The bits that a more elaborate shape must save on a guess, however cheap that is: a table's.
 pub const LEAST_GAIN: u64 = 64;
 /// A plane that takes so many quarters of a bit for each byte is noise.
@@ -93,7 +105,7 @@ pub const SPAN: usize = 512 << 10;
 /// The bytes of a span on which a search is tried. In fewer, prose has too few repeats to show.
 pub const SEARCH_TRIAL: usize = 16 << 10;
 /// What numbers gain from contexts beyond what a trial of planes shows, as a share.
-pub const NUMBERS_BONUS: u64 = 16;
+pub const NUMBERS_BONUS: u64 = 32;
 /// With no more symbols than this, as in genomes, short repeats abound though no anchor recurs.
 pub const FEW_SYMBOLS: usize = 24;
 /// A repeat this long is taken as the survey found it, since a search may not reach so far back.
@@ -103,7 +115,26 @@ pub const TAKEN_AS_FOUND: [usize; 2] = [4 << 10, 64 << 10];
 pub const SHORTEST_STRETCH: usize = 16 << 10;
 /// The least that three streams spend on headers and states, in bits.
 pub const STREAMS_OVERHEAD: u64 = 24 * 8;
-/// A lighter search is expected to be larger by this share. On regular records, though, a parse
-/// turns on luck, which may be worth a bit for each [`LUCKY_BYTES`].
+/// Fewer sequences do not repay three tables. One with a recent offset counts so many times more,
+/// since fixed codes spell it out.
+pub const FEWEST_FOR_TABLES: usize = 192;
+pub const RECENT_WEIGHT: usize = 12;
+/// A lighter search is expected to be larger by this share.
 pub const LIGHTER_SEARCH_LOSS: u64 = 16;
-pub const LUCKY_BYTES: u64 = 32;
+/// Codes follow a pattern if a model saves this share of them. In prose and programs it is a tenth.
+pub const PATTERN_SHARE: u64 = 4;
+/// Luck with a pattern is worth up to a bit for so many bytes, so it matters only where the bytes
+/// shrink eightfold.
+pub const LUCKY_BYTES: u64 = 16;
+
+// The habits of a search.
+
+/// A block this short has matches for fixed codes, and is parsed in little more time than sampled.
+pub const LONGEST_TINY_BLOCK: usize = 8 << 10;
+/// Enough to tell text, and its entropy to a quarter of a bit.
+pub const HABITS_SAMPLE: usize = 2 << 10;
+/// Text has at most one control byte in so many, and an archive of mostly text one in the second.
+pub const TEXT_SHARE: usize = 128;
+pub const MIXED_SHARE: usize = 20;
+/// A key with fewer bits of entropy recurs by chance in a long block, and crowds out true matches.
+pub const KEY_BITS: usize = 27;

@@ -7,6 +7,8 @@ mod invariants;
 #[path = "../../corpus/kinds.rs"]
 mod kinds;
 
+mod arrays;
 mod fuzz;
+mod layers;
 mod levels;
 mod matches;

@@ -5,6 +5,7 @@
 pub(super) mod rans;
 mod sums;
 
+use super::baseline::GLANCE;
 use super::portable::{self, Loops};
 use crate::symbols::Table;
 
@@ -30,6 +31,17 @@ impl Avx2 {
 }
 
 impl Loops for Avx2 {
+    #[inline(always)]
+    fn equal(&self, a: &[u8; GLANCE], b: &[u8; GLANCE]) -> u32 {
+        use std::arch::x86_64::*;
+        // SAFETY: `self` proves the features, and each load is of a whole array.
+        unsafe {
+            let (a, b) =
+                (_mm256_loadu_si256(a.as_ptr().cast()), _mm256_loadu_si256(b.as_ptr().cast()));
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b)) as u32
+        }
+    }
+
     fn encode(&self, table: &Table, symbols: &[u8], states: &mut [u32], free: &mut [u8]) -> usize {
         if !rans::suits(states.len(), symbols.len()) {
             return portable::rans::encode(table, symbols, states, free);

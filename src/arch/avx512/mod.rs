@@ -8,6 +8,7 @@ mod queues;
 mod rans;
 
 use super::avx2::{self, Avx2};
+use super::baseline::GLANCE;
 use super::portable::queues::{Contexts, Queues};
 use super::portable::{self, Loops};
 use crate::pool::Pool;
@@ -41,6 +42,11 @@ impl Avx512 {
 }
 
 impl Loops for Avx512 {
+    #[inline(always)]
+    fn equal(&self, a: &[u8; GLANCE], b: &[u8; GLANCE]) -> u32 {
+        self.0.equal(a, b)
+    }
+
     fn count(&self, data: &[u8]) -> Counts {
         if data.len() < count::SHORTEST {
             return self.0.count(data);

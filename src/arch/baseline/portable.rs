@@ -5,17 +5,12 @@ use super::GLANCE;
 /// Starts to bring `items[at]` into the cache. It may lie past the end.
 pub fn prefetch<T>(_items: &[T], _at: usize) {}
 
-/// A bit for each entry whose top byte is `tag`.
+/// Puts `entry` first and drops the last. Returns the row as it was.
 #[inline(always)]
-pub fn tagged<const WIDTH: usize>(row: &[u32; WIDTH], tag: u8) -> u32 {
-    row.iter().rfold(0, |mask, &entry| mask << 1 | u32::from(entry >> 24 == tag.into()))
-}
-
-/// Puts `entry` first, and drops the last.
-#[inline(always)]
-pub fn push_front<const WIDTH: usize>(row: &mut [u32; WIDTH], entry: u32) {
-    row.copy_within(..WIDTH - 1, 1);
-    row[0] = entry;
+pub fn push_front<const WAYS: usize>(row: &mut [u32; WAYS], entry: u32) -> [u32; WAYS] {
+    let before = *row;
+    *row = std::array::from_fn(|way| if way == 0 { entry } else { before[way - 1] });
+    before
 }
 
 /// A bit for each byte that is equal.

@@ -11,32 +11,30 @@ pub fn prefetch<T>(items: &[T], at: usize) {
 }
 
 #[inline(always)]
-pub fn tagged<const WIDTH: usize>(row: &[u32; WIDTH], tag: u8) -> u32 {
-    const { assert!(WIDTH.is_multiple_of(4)) };
-    let mut mask = 0;
-    for (number, four) in row.as_chunks::<4>().0.iter().enumerate() {
-        // SAFETY: the load is of the sixteen bytes of `four`.
-        let bits = unsafe {
-            let four = _mm_loadu_si128(four.as_ptr().cast());
-            _mm_movemask_ps(_mm_castsi128_ps(_mm_cmpeq_epi8(four, _mm_set1_epi8(tag as i8))))
-        };
-        mask |= (bits as u32) << (4 * number);
-    }
-    mask
-}
-
-#[inline(always)]
-pub fn push_front<const WIDTH: usize>(row: &mut [u32; WIDTH], entry: u32) {
-    // SAFETY: each load and store is of the sixteen bytes of `four`.
+pub fn push_front<const WAYS: usize>(row: &mut [u32; WAYS], entry: u32) -> [u32; WAYS] {
+    const { assert!(WAYS.is_power_of_two()) };
+    let mut before = *row;
+    // SAFETY: each load and store is of the eight bytes of a pair, or the sixteen of `four`.
     unsafe {
         let mut carry = _mm_cvtsi32_si128(entry as i32);
+        if WAYS == 1 {
+            row[0] = entry;
+        } else if WAYS == 2 {
+            // One store, so that the next load of this row can be served from it.
+            let pair = _mm_loadl_epi64(row.as_ptr().cast());
+            _mm_storel_epi64(before.as_mut_ptr().cast(), pair);
+            _mm_storel_epi64(row.as_mut_ptr().cast(), _mm_unpacklo_epi32(carry, pair));
+        }
         for four in row.as_chunks_mut::<4>().0 {
-            let before = _mm_loadu_si128(four.as_ptr().cast());
-            let after = _mm_or_si128(_mm_slli_si128::<4>(before), carry);
-            _mm_storeu_si128(four.as_mut_ptr().cast(), after);
-            carry = _mm_srli_si128::<12>(before);
+            let old = _mm_loadu_si128(four.as_ptr().cast());
+            _mm_storeu_si128(
+                four.as_mut_ptr().cast(),
+                _mm_or_si128(_mm_slli_si128::<4>(old), carry),
+            );
+            carry = _mm_srli_si128::<12>(old);
         }
     }
+    before
 }
 
 #[inline(always)]

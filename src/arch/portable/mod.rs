@@ -6,11 +6,18 @@ pub(super) mod rans;
 pub(super) mod sums;
 
 use self::queues::{Contexts, Queues};
+use super::baseline::{self, GLANCE};
 use crate::pool::Pool;
 use crate::symbols::{Counts, Table};
 
 /// The loops that compilers do not vectorise. A kernel overrides those that it can do faster.
 pub(crate) trait Loops {
+    /// A bit for each byte that is equal.
+    #[inline(always)]
+    fn equal(&self, a: &[u8; GLANCE], b: &[u8; GLANCE]) -> u32 {
+        baseline::equal(a, b)
+    }
+
     /// How often each byte occurs in fewer than 2^32 bytes.
     fn count(&self, data: &[u8]) -> Counts {
         count::count(data)

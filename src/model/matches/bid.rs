@@ -23,8 +23,8 @@ struct Workspace {
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let [long, short, stream] = input.level.searches;
     let search = match input.origin {
-        Origin::Block if input.length > LONGEST_SHORT_BLOCK => long,
-        Origin::Block => short,
+        Origin::Block if input.length <= LONGEST_SHORT_BLOCK && !input.is_pressed() => short,
+        Origin::Block => long,
         // The search of the whole block has seen these bytes.
         Origin::Stretch => None,
         Origin::Stream => stream,
@@ -33,14 +33,19 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
         return Vec::new();
     };
     planner.with_workspace(|planner, workspace: &mut Workspace| {
-        // No sample shows what the repeats of a whole block are worth, so its bid is the most
-        // hopeful. A stream's repeats are most often near.
-        let mut size = Estimate { bits: 8 * input.length as u64, doubt: 8 * input.length as u64 };
-        if input.origin == Origin::Stream {
-            let bits = workspace.trial(input.sample(), planner.kernel);
-            size = input.scaled(bits, bits / LIGHTER_SEARCH_LOSS);
-        }
         let routes = workspace.routes(input.data, search, planner.kernel);
+        // No sample shows what the repeats of a whole block are worth, so its bid is the most
+        // hopeful. A stream has rivals that do well, and a sample shows only its near repeats.
+        let mut size = Estimate::default();
+        if input.origin == Origin::Stream && !routes.is_empty() {
+            let bits = workspace.trial(input.sample(), planner.kernel);
+            let repeated = if input.data.len() < SHORTEST_FOR_SURVEY {
+                0
+            } else {
+                workspace.survey.repeated()
+            };
+            size = input.scaled(bits, bits * repeated as u64 / input.data.len() as u64);
+        }
         routes.into_iter().map(|route| offer(input, size, Rc::new(route), search, true)).collect()
     })
 }
@@ -55,24 +60,29 @@ fn offer<'a>(
 ) -> Bid<'a> {
     Bid::new(size, MATCHES_TIME, move |planner, _, out| {
         let start = out.len();
-        planner.with_workspace(|planner, Workspace { searcher, sequences, .. }| {
+        let order = planner.with_workspace(|planner, Workspace { searcher, sequences, .. }| {
             searcher.parse((input.data, &route), search, planner.kernel, sequences);
-            if sequences.is_empty() {
-                Ok(())
-            } else {
-                encode::write(planner, input, sequences, out)
-            }
+            if sequences.is_empty() { Ok(0) } else { encode::write(planner, input, sequences, out) }
         })?;
         let bits = 8 * (out.len() - start) as u64;
-        let size = Estimate {
-            bits: bits + bits / LIGHTER_SEARCH_LOSS,
-            doubt: input.length as u64 / LUCKY_BYTES,
-        };
+        if !is_first || bits == 0 || !route.has_search() {
+            return Ok(Vec::new());
+        }
+        // Where the sequences follow a pattern, much of a parse is luck. Prices know nothing of
+        // patterns and can settle on a poor parse, so they always have a rival without them.
+        let luck = (2 * order).min(input.length as u64 / LUCKY_BYTES);
         let lighter = [Search::Priced, Search::Deep, Search::Lazy, Search::Quick, Search::Greedy];
-        let lighter = lighter
-            .into_iter()
-            .filter(|&other| other < search && is_first && bits > 0 && route.has_search());
-        Ok(lighter.map(|other| offer(input, size, Rc::clone(&route), other, false)).collect())
+        let offer = |other| {
+            let doubt = if other == Search::Deep { bits } else { luck };
+            offer(
+                input,
+                Estimate { bits: bits + bits / LIGHTER_SEARCH_LOSS, doubt },
+                Rc::clone(&route),
+                other,
+                false,
+            )
+        };
+        Ok(lighter.into_iter().filter(|&other| other < search).map(offer).collect())
     })
 }
 
@@ -91,7 +101,11 @@ impl Workspace {
             }
             let range = number * span..number * span + data.len();
             join(&mut possible, range.clone());
-            if self.survey.is_rich(number) || self.search_pays(data, kernel) {
+            let is_as_before =
+                promising.last().is_some_and(|last: &Range<_>| last.end == range.start)
+                    && self.survey.is_like_the_last(number);
+            let is_sure = block.len() <= LONGEST_SMALL_BLOCK || self.survey.is_rich(number);
+            if is_sure || self.search_pays(data, is_as_before, kernel) {
                 join(&mut promising, range);
             }
         }
@@ -105,11 +119,15 @@ impl Workspace {
         routes
     }
 
-    /// Whether matches beat the best shape on a few slices of `data`.
-    fn search_pays(&mut self, data: &[u8], kernel: Kernel) -> bool {
+    /// Whether matches beat the best shape on a few slices of `data`. Bytes that have no shape need
+    /// no trial if they are like some that passed.
+    fn search_pays(&mut self, data: &[u8], is_as_before: bool, kernel: Kernel) -> bool {
         let sample = slices(data, SEARCH_TRIAL);
         let guess = Guess::new(&sample, kernel);
         let (shape, bits) = guess.best();
+        if is_as_before && shape == Shape::PLAIN {
+            return true;
+        }
         let bits = bits * sample.len() as u64 / guess.len() as u64;
         let bonus = if shape == Shape::PLAIN { 0 } else { bits / NUMBERS_BONUS };
         // Constant data costs nothing either way, and a search spares its copy among the literals.
@@ -121,7 +139,7 @@ impl Workspace {
         let sequences = &mut self.sequences;
         self.searcher.parse(
             (sample, &Route::whole(sample.len())),
-            Search::Quick,
+            Search::Greedy,
             kernel,
             sequences,
         );

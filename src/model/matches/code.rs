@@ -2,6 +2,8 @@
 
 use std::hint::select_unpredictable;
 
+use crate::entropy::cost::floor_log2;
+
 /// Lengths below this are their own codes.
 pub(super) const DIRECT_LENGTHS: usize = 32;
 /// The bits after the leading one that the code of a longer length holds.
@@ -25,7 +27,7 @@ pub(super) struct Coded {
 /// Returns it with the count of bits that it leaves out.
 #[inline(always)]
 fn bucket(value: u32, mantissa: u32) -> (u32, u32) {
-    let extra_bits = (value >> mantissa | 1).ilog2();
+    let extra_bits = floor_log2(value >> mantissa | 1);
     ((extra_bits << mantissa) + (value >> extra_bits), extra_bits)
 }
 
@@ -115,7 +117,16 @@ impl Recent {
         select_unpredictable(offset == self.0[0], 0, name)
     }
 
-    /// Brings to the front the offset with this name or code, which is `new` unless it is recent.
+    /// Brings `offset` to the front, and returns the name that it had.
+    #[inline(always)]
+    pub fn remember(&mut self, offset: u32) -> u32 {
+        let (name, [first, second, third]) = (self.name(offset), self.0);
+        let third = select_unpredictable((offset == first) | (offset == second), third, second);
+        self.0 = [offset, select_unpredictable(offset == first, second, first), third];
+        name
+    }
+
+    /// Brings to the front the offset with this code, which is `new` unless it is recent.
     #[inline(always)]
     pub fn promote(&mut self, name: u32, new: u32) -> u32 {
         let [first, second, third] = self.0;

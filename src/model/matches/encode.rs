@@ -1,28 +1,33 @@
 //! Writes a parse as a node.
 
-use super::{FEW_MATCHES, Sequences};
+use super::{FEW_MATCHES, MATCHES, Sequences};
+use crate::entropy::cost;
 use crate::error::Result;
 use crate::model::parts;
-use crate::plan::tuning::{SHORTEST_STRETCH, STREAMS_OVERHEAD};
+use crate::plan::tuning::{PATTERN_SHARE, SHORTEST_STRETCH};
 use crate::plan::{Input, Origin, Planner};
 
+/// Appends the node. Returns the bits that models saved on codes which follow a pattern.
 pub(super) fn write(
     planner: &mut Planner,
     input: &Input,
     sequences: &mut Sequences,
     out: &mut Vec<u8>,
-) -> Result<()> {
+) -> Result<u64> {
     let (start, is_hurried) = (out.len(), input.length > input.level.hurried_above);
     sequences.write_if_few(out);
-    let middle = out.len();
-    if middle == start
-        || 8 * (middle - start) as u64 >= STREAMS_OVERHEAD + sequences.cost(planner.kernel)
-    {
+    let (middle, mut order) = (out.len(), 0);
+    if middle == start || sequences.tables_may_beat(8 * (middle - start) as u64, planner.kernel) {
         sequences.write_header(planner.kernel, out);
         let mut guide = None;
         for codes in [&sequences.run_codes, &sequences.offset_codes, &sequences.length_codes] {
-            let codes = input.child(FEW_MATCHES, Origin::Stream, codes);
-            planner.code(&codes.clone().guided(guide).hurried(is_hurried), out)?;
+            let codes =
+                child(input, MATCHES, Origin::Stream, codes).guided(guide).hurried(is_hurried);
+            let (node, kernel) = (out.len(), planner.kernel);
+            planner.code(&codes, out)?;
+            let plain = codes.scale(cost::entropy(&kernel.count(codes.sample()), kernel));
+            let saved = plain.saturating_sub(8 * (out.len() - node) as u64);
+            order += if saved > plain / PATTERN_SHARE { saved } else { 0 };
             guide = Some(codes.data);
         }
         let fixed_codes_win = middle > start && middle - start <= out.len() - middle;
@@ -30,12 +35,19 @@ pub(super) fn write(
     }
 
     let origin = if input.origin == Origin::Block { Origin::Stretch } else { input.origin };
-    let literals = input.child(FEW_MATCHES, origin, &sequences.literals);
+    let literals = child(input, FEW_MATCHES, origin, &sequences.literals);
     match stretches(sequences, is_hurried)[..] {
         [_, _, ..] if origin == Origin::Stream => planner.code(&literals, out),
         [(_, is_hurried)] => planner.code(&literals.hurried(is_hurried), out),
         ref stretches => parts::write_stretches(planner, &literals, stretches, out),
-    }
+    }?;
+    Ok(order)
+}
+
+/// The streams of a block's matches may have matches of their own, but those may not.
+fn child<'c>(input: &Input, method: u8, origin: Origin, data: &'c [u8]) -> Input<'c> {
+    let child = input.child(method, origin, data);
+    if input.origin == Origin::Block { child.open_to_parent() } else { child }
 }
 
 /// The literals, and whether each stretch of them is hurried. Long ones that the search passed over

@@ -28,7 +28,10 @@ pub(super) fn encode(sequences: &[Sequence], out: &mut Vec<u8>) {
     let run_order = best_order(0, |order| runs.clone().map(|run| golomb_bits(run, order)).sum());
     let length_order =
         best_order(0, |order| lengths.clone().map(|length| golomb_bits(length, order)).sum());
-    let offset_order = best_order(4, |order| {
+    // The best order is near the mean logarithm, so the search starts just below that.
+    let logs: u32 = offsets.clone().map(|(offset, _)| (offset | 1).ilog2()).sum();
+    let least = (logs / sequences.len() as u32).clamp(5, 1 << ORDER_BITS) - 1;
+    let offset_order = best_order(least, |order| {
         let mut total = 0;
         offsets.clone().for_each(|offset| put_below(offset, order, |_, bits| total += bits));
         total

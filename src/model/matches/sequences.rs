@@ -2,11 +2,27 @@
 
 use std::ops::Range;
 
-use super::code::{Coded, OffsetCode, Recent, code_length};
+use super::code::{Coded, DIRECT_LENGTHS, OffsetCode, RECENT, Recent, code_length};
 use super::{MATCHES, Match, SHORTEST, few};
 use crate::arch::Kernel;
 use crate::entropy::bits::{BitWriter, put_length};
 use crate::entropy::cost;
+use crate::plan::tuning::{FEWEST_FOR_TABLES, RECENT_WEIGHT, STREAMS_OVERHEAD};
+
+/// A match and where it starts.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Found {
+    at: u32,
+    length: u32,
+    offset: u32,
+}
+
+impl Found {
+    #[inline(always)]
+    pub fn new(at: usize, Match { length, offset }: Match) -> Self {
+        Self { at: at as u32, length: length as u32, offset: offset as u32 }
+    }
+}
 
 /// The parse of a block so far.
 #[derive(Default)]
@@ -59,37 +75,51 @@ impl Sequences {
         self.literals.len() + at - self.end
     }
 
-    /// Adds a match at `at`, and the literals since the last.
-    #[inline(always)]
-    pub fn push(&mut self, block: &[u8], at: usize, Match { length, offset }: Match) {
-        let (run, kept) = (at - self.end, self.literals.len());
-        if self.first.len() < few::MOST {
-            self.first.push((run, Match { length, offset }));
-        }
-        // Most runs are short, and a copy of a fixed size is far quicker.
-        match block[self.end..].first_chunk::<16>() {
-            Some(ahead) if run <= 16 => {
-                self.literals.extend_from_slice(ahead);
-                self.literals.truncate(kept + run);
-            }
-            _ => self.literals.extend_from_slice(&block[self.end..at]),
-        }
-        let (run, coded) = (self.keep_extra(run), self.keep_extra(length - SHORTEST));
-        self.run_codes.push(run);
-        self.length_codes.push(coded);
-        let name = self.recent.name(offset as u32);
-        self.recent.promote(name, offset as u32);
-        self.names.push(name);
-        self.end = at + length;
-    }
-
-    #[inline(always)]
-    fn keep_extra(&mut self, length: usize) -> u8 {
-        let coded = code_length(length);
-        if coded.extra_bits > 0 {
-            self.long_lengths.push(coded);
-        }
-        coded.code
+    /// Adds matches, and the literals before each.
+    #[inline(never)]
+    pub(super) fn extend(&mut self, block: &[u8], matches: &[Found], kernel: Kernel) {
+        /// Most runs are shorter, and a copy of a fixed size is far quicker.
+        const STRIDE: usize = 32;
+        let (mut end, mut kept, mut recent, known) =
+            (self.end, self.literals.len(), self.recent, self.names.len());
+        let Some(last) = matches.last() else { return };
+        let matched: u32 = matches.iter().map(|found| found.length).sum();
+        self.literals.resize(kept + (last.at + last.length - matched) as usize - end + STRIDE, 0);
+        self.run_codes.resize(known + matches.len(), 0);
+        self.length_codes.resize(known + matches.len(), 0);
+        self.names.extend(matches.iter().map(|found| recent.remember(found.offset)));
+        let (literals, long_lengths) = (&mut self.literals[..], &mut self.long_lengths);
+        let codes = self.run_codes[known..].iter_mut().zip(&mut self.length_codes[known..]);
+        let mut before = end;
+        self.first.extend(matches.iter().take(few::MOST - self.first.len()).map(|found| {
+            let (run, length) = (found.at as usize - before, found.length as usize);
+            before += run + length;
+            (run, Match { length, offset: found.offset as usize })
+        }));
+        (self.end, kept) = kernel.vectorise(
+            #[inline(always)]
+            move || {
+                for (found, (run_code, length_code)) in matches.iter().zip(codes) {
+                    let (run, length) = (found.at as usize - end, found.length as usize - SHORTEST);
+                    match block.get(end..end + STRIDE) {
+                        Some(ahead) if run <= STRIDE => {
+                            literals[kept..kept + STRIDE].copy_from_slice(ahead)
+                        }
+                        _ => literals[kept..kept + run].copy_from_slice(&block[end..end + run]),
+                    }
+                    (*run_code, *length_code) = (run as u8, length as u8);
+                    if run | length >= DIRECT_LENGTHS {
+                        let coded = [code_length(run), code_length(length)];
+                        [*run_code, *length_code] = coded.map(|coded| coded.code);
+                        long_lengths.extend(coded.into_iter().filter(|coded| coded.extra_bits > 0));
+                    }
+                    (end, kept) = (end + run + length + SHORTEST, kept + run);
+                }
+                (end, kept)
+            },
+        );
+        self.literals.truncate(kept);
+        self.recent = recent;
     }
 
     /// Adds the literals after the last match.
@@ -104,14 +134,19 @@ impl Sequences {
         }
     }
 
+    /// Whether streams might take fewer than the `bits` of fixed codes.
+    pub fn tables_may_beat(&self, bits: u64, kernel: Kernel) -> bool {
+        let recent = self.names.iter().filter(|&&name| name < RECENT as u32).count();
+        self.names.len() + RECENT_WEIGHT * recent >= FEWEST_FOR_TABLES
+            && STREAMS_OVERHEAD + self.cost(kernel) <= bits
+    }
+
     /// The estimated bits of all but the literals, leaving out most of the tables.
     pub fn cost(&self, kernel: Kernel) -> u64 {
         let streams = [&self.run_codes, &self.length_codes];
         let streams = streams.map(|data| cost::entropy(&kernel.count(data), kernel));
         let extra: u64 = self.long_lengths.iter().map(|coded| u64::from(coded.extra_bits)).sum();
-        streams.iter().sum::<u64>()
-            + extra
-            + offset_cost(&self.names, OffsetCode::COARSE, 1, kernel)
+        streams.iter().sum::<u64>() + extra + offset_cost(&self.names, OffsetCode::COARSE, kernel)
     }
 
     /// Appends all of the node but its children.
@@ -139,27 +174,34 @@ impl Sequences {
 /// Fills `codes`, and appends the extra bits after their length.
 #[inline(always)]
 fn write_offsets(names: &[u32], offsets: OffsetCode, codes: &mut [u8], out: &mut Vec<u8>) {
-    let mut bits = 0;
-    for (code, &name) in codes.iter_mut().zip(names) {
-        let coded = offsets.code(name);
-        *code = coded.code;
-        bits += coded.extra_bits;
+    const BATCH: usize = 256;
+    let (start, mut pending, mut pending_bits) = (out.len(), 0u64, 0);
+    let (mut extras, mut widths, mut bytes) = ([0; BATCH], [0; BATCH], [0; 4 * BATCH + 8]);
+    for (names, codes) in names.chunks(BATCH).zip(codes.chunks_mut(BATCH)) {
+        for (((&name, code), extra), width) in
+            names.iter().zip(codes).zip(&mut extras).zip(&mut widths)
+        {
+            Coded { code: *code, extra: *extra, extra_bits: *width } = offsets.code(name);
+        }
+        if names.len() < BATCH {
+            (extras[names.len()], widths[names.len()]) = (0, 0);
+        }
+        // Two fit a word. Storing all of it each time spares a branch that could not be predicted.
+        let (mut at, pairs) = (0, extras.as_chunks().0.iter().zip(widths.as_chunks().0));
+        for (&[first, second], &[shift, width]) in pairs.take(names.len().div_ceil(2)) {
+            pending |= (u64::from(first) | u64::from(second) << shift) << pending_bits;
+            pending_bits += shift + width;
+            bytes[at % (4 * BATCH)..][..8].copy_from_slice(&pending.to_le_bytes());
+            at += pending_bits as usize / 8;
+            (pending, pending_bits) = (pending >> (pending_bits & !7), pending_bits & 7);
+        }
+        out.extend_from_slice(&bytes[..at]);
     }
-    put_length(out, bits.div_ceil(8) as usize);
-    // Storing a whole word each time spares a branch that could not be predicted.
-    let (mut at, end) = (out.len(), out.len() + bits.div_ceil(8) as usize);
-    out.resize(end + 8, 0);
-    let (bytes, mut pending, mut pending_bits) = (&mut out[..], 0u64, 0);
-    for &name in names {
-        let coded = offsets.code(name);
-        pending |= u64::from(coded.extra) << pending_bits;
-        pending_bits += coded.extra_bits;
-        bytes[at..at + 8].copy_from_slice(&pending.to_le_bytes());
-        at += pending_bits as usize / 8;
-        pending >>= pending_bits & !7;
-        pending_bits &= 7;
-    }
-    out.truncate(end);
+    out.extend((pending_bits > 0).then_some(pending as u8));
+    let length = out.len() - start;
+    put_length(out, length);
+    let prefix = out.len() - start - length;
+    out[start..].rotate_right(prefix);
 }
 
 /// The code that suits these names of offsets, judged on a few thousand of them.
@@ -167,21 +209,27 @@ pub(super) fn best_offset_code(names: &[u32], kernel: Kernel) -> OffsetCode {
     if names.len() < 256 {
         return OffsetCode::COARSE;
     }
-    let step = (names.len() / 4096) | 1;
+    let sample: Vec<u32> = names.iter().step_by((names.len() / 4096) | 1).copied().collect();
     [(0, 0), (2, 0), (3, 0), (1, 2), (0, 3)]
         .map(|(high, low)| OffsetCode { high, low })
         .into_iter()
-        .min_by_key(|&offsets| offset_cost(names, offsets, step, kernel))
+        .min_by_key(|&offsets| offset_cost(&sample, offsets, kernel))
         .unwrap_or(OffsetCode::COARSE)
 }
 
-/// The estimated bits of one offset in every `step`, table included.
-fn offset_cost(names: &[u32], offsets: OffsetCode, step: usize, kernel: Kernel) -> u64 {
-    let (mut counts, mut extra) = ([0; 256], 0);
-    for &name in names.iter().step_by(step) {
-        let coded = offsets.code(name);
-        counts[usize::from(coded.code)] += 1;
-        extra += u64::from(coded.extra_bits);
-    }
-    extra + cost::segment(&counts, kernel)
+/// The estimated bits of these offsets, table included.
+fn offset_cost(names: &[u32], offsets: OffsetCode, kernel: Kernel) -> u64 {
+    let mut codes = vec![0; names.len()];
+    let extra = kernel.vectorise(
+        #[inline(always)]
+        || {
+            let mut extra = 0;
+            for (code, coded) in codes.iter_mut().zip(names.iter().map(|&name| offsets.code(name)))
+            {
+                (*code, extra) = (coded.code, extra + coded.extra_bits);
+            }
+            extra
+        },
+    );
+    u64::from(extra) + cost::segment(&kernel.count(&codes), kernel)
 }

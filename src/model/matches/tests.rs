@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use super::sequences::Found;
 use super::{Match, Sequences};
 use crate::model::BlockDecoder;
 use crate::node::STORED;
@@ -26,13 +27,13 @@ fn random_nodes(random: &mut Rng, count: usize) -> (Vec<u8>, [Vec<u8>; 2]) {
         let offset = [recent, near, random.usize(1..=block.len())][random.usize(..3)];
         let found = Match { length: 2 + number(random), offset };
         offsets.push(offset);
-        matches.push((block.len(), found));
+        matches.push(Found::new(block.len(), found));
         (0..found.length).for_each(|_| block.push(block[block.len() - offset]));
     }
     (0..number(random)).for_each(|_| block.push(random.u8(..)));
 
     let mut sequences = Sequences::default();
-    matches.into_iter().for_each(|(at, found)| sequences.push(&block, at, found));
+    matches.chunks(100).for_each(|batch| sequences.extend(&block, batch, Kernel::best()));
     sequences.finish(&block);
     let store = |data: &[u8], body: &mut Vec<u8>| body.extend([STORED].iter().chain(data));
     let (mut few, mut streams) = (Vec::new(), Vec::new());

@@ -1,12 +1,19 @@
 //! Offers the shapes that a guess favours.
 
+use super::guess::seems_numeric;
 use super::{Guess, PLANES, Shape, Transform};
 use crate::error::Result;
-use crate::plan::tuning::{PLANES_TIME, SHORTEST_FOR_PLANES};
+use crate::plan::tuning::{LONGEST_UNGUESSED, PLANES_TIME, SHORTEST_FOR_PLANES};
 use crate::plan::{Bid, Effort, Input, Origin, Planner};
 
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     if input.origin == Origin::Stream || input.data.len() < SHORTEST_FOR_PLANES {
+        return Vec::new();
+    }
+    if input.length <= LONGEST_UNGUESSED
+        && input.level.effort < Effort::Utmost
+        && !seems_numeric(input.data, planner.kernel)
+    {
         return Vec::new();
     }
     let guess = Guess::new(input.sample(), planner.kernel);

@@ -6,7 +6,9 @@ use super::{Shape, Transform};
 use crate::arch::Kernel;
 use crate::entropy::cost::sampled_entropy as bits;
 use crate::plan::slices;
-use crate::plan::tuning::{GUESSING_ERROR, LEAST_GAIN, NOISE_QUARTERS, SAMPLE_SIZES};
+use crate::plan::tuning::{
+    CLOSENESS_SHARE, GUESSING_ERROR, LEAST_GAIN, NOISE_QUARTERS, SAMPLE_SIZES,
+};
 use crate::symbols::add_counts;
 
 /// A few kilobytes from across some data.
@@ -97,7 +99,9 @@ impl<'a> Guess<'a> {
             let float = self.shape(width, Transform::Float);
             best = std::cmp::min_by_key(best, (float, self.cost(float)), |&(_, cost)| cost);
         }
-        best = better(best, self.shape(width, Transform::Delta), GUESSING_ERROR);
+        // Plain bytes bid for themselves, so a rival to them needs no margin.
+        let margin = if width == 1 { u64::MAX } else { GUESSING_ERROR };
+        best = better(best, self.shape(width, Transform::Delta), margin);
         // Channels that look alike, as in stereo sound, show their width only in their deltas.
         if !self.is_like_floats(best.0) {
             for other in [1, 2, 4, 8].into_iter().filter(|&other| other != width) {
@@ -106,4 +110,31 @@ impl<'a> Guess<'a> {
         }
         best
     }
+}
+
+/// Whether bytes are not text, and are closer an element apart than when unrelated. It is far
+/// quicker than a guess.
+pub(super) fn seems_numeric(data: &[u8], kernel: Kernel) -> bool {
+    /// A lag that no width divides.
+    const UNRELATED: usize = 11;
+    /// Bytes further apart than this say nothing of each other.
+    const FAR: u8 = 32;
+    kernel.vectorise(
+        #[inline(always)]
+        || {
+            if data.iter().fold(true, |is_ascii, byte| is_ascii & (b'\t'..=b'~').contains(byte)) {
+                return false;
+            }
+            let mut distances = [1, 2, 4, 8, UNRELATED].map(|lag| lag as u32);
+            for distance in &mut distances {
+                let pairs = data[UNRELATED..].iter().zip(&data[UNRELATED - *distance as usize..]);
+                *distance = 0;
+                for (&a, &b) in pairs {
+                    *distance += u32::from(a.wrapping_sub(b).min(b.wrapping_sub(a)).min(FAR));
+                }
+            }
+            let [near @ .., unrelated] = distances;
+            near.iter().any(|&distance| distance < unrelated - unrelated / CLOSENESS_SHARE)
+        },
+    )
 }

@@ -1,170 +1,255 @@
-//! Takes the best match at each position, unless the next position has a better one.
+//! Takes the best of the matches that start within a few bytes of the first.
+//!
+//! Each candidate is compared with the same 32 bytes and scored without a branch, since no branch
+//! on their lengths could be predicted. A *probe* then tries the candidates of the key that ends
+//! just past the best match: only those can be longer.
 
-use std::hint::select_unpredictable;
+use super::habits::Habits;
+use super::rows::{Rows, real_ways};
+use super::{Match, Sequences, Task, common_length, extend_back};
+use crate::arch::Kernel;
+use crate::arch::baseline::GLANCE;
+use crate::model::matches::code::{RECENT, Recent};
+use crate::model::matches::sequences::Found;
 
-use super::rows::{Rows, first_position};
-use super::{Match, Sequences, Task, WORD, common_length, extend_back, glance};
-use crate::model::matches::code::Recent;
+/// The positions from the parser's on whose candidates must be at hand.
+const REACH: usize = 24;
+/// A match that starts later leaves room for another before it, so the two are no rivals.
+const LATEST_START: i64 = 2;
+/// The matches that are handed over at a time.
+const BATCH: usize = 128;
 
-/// What a matched byte is taken to save, in bits.
-const BYTE_BITS: i64 = 5;
-/// The least that a match is taken to cost, besides the bits of its offset.
-pub(super) const LEAST_MATCH_BITS: i64 = 4;
-/// What the latest offset is taken to cost. Each older one costs a bit more.
-const RECENT_BITS: u32 = 2;
-// No match of one byte may seem to save anything, since the format has none.
-const _: () = assert!(BYTE_BITS <= LEAST_MATCH_BITS + RECENT_BITS as i64);
-/// How much more a later match must save, for the literal that it leaves.
-const DELAY_BITS: i64 = 2;
+/// A match within a glance, packed so that scores add up and one comparison picks the better: the
+/// eighths of a bit that it saves, then its end, its start and its nearness.
+type Choice = i64;
+const SAVING: u32 = 40;
+const END: u32 = 32;
+const START: u32 = 24;
+const FARTHEST: Choice = (1 << START) - 1;
 
-/// A match that saves this much is taken at once.
-const PATIENCE: i64 = 256;
-/// The most literals that one glance passes over, leaving some of it for the positions after.
-const STRIDE: u32 = 24;
+/// The terms of a [`Choice`], by the counts of zeros that give them.
+struct Scores {
+    ends: [Choice; GLANCE + 1],
+    starts: [Choice; GLANCE + 1],
+    offsets: [Choice; GLANCE + 1],
+    habits: Habits,
+}
 
-/// The bits that a match saves, its length and its offset, packed so that one comparison picks the
-/// better of two.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Choice(i64);
-
-impl Choice {
-    const NONE: Self = Self(0);
-    /// Longer matches count as this long.
-    const LONGEST: usize = 0xFFFF;
-
-    #[inline(always)]
-    fn new(length: usize, offset: usize, offset_bits: u32) -> Self {
-        let length = length.min(Self::LONGEST) as i64;
-        let saving = BYTE_BITS * length - i64::from(offset_bits);
-        Self((saving << 40) + (length << 24) + (0xFF_FFFF - offset as i64))
-    }
-
-    #[inline(always)]
-    fn saving(self) -> i64 {
-        self.0 >> 40
-    }
-
-    #[inline(always)]
-    fn found(self) -> Match {
-        Match {
-            length: (self.0 >> 24) as usize & Self::LONGEST,
-            offset: !self.0 as usize & 0xFF_FFFF,
+impl Scores {
+    fn new(habits: Habits) -> Self {
+        let Habits { byte, delay, match_cost, .. } = habits;
+        let terms = |term: &dyn Fn(i64) -> Choice| std::array::from_fn(|zeros| term(zeros as i64));
+        Self {
+            ends: terms(&|end| (byte * end - match_cost) << SAVING | end << END | FARTHEST),
+            starts: terms(&|zeros| match 32 - zeros {
+                start @ ..=LATEST_START => (-(byte + delay) * start) << SAVING | start << START,
+                _ => -1 << (SAVING + 16),
+            }),
+            offsets: terms(&|zeros| (8 * (zeros - 32)) << SAVING),
+            habits,
         }
     }
 }
 
-/// Parses with `TRIES` candidates at a time. If it `IS_GREEDY`, the next position is tried only
-/// with recent offsets. A match must save more than `match_bits`.
-pub(super) fn parse<const WIDTH: usize, const TRIES: usize, const IS_GREEDY: bool>(
+/// The bytes at the parser's position, and all before them.
+struct Glance<'a> {
+    data: &'a [u8],
+    at: usize,
+    /// The data up to the end of the glance, or none if that is past its end.
+    before: &'a [u8],
+    bytes: [u8; GLANCE],
+    kernel: Kernel,
+}
+
+impl<'a> Glance<'a> {
+    #[inline(always)]
+    fn new(data: &'a [u8], at: usize, kernel: Kernel) -> Self {
+        let before = data.get(..at + GLANCE).unwrap_or_default();
+        Self { data, at, before, bytes: *before.last_chunk().unwrap_or(&[0; GLANCE]), kernel }
+    }
+
+    /// A bit for each byte that equals the one `offset` before it.
+    #[inline(always)]
+    fn equal(&self, offset: u32) -> u32 {
+        let earlier = self.before.len().checked_sub(offset as usize + GLANCE);
+        match earlier.and_then(|from| self.before[from..].first_chunk()) {
+            Some(earlier) => self.kernel.equal(earlier, &self.bytes),
+            None => equal_near_an_end(self.data, self.at, offset as usize),
+        }
+    }
+
+    /// The match at `offset` that reaches the byte at `place`, with nothing charged for its offset.
+    #[inline(always)]
+    fn score(&self, offset: u32, place: usize, scores: &Scores) -> Choice {
+        let (unequal, earlier) = (!self.equal(offset), (1 << place) - 1);
+        scores.ends[(unequal & !earlier).trailing_zeros() as usize]
+            + scores.starts[(unequal & earlier).leading_zeros() as usize]
+            - Choice::from(offset)
+    }
+
+    /// The best of the `offsets` that were met at `place`.
+    #[inline(always)]
+    fn best<const WAYS: usize>(
+        &self,
+        offsets: &[u32; WAYS],
+        place: usize,
+        scores: &Scores,
+        mut best: Choice,
+    ) -> Choice {
+        // In a narrow row, trying every way is quicker than a branch on which are real.
+        let mut ways = if WAYS > 4 { real_ways(offsets) } else { (1 << WAYS) - 1 };
+        while ways != 0 {
+            let offset = offsets[ways.trailing_zeros() as usize % WAYS];
+            best = best.max(
+                self.score(offset, place, scores) + scores.offsets[offset.leading_zeros() as usize],
+            );
+            ways &= ways - 1;
+        }
+        best
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn equal_near_an_end(data: &[u8], at: usize, offset: usize) -> u32 {
+    let places = offset.max(at)..data.len().min(at + GLANCE);
+    places.fold(0, |equal, place| {
+        equal | u32::from(data[place] == data[place - offset]) << (place - at)
+    })
+}
+
+/// Parses with the candidates of a `WINDOW` of positions, and of so many `PROBES`. Without probes,
+/// only the latest offset is tried again.
+pub(super) fn parse<const WAYS: usize, const WINDOW: usize, const PROBES: usize>(
     task: &Task,
-    match_bits: i64,
-    mut rows: Rows<WIDTH>,
+    (table, most_log): (&mut Vec<u32>, u32),
+    habits: Habits,
     out: &mut Sequences,
 ) {
+    let mut rows = Rows::<WAYS>::new(table, task.block, (most_log, habits.key), task.kernel);
+    let scores = Scores::new(habits);
     task.run(out, |data, start, out| {
-        task.kernel.vectorise(
+        task.kernel.specialise(
             #[inline(always)]
-            || parse_range::<WIDTH, TRIES, IS_GREEDY>(data, start, match_bits, &mut rows, out),
+            |kernel| {
+                parse_range::<WAYS, WINDOW, PROBES>((data, start), &mut rows, &scores, kernel, out)
+            },
         );
     });
 }
 
 #[inline(always)]
-fn parse_range<const WIDTH: usize, const TRIES: usize, const IS_GREEDY: bool>(
-    data: &[u8],
-    start: usize,
-    match_bits: i64,
-    rows: &mut Rows<WIDTH>,
+fn parse_range<const WAYS: usize, const WINDOW: usize, const PROBES: usize>(
+    (data, mut at): (&[u8], usize),
+    rows: &mut Rows<WAYS>,
+    scores: &Scores,
+    kernel: Kernel,
     out: &mut Sequences,
 ) {
-    let (mut at, mut floor, limit) = (start, start, data.len().saturating_sub(WORD));
-    while at < limit {
-        // Literals are passed over by the bit, with no branch for each.
-        let recent = out.recent;
-        let mut recurring = recurring(data, at, recent);
-        let passed =
-            rows.hopeless(data, at).min((recurring | 1 << STRIDE).trailing_zeros() as usize);
-        (at, recurring) = (at + passed, recurring >> passed);
-        if at >= limit {
-            break;
+    let (recents, reach) = if PROBES > 0 {
+        (RECENT, REACH)
+    } else {
+        (scores.habits.watched.clamp(1, 3), WINDOW.max(3))
+    };
+    let (mut floor, mut recent) = (at, out.recent);
+    let (mut batch, mut count) = ([Found::default(); BATCH], 0);
+    while at < data.len() {
+        if at + reach >= rows.next {
+            rows.advance(at);
         }
-        let mut choice = best_new::<WIDTH, TRIES>(data, at, rows);
-        if recurring & 1 != 0 {
-            choice = choice.max(best_recent(data, at, recent));
+        // Literals are passed over by the bit, up to a candidate or three bytes at the last offset.
+        let (glance, mut starts) = (Glance::new(data, at, kernel), rows.hopeful(at, kernel));
+        for &offset in recent.0.iter().take(scores.habits.watched) {
+            let equal = glance.equal(offset);
+            starts |= equal & equal >> 1 & equal >> 2;
         }
-        if choice.saving() <= match_bits {
+        at += (starts | 1 << 30).trailing_zeros() as usize;
+        if at + reach >= rows.next {
+            at = at.min(rows.next);
+            continue;
+        }
+
+        let (glance, offsets, mut best) =
+            (Glance::new(data, at, kernel), &rows.offsets(at)[..reach], 0);
+        for (age, &offset) in (0..).zip(&recent.0[..recents]) {
+            let cost = (scores.habits.recent_cost + 8 * age) << SAVING;
+            best = best.max(glance.score(offset, LATEST_START as usize, scores) - cost);
+        }
+        for place in 0..WINDOW {
+            best = glance.best(&offsets[place], place, scores, best);
+        }
+        if best >> SAVING == 0 {
             at += 1;
             continue;
         }
-        while at + 1 < limit && choice.saving() < PATIENCE {
-            let mut later =
-                if IS_GREEDY { Choice::NONE } else { best_new::<WIDTH, TRIES>(data, at + 1, rows) };
-            recurring >>= 1;
-            if recurring & 1 != 0 {
-                later = later.max(best_recent(data, at + 1, recent));
-            }
-            if later.saving() <= choice.saving() + DELAY_BITS {
-                break;
-            }
-            (at, choice) = (at + 1, later);
+        let field = |best: Choice, field: u32| usize::from((best >> field) as u8);
+        let probe = (field(best, END) + 1)
+            .saturating_sub(scores.habits.key)
+            .max(WINDOW)
+            .min(REACH - PROBES);
+        for place in probe..probe + PROBES {
+            best = glance.best(&offsets[place], place, scores, best);
         }
-        let mut found = choice.found();
-        if found.length == Choice::LONGEST {
-            found.length = common_length(data, at - found.offset, at);
+
+        let (start, end) = (field(best, START), field(best, END));
+        let mut found = Match { length: end - start, offset: (!best & FARTHEST) as usize };
+        at += start;
+        if end == GLANCE {
+            found = longest(data, at, found.offset, recent, rows, &scores.habits);
         }
         extend_back(data, floor, &mut at, &mut found);
-        out.push(data, at, found);
+        batch[count % BATCH] = Found::new(at, found);
+        count += 1;
+        if count == BATCH {
+            out.extend(data, &batch, kernel);
+            count = 0;
+        }
+        recent.remember(found.offset as u32);
         at += found.length;
         floor = at;
     }
+    out.extend(data, &batch[..count], kernel);
 }
 
-/// A bit for each position from `at` where three bytes may match at a recent offset.
-#[inline(always)]
-fn recurring(data: &[u8], at: usize, recent: Recent) -> u32 {
-    recent.0.iter().fold(0, |starts, &offset| {
-        let equal = glance(data, at.wrapping_sub(offset as usize), at).unwrap_or(u32::MAX);
-        starts | equal & equal >> 1 & equal >> 2
-    })
-}
-
-#[inline(always)]
-fn best_recent(data: &[u8], at: usize, recent: Recent) -> Choice {
-    let mut best = Choice::NONE;
-    for (place, offset) in (0..).zip(recent.0) {
-        if let Some(from) = at.checked_sub(offset as usize) {
-            best = best.max(Choice::new(
-                common_length(data, from, at),
-                offset as usize,
-                RECENT_BITS + place,
-            ));
-        }
-    }
-    best
-}
-
-#[inline(always)]
-fn best_new<const WIDTH: usize, const TRIES: usize>(
+/// The best match at `at`, where the one at `offset` is too long for a glance to judge.
+#[inline(never)]
+fn longest<const WAYS: usize>(
     data: &[u8],
     at: usize,
-    rows: &mut Rows<WIDTH>,
-) -> Choice {
-    let (row, mut places) = rows.candidates(data, at);
-    let mut best = Choice::NONE;
-    if places == 0 {
-        return best;
-    }
-    for _ in 0..TRIES {
-        let from = first_position(row, places);
-        let offset = at - from;
-        best =
-            best.max(Choice::new(common_length(data, from, at), offset, (2 * offset + 1).ilog2()));
-        let rest = places & (places - 1);
-        if TRIES > 4 && rest == 0 {
+    offset: usize,
+    recent: Recent,
+    rows: &Rows<WAYS>,
+    habits: &Habits,
+) -> Match {
+    let saving = |found: Match| {
+        let is_recent = recent.0.contains(&(found.offset as u32));
+        habits.byte * found.length as i64
+            - if is_recent { 0 } else { 8 * i64::from(found.offset.ilog2() + 1) }
+    };
+    let best_of = |best: Match, offsets: &[u32]| {
+        offsets.iter().map(|&offset| offset as usize).fold(best, |best, offset| {
+            let last = at + best.length - 1;
+            if offset == best.offset
+                || !(1..=at).contains(&offset)
+                || data[last] != data[last - offset]
+            {
+                return best;
+            }
+            std::cmp::max_by_key(
+                Match { length: common_length(data, at - offset, at), offset },
+                best,
+                |&found| saving(found),
+            )
+        })
+    };
+    let mut best = Match { length: common_length(data, at - offset, at), offset };
+    best = best_of(best_of(best, &recent.0), &rows.peek(at));
+    for _ in 0..WAYS.min(3) {
+        let before = best.length;
+        best = best_of(best, &rows.peek((at + before + 1).saturating_sub(habits.key).max(at)));
+        if best.length <= before {
             break;
         }
-        // With few tries, repeating the last is quicker than a branch on how many there are.
-        places = select_unpredictable(rest == 0, places, rest);
     }
     best
 }

@@ -4,6 +4,7 @@
 //! among the candidates that a finder, [`rows`] or [`tree`], remembers. Every table is sized for
 //! its block and cleared before it, and the work at each position is bounded.
 
+mod habits;
 mod lazy;
 mod priced;
 mod prices;
@@ -13,20 +14,21 @@ mod tree;
 
 use std::ops::Range;
 
-use self::lazy::LEAST_MATCH_BITS;
+use self::habits::Habits;
 use self::priced::Priced;
 use self::rows::Rows;
+use self::survey::KEY;
 pub(in crate::model) use self::survey::Survey;
 use self::tree::Tree;
+use super::sequences::Found;
 use super::{Match, Sequences};
 use crate::arch::Kernel;
 use crate::arch::baseline::{GLANCE, equal};
 use crate::plan::Search;
+use crate::plan::tuning::LONGEST_TINY_BLOCK;
 
 /// The bytes that are read at once. No match is sought that starts nearer the end.
 const WORD: usize = 8;
-/// In a block this short, few candidates and near offsets make a closer search worthwhile.
-const SHORT: usize = 64 << 10;
 /// An odd number with well-mixed bits: 2^64 over the golden ratio.
 const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
 
@@ -86,7 +88,9 @@ impl Task<'_> {
                     parse(&self.block[..range.end], range.start.max(1), out);
                     out.searched.push(first..out.literals_before(range.end));
                 }
-                Step::Take(at, found) => out.push(self.block, *at, *found),
+                Step::Take(at, found) => {
+                    out.extend(self.block, &[Found::new(*at, *found)], self.kernel)
+                }
             }
         }
         out.finish(self.block);
@@ -103,53 +107,39 @@ impl Searcher {
         out: &mut Sequences,
     ) {
         let (task, table) = (Task { block, steps: &route.steps, kernel }, &mut self.table);
-        let ((key, bits), length) = (habits(block, search), block.len());
-        let longest_key = if route.has_short_repeats { 5 } else { 6 };
-        let key = longest_key.min(key + u32::from(search == Search::Greedy));
+        let ranges = route.steps.iter().filter_map(|step| match step {
+            Step::Search(range) => Some(&block[range.clone()]),
+            Step::Take(..) => None,
+        });
+        let typical = ranges.max_by_key(|range| range.len()).unwrap_or(block);
+        let mut habits = Habits::of(block.len(), typical, search >= Search::Deep, kernel);
+        if route.has_short_repeats {
+            habits.key = habits.key.min(KEY as usize - 1);
+        }
+        // The rows of a tiny block are nearly empty.
+        let is_tiny = block.len() <= LONGEST_TINY_BLOCK && search < Search::Priced;
+        let search = if is_tiny && search > Search::Lazy { Search::Lazy } else { search };
+        // The ways of a row, the window, the probes, and the logarithm of the most entries.
         match search {
-            Search::Greedy => {
-                lazy::parse::<4, 2, true>(&task, bits, Rows::new(table, length, 16, key), out);
+            Search::Greedy => lazy::parse::<1, 3, 0>(&task, (table, 17), habits, out),
+            Search::Quick if habits.is_binary() => {
+                lazy::parse::<2, 2, 0>(&task, (table, 18), habits, out)
             }
-            Search::Quick => {
-                lazy::parse::<4, 2, false>(&task, bits, Rows::new(table, length, 17, key), out);
+            Search::Quick => lazy::parse::<2, 3, 0>(&task, (table, 18), habits, out),
+            Search::Lazy => lazy::parse::<2, 2, 1>(&task, (table, 18), habits, out),
+            Search::Thorough => lazy::parse::<4, 3, 1>(&task, (table, 19), habits, out),
+            Search::Deep if habits.is_binary() => {
+                lazy::parse::<16, 2, 0>(&task, (table, 20), habits, out)
             }
-            Search::Lazy => {
-                lazy::parse::<4, 4, false>(&task, bits, Rows::new(table, length, 17, key), out);
-            }
-            Search::Deep if length <= SHORT => {
-                lazy::parse::<32, 32, false>(&task, bits, Rows::new(table, length, 20, key), out);
-            }
-            Search::Deep => {
-                let rows = Rows::new(table, length, 20, key.min(5));
-                lazy::parse::<16, 16, false>(&task, bits, rows, out);
-            }
+            Search::Deep => lazy::parse::<8, 2, 1>(&task, (table, 20), habits, out),
             Search::Priced => {
-                self.priced.parse(&task, Rows::<16>::new(table, length, 21, key.min(5)), 1, out);
+                let rows =
+                    Rows::<16>::new(table, block, (21, habits.key.min(KEY as usize)), kernel);
+                self.priced.parse(&task, rows, 1, out);
             }
             Search::Exhaustive => self.priced.parse(&task, Tree::new(table, block), 2, out),
         }
     }
-}
-
-/// The bytes by which rows are found, and what a match is taken to cost besides its offset.
-///
-/// Programs have dear literals and gain from short matches. In text these rarely repay their
-/// offsets, and in a long text they crowd out the long ones.
-fn habits(block: &[u8], search: Search) -> (u32, i64) {
-    let sample = block.iter().step_by((block.len() / 1024) | 1);
-    let unlike_text =
-        sample.clone().filter(|byte| matches!(byte, 1..=8 | 14..=31 | 0xF8..)).count();
-    let per_thousand = 1000 * unlike_text / sample.len();
-    let key = match per_thousand {
-        8.. if block.len() <= SHORT && search >= Search::Deep => 3,
-        _ if block.len() <= SHORT => 4,
-        ..8 if block.len() > 512 << 10 => 6,
-        ..48 => 5,
-        _ => 4,
-    };
-    // A deep search would find a better match if there were one, so it takes more of the poor ones.
-    let text_bits = if search >= Search::Deep { 6 } else { 8 };
-    (key, if per_thousand < 8 && block.len() > 4 << 10 { text_bits } else { LEAST_MATCH_BITS })
 }
 
 /// Remembers positions, to offer them as matches. Each must have a [`WORD`] of data.
@@ -206,9 +196,23 @@ fn glance(data: &[u8], from: usize, at: usize) -> Option<u32> {
 /// Moves the start of the match at `at` back as far as it holds, but not before `floor`.
 #[inline(always)]
 fn extend_back(data: &[u8], floor: usize, at: &mut usize, found: &mut Match) {
-    while *at > floor.max(found.offset) && data[*at - 1] == data[*at - 1 - found.offset] {
-        *at -= 1;
-        found.length += 1;
+    let (offset, mut most) = (found.offset, at.saturating_sub(floor.max(found.offset)));
+    let mut step =
+        |at: &mut usize, bytes: usize| (*at, found.length) = (*at - bytes, found.length + bytes);
+    while *at >= offset + WORD {
+        let same =
+            (word(data, *at - WORD) ^ word(data, *at - WORD - offset)).leading_zeros() as usize / 8;
+        step(at, same.min(most));
+        if same.min(most) < WORD {
+            return;
+        }
+        most -= WORD;
+    }
+    for _ in 0..most {
+        if data[*at - 1] != data[*at - 1 - offset] {
+            break;
+        }
+        step(at, 1);
     }
 }
 

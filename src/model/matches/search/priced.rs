@@ -7,6 +7,7 @@ use super::prices::{Prices, Usage};
 use super::{Finder, Match, Sequences, Task, WORD, common_length, word};
 use crate::model::matches::SHORTEST;
 use crate::model::matches::code::Recent;
+use crate::model::matches::sequences::Found;
 
 /// A match this long is taken at once, which bounds the work at each position.
 pub(super) const LONG: usize = 256;
@@ -76,7 +77,9 @@ impl Priced {
                     usage = before.clone();
                     usage.add(chunk, start, &self.path, (out.end, out.recent));
                 }
-                self.path.iter().for_each(|&(at, found)| out.push(data, at, found));
+                let path: Vec<_> =
+                    self.path.iter().map(|&(at, found)| Found::new(at, found)).collect();
+                out.extend(data, &path, task.kernel);
                 (known, start) = (Some(usage), end);
             }
         });
@@ -190,7 +193,7 @@ impl Priced {
             self.settle(start, origin, place);
             self.path.push((at, long));
             state.run = 0;
-            state.recent.promote(state.recent.name(long.offset as u32), long.offset as u32);
+            state.recent.remember(long.offset as u32);
             place += long.length;
             origin = place;
             if place < count {
@@ -207,7 +210,7 @@ impl Priced {
             return State { run: before.run + 1, ..before };
         }
         let mut recent = self.states[place - length as usize].recent;
-        recent.promote(recent.name(offset), offset);
+        recent.remember(offset);
         State { run: 0, recent }
     }
 

@@ -48,8 +48,7 @@ impl Usage {
         };
         for &(at, Match { length, offset }) in path {
             count(end, at);
-            let name = recent.name(offset as u32);
-            recent.promote(name, offset as u32);
+            let name = recent.remember(offset as u32);
             self.runs[usize::from(code_length(at - end).code)] += 1;
             self.lengths[usize::from(code_length(length - SHORTEST).code)] += 1;
             self.offsets[usize::from(self.offset_code.code(name).code)] += 1;

@@ -10,7 +10,7 @@ use crate::arch::Kernel;
 
 const ROW: usize = 256;
 /// The bytes at an anchor that must recur for it to count.
-const KEY: u32 = 6;
+pub(super) const KEY: u32 = 6;
 /// The bytes at an anchor by which a repeat is found.
 const LONG_KEY: usize = 3 * WORD;
 /// The [`substance`] from which a repeat is no accident, whatever the alphabet.
@@ -96,6 +96,18 @@ impl Survey {
     /// Whether a span has enough repeats that pay for a search to be sure to gain.
     pub fn is_rich(&self, span: usize) -> bool {
         self.tallies[span].telling > self.tallies[span].anchors / 16
+    }
+
+    /// Whether keys recur about as often in a span as in the one before.
+    pub fn is_like_the_last(&self, span: usize) -> bool {
+        let (last, this) = (self.tallies[span.saturating_sub(1)], self.tallies[span]);
+        last.recurring.abs_diff(this.recurring) < this.recurring / 4
+    }
+
+    /// How many bytes lie in repeats that are no accident.
+    pub fn repeated(&self) -> usize {
+        let telling: usize = self.tallies.iter().map(|tally| ROW * tally.telling).sum();
+        telling + self.long.iter().map(|(_, found)| found.length).sum::<usize>()
     }
 
     /// The route that takes the long repeats of at least `shortest` bytes, and searches the rest of
