@@ -43,7 +43,7 @@ fn a_clear_winner_is_the_only_one_written() {
 #[test]
 fn a_broken_promise_lets_the_next_bid_in() {
     let bids =
-        vec![bid('a', (100, 0), 0, 700), bid('b', (500, 0), 0, 500), bid('c', (600, 0), 0, 1)];
+        vec![bid('a', (100, 0), 0, 700), bid('b', (500, 0), 0, 500), bid('c', (500, 0), 0, 1)];
     assert_eq!(outcome(bids, FREE), ('b', 500, "ab".into()));
 }
 
@@ -89,8 +89,12 @@ fn a_closer_look_may_bid_again_or_withdraw() {
     for (found, expected) in [(Some(400), "l"), (Some(600), "a"), (None, "a")] {
         assert_eq!(outcome(vec![look(found), bid('a', (500, 0), 0, 500)], FREE).2, expected);
     }
-    let late = vec![bid('a', (0, 0), 0, 500), look(None)];
-    assert_eq!(outcome(late, FREE), ('a', 500, "a".into()));
+    for (found, expected) in
+        [(None, ('a', 500, "ab".into())), (Some(400), ('l', 400, "abl".into()))]
+    {
+        let late = vec![bid('a', (0, 0), 0, 500), bid('b', (0, 0), 0, 501), look(found)];
+        assert_eq!(outcome(late, FREE), expected);
+    }
 }
 
 #[test]
