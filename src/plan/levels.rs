@@ -63,7 +63,7 @@ static LEVELS: [Level; 9] = {
         level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Lazy),       Some(Thorough),   None      ], LONGEST_UNPRESSED),
         level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Deep),       Some(Deep),       None      ], NEVER),
         level(8 * MIB, Heavy,    Balanced, [1, 4, 2],          [Some(Priced),     Some(Priced),     Some(Lazy)], NEVER),
-        level(8 * MIB, Utmost,   Smallest, [0, 0, 8],          [Some(Exhaustive), Some(Exhaustive), Some(Lazy)], NEVER),
+        level(8 * MIB, Utmost,   Smallest, [0, 0, 4],          [Some(Exhaustive), Some(Exhaustive), Some(Lazy)], NEVER),
     ]
 };
 

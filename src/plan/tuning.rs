@@ -52,6 +52,13 @@ pub const FINEST_SEGMENT: usize = 1 << 10;
 /// so many bytes of its stream, up to [`MOST_TABLE_TOLL`].
 pub const BYTES_PER_TOLL_BIT: usize = 2048;
 pub const MOST_TABLE_TOLL: u64 = 128;
+/// Counting noise takes longer than all else that is done to it. A long stream that looks like
+/// noise is stored if so many bytes of each page would shrink by less than [`NOISE_SHARE`].
+pub const SHORTEST_FOR_SKIMMING: usize = 128 << 10;
+pub const SKIMMED_BYTES: usize = 256;
+/// It is prime, so that no period in the data lines up with it.
+pub const SKIMMED_PAGE: usize = 4093;
+pub const NOISE_SHARE: u64 = 256;
 
 // Parts.
 

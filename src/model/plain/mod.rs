@@ -3,6 +3,7 @@
 #[cfg(test)]
 mod tests;
 
+use crate::arch::Kernel;
 use crate::entropy::bits::take;
 use crate::entropy::segment::{self, Grain};
 use crate::entropy::{self, cost};
@@ -43,7 +44,26 @@ fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
         return Vec::new();
     }
     let size = input.scaled(bits, bits.saturating_sub(apart));
-    vec![Bid::new(size, 0, |planner, _, _| Ok(vec![counted_bid(planner, input)]))]
+    let may_be_noise = 8 * apart > DENSE_EIGHTHS * input.sample().len() as u64;
+    vec![Bid::new(size, 0, move |planner, _, out| {
+        if may_be_noise && is_noise_throughout(input, planner.kernel) {
+            store_unless_smaller(input.data, out.len(), out);
+            return Ok(Vec::new());
+        }
+        Ok(vec![counted_bid(planner, input)])
+    })]
+}
+
+/// Whether a long input is not worth coding, going by a few bytes from each page.
+fn is_noise_throughout(input: &Input, kernel: Kernel) -> bool {
+    if input.data.len() < SHORTEST_FOR_SKIMMING || input.level.effort == Effort::Utmost {
+        return false;
+    }
+    let pages = input.data.as_chunks::<SKIMMED_PAGE>().0;
+    let skimmed = Vec::from_iter(pages.iter().map(|page| &page[..SKIMMED_BYTES])).concat();
+    let (bits, stored) =
+        (cost::sampled_entropy(&kernel.count(&skimmed), kernel), 8 * skimmed.len() as u64);
+    bits + stored / NOISE_SHARE >= stored
 }
 
 /// The bid once every byte is counted and the segments are found.
