@@ -1,6 +1,6 @@
 //! Charles Bloom's normaliser: round at the geometric mean, then repair in one direction.
 
-use super::heap::{lower_cheapest, raise_dearest};
+use super::heap::settle;
 use crate::normalise::problem::Problem;
 
 /// Adding this to a smaller number leaves the nearest integer in the low bits.
@@ -20,10 +20,5 @@ pub fn normalise(problem: &Problem, frequencies: &mut [u32], heap: &mut Vec<u128
         *frequency = rounded as u32;
         sum += rounded;
     }
-    let total = u64::from(problem.total);
-    if sum > total {
-        lower_cheapest(problem.counts, frequencies, sum - total, heap);
-    } else {
-        raise_dearest(problem.counts, frequencies, total - sum, heap);
-    }
+    settle(problem, frequencies, sum, heap);
 }

@@ -4,6 +4,7 @@ use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
 use std::mem;
 
+use crate::normalise::problem::Problem;
 use crate::normalise::ticket::rounded_cost;
 
 /// Which symbol goes first among those of equal priority.
@@ -50,26 +51,17 @@ pub(super) fn repair(
     *storage = heap.into_vec();
 }
 
-/// Takes `units` units, each from where it costs least.
-pub(super) fn lower_cheapest(
-    counts: &[u64],
-    frequencies: &mut [u32],
-    units: u64,
-    storage: &mut Vec<u128>,
-) {
-    repair(frequencies, (units, -1), Ties::Last, storage, |symbol, frequency| {
-        (frequency > 1).then(|| !rounded_cost(counts[symbol], frequency.into()))
-    });
-}
-
-/// Adds `units` units, each where it gains most.
-pub(super) fn raise_dearest(
-    counts: &[u64],
-    frequencies: &mut [u32],
-    units: u64,
-    storage: &mut Vec<u128>,
-) {
-    repair(frequencies, (units, 1), Ties::First, storage, |symbol, frequency| {
-        (frequency > 0).then(|| rounded_cost(counts[symbol], u64::from(frequency) + 1))
-    });
+/// Brings the `sum` of the frequencies to the total: each unit is taken from where it costs least,
+/// or added where it gains most.
+pub(super) fn settle(problem: &Problem, frequencies: &mut [u32], sum: u64, heap: &mut Vec<u128>) {
+    let (counts, total) = (problem.counts, u64::from(problem.total));
+    if sum > total {
+        repair(frequencies, (sum - total, -1), Ties::Last, heap, |symbol, frequency| {
+            (frequency > 1).then(|| !rounded_cost(counts[symbol], frequency.into()))
+        });
+    } else {
+        repair(frequencies, (total - sum, 1), Ties::First, heap, |symbol, frequency| {
+            (frequency > 0).then(|| rounded_cost(counts[symbol], u64::from(frequency) + 1))
+        });
+    }
 }
