@@ -1,6 +1,6 @@
 //! Memory that is reused from block to block, and reading into it.
 
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io;
 use std::ops::Deref;
 
 use super::source::{Source, Window, fill};
@@ -27,6 +27,12 @@ impl Buffer {
     pub fn remove_first(&mut self, count: usize) {
         self.storage[self.start..][..self.len].copy_within(count.., 0);
         self.len -= count;
+    }
+
+    /// Forgets the bytes, and gives `len` arbitrary ones in their place.
+    pub fn reset(&mut self, len: usize) -> &mut [u8] {
+        self.clear();
+        self.resize(len)
     }
 
     /// Sets the length and gives the bytes, of which any new ones are arbitrary.
@@ -89,23 +95,10 @@ impl<W: Window> Piece<W> {
 
     pub fn open<'a>(&'a self, buffer: &'a mut Buffer) -> Result<&'a [u8]> {
         let Some(window) = &self.window else { return Ok(&buffer[..self.len]) };
-        buffer.clear();
-        let bytes = window.open(buffer.resize(self.len)).map_err(Error::Read)?;
+        let bytes = window.open(buffer.reset(self.len)).map_err(Error::Read)?;
         if bytes.len() != self.len {
             return Err(Error::Read(io::Error::other("a window is not as long as was asked")));
         }
         Ok(bytes)
     }
-}
-
-/// Makes `buffer` the `len` bytes at `position`, or as many as there are.
-pub(super) fn read_at(
-    input: &mut (impl Read + Seek),
-    position: u64,
-    len: usize,
-    buffer: &mut Buffer,
-) -> Result<()> {
-    buffer.clear();
-    input.seek(SeekFrom::Start(position)).map_err(Error::Read)?;
-    buffer.fill_to(len, input).map_err(Error::Read)
 }

@@ -1,13 +1,14 @@
 //! Where each block of a seekable archive lies.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{Read, Seek};
 
 use super::Summary;
 use super::block::Block;
-use super::buffer::{Buffer, read_at};
+use super::buffer::Buffer;
 use super::header::{FRAME_HEADER, Header, Kind, MAX_BLOCK_SIZE};
 use super::index::{self, FOOTER_SIZE};
 use super::reader::Reader;
+use super::scan::Scanner;
 use crate::error::{Error, Result};
 
 #[derive(Clone, Copy)]
@@ -22,28 +23,27 @@ struct Entry {
 }
 
 /// The blocks of every frame from a reader's position to its end.
-pub(crate) struct Catalogue {
-    origin: u64,
+pub(crate) struct Catalogue<R> {
+    pub scanner: Scanner<R>,
     entries: Vec<Entry>,
     pub summary: Summary,
 }
 
-impl Catalogue {
+impl<R: Read + Seek> Catalogue<R> {
     /// Takes frames off the end while they have an index, then walks the headers of the rest.
     ///
     /// An index that does not add up is left to the walk, which names the fault.
-    pub fn read(input: &mut (impl Read + Seek), max_output: u64) -> Result<Self> {
-        let origin = input.stream_position().map_err(Error::Read)?;
-        let end = input.seek(SeekFrom::End(0)).map_err(Error::Read)?;
-        let summary = Summary { archive_size: end.saturating_sub(origin), ..Summary::default() };
-        let mut catalogue = Self { origin, entries: Vec::new(), summary };
+    pub fn read(input: R, max_output: u64) -> Result<Self> {
+        let scanner = Scanner::new(input)?;
+        let summary = Summary { archive_size: scanner.archive_size, ..Summary::default() };
+        let mut catalogue = Self { scanner, entries: Vec::new(), summary };
 
         let mut unread = summary.archive_size;
-        while let Some(frame_start) = catalogue.read_index(input, unread)? {
+        while let Some(frame_start) = catalogue.read_index(unread)? {
             unread = frame_start;
         }
         if unread > 0 || catalogue.summary.frames == 0 {
-            catalogue.walk(input, unread, max_output)?;
+            catalogue.walk(unread, max_output)?;
         }
 
         let Self { entries, summary, .. } = &mut catalogue;
@@ -59,17 +59,17 @@ impl Catalogue {
     }
 
     /// Adds the frame that ends at `end` and returns its start, if it has a sound index.
-    fn read_index(&mut self, input: &mut (impl Read + Seek), end: u64) -> Result<Option<u64>> {
+    fn read_index(&mut self, end: u64) -> Result<Option<u64>> {
         let mut buffer = Buffer::default();
         let Some(footer) = end.checked_sub(FOOTER_SIZE as u64) else { return Ok(None) };
-        read_at(input, self.origin + footer, FOOTER_SIZE, &mut buffer)?;
+        self.scanner.read(footer, FOOTER_SIZE, &mut buffer)?;
         let size = buffer.first_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes) as usize);
         let Some(offset) = end.checked_sub(size as u64).filter(|_| size <= MAX_BLOCK_SIZE) else {
             return Ok(None);
         };
-        read_at(input, self.origin + offset, size, &mut buffer)?;
+        self.scanner.read(offset, size, &mut buffer)?;
         let Some((start, entries)) = entries_of(&buffer, offset) else { return Ok(None) };
-        read_at(input, self.origin + start, FRAME_HEADER.len(), &mut buffer)?;
+        self.scanner.read(start, FRAME_HEADER.len(), &mut buffer)?;
         if *buffer != FRAME_HEADER {
             return Ok(None);
         }
@@ -79,9 +79,8 @@ impl Catalogue {
     }
 
     /// Adds the frames before `end` by going from header to header.
-    fn walk(&mut self, input: &mut (impl Read + Seek), end: u64, max_output: u64) -> Result<()> {
-        input.seek(SeekFrom::Start(self.origin)).map_err(Error::Read)?;
-        let mut reader = Reader::new(input.take(end), max_output);
+    fn walk(&mut self, end: u64, max_output: u64) -> Result<()> {
+        let mut reader = Reader::new(self.scanner.part(0, end)?, max_output);
         while let Some(block) = reader.next_block()? {
             reader.skip_body(&block, end)?;
             self.entries.push(Entry {
@@ -98,16 +97,11 @@ impl Catalogue {
 
     /// Reads into `record` the block that holds byte `position` of the content, which must exist.
     /// Returns the block and where its content starts.
-    pub fn fetch(
-        &self,
-        input: &mut (impl Read + Seek),
-        position: u64,
-        record: &mut Buffer,
-    ) -> Result<(Block, u64)> {
+    pub fn fetch(&mut self, position: u64, record: &mut Buffer) -> Result<(Block, u64)> {
         let after = self.entries.partition_point(|entry| entry.content_offset <= position);
         let entry = self.entries[after - 1];
         let (offset, size) = (entry.offset, entry.record_size as usize);
-        read_at(input, self.origin + offset, size, record)?;
+        self.scanner.read(offset, size, record)?;
         if record.len() < size {
             return Err(Error::Truncated { offset: offset + record.len() as u64 });
         }

@@ -1,8 +1,8 @@
 //! The header of a frame, and of each record in it.
 
-use std::ops::Deref;
 use std::sync::LazyLock;
 
+use arrayvec::ArrayVec;
 use memchr::memmem::Finder;
 
 use super::number::{MAX_VARINT_SIZE, put_size, take_size};
@@ -101,13 +101,13 @@ impl Header {
     }
 
     /// A block's header has the same length whatever its body, so room can be left for it.
-    pub fn to_bytes(self) -> HeaderBytes {
+    pub fn to_bytes(self) -> ArrayVec<u8, { Self::MAX_SIZE }> {
         let flags = match self.kind {
             Kind::Block => 0,
             Kind::LastBlock => LAST_FLAG,
             Kind::End => END_FLAG,
         };
-        let mut out = HeaderBytes::default();
+        let mut out = ArrayVec::new();
         out.extend(MARKER);
         out.extend([flags | self.mask]);
         put_size(self.content_offset, &mut out);
@@ -197,30 +197,6 @@ fn byte_width(value: u64) -> usize {
 
 fn self_check(fields: &[u8]) -> [u8; 2] {
     (crc32fast::hash(fields) as u16).to_le_bytes()
-}
-
-/// A header as it is written.
-#[derive(Default)]
-pub(crate) struct HeaderBytes {
-    bytes: [u8; Header::MAX_SIZE],
-    len: usize,
-}
-
-impl Extend<u8> for HeaderBytes {
-    fn extend<I: IntoIterator<Item = u8>>(&mut self, bytes: I) {
-        for byte in bytes {
-            self.bytes[self.len] = byte;
-            self.len += 1;
-        }
-    }
-}
-
-impl Deref for HeaderBytes {
-    type Target = [u8];
-
-    fn deref(&self) -> &[u8] {
-        &self.bytes[..self.len]
-    }
 }
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ mod reader;
 mod scan;
 mod source;
 
-pub(crate) use block::{Block, Packer, Unpacker};
+pub(crate) use block::{Block, Slot, Unpacker, pack};
 pub(crate) use buffer::{Buffer, Piece};
 pub(crate) use catalogue::Catalogue;
 pub(crate) use header::{FRAME_HEADER, Header, Kind, MAX_BLOCK_SIZE, check_frame_header};

@@ -1,17 +1,18 @@
-//! Finds the records of a damaged archive by their headers alone.
+//! Reads anywhere in an archive, and finds the records of a damaged one by their headers alone.
 
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{Read, Seek, SeekFrom, Take};
+use std::mem;
 
 use super::block::Block;
-use super::buffer::{Buffer, read_at};
+use super::buffer::Buffer;
 use super::header::Header;
 use crate::error::{Error, Result};
 
 const WINDOW_SIZE: usize = 256 << 10;
 
-/// Reads anywhere in the archive that runs from a reader's position to its end.
+/// The archive that runs from a reader's position to its end.
 pub(crate) struct Scanner<R> {
-    input: R,
+    pub input: R,
     origin: u64,
     pub archive_size: u64,
     window: Buffer,
@@ -26,9 +27,16 @@ impl<R: Read + Seek> Scanner<R> {
         Ok(Self { input, origin, archive_size, window: Buffer::default(), window_start: 0 })
     }
 
+    /// A reader of the `len` bytes at `offset`.
+    pub fn part(&mut self, offset: u64, len: u64) -> Result<Take<&mut R>> {
+        self.input.seek(SeekFrom::Start(self.origin + offset)).map_err(Error::Read)?;
+        Ok(self.input.by_ref().take(len))
+    }
+
     /// Makes `buffer` the `len` bytes at `offset`, or as many as there are.
     pub fn read(&mut self, offset: u64, len: usize, buffer: &mut Buffer) -> Result<()> {
-        read_at(&mut self.input, self.origin + offset, len, buffer)
+        buffer.clear();
+        buffer.fill_to(len, &mut self.part(offset, len as u64)?).map_err(Error::Read)
     }
 
     /// The first valid header at or after `from`.
@@ -44,8 +52,9 @@ impl<R: Read + Seek> Scanner<R> {
             }
             // A header may straddle the end of the window.
             from += bytes.len().saturating_sub(Header::MAX_SIZE) as u64;
-            read_at(&mut self.input, self.origin + from, WINDOW_SIZE, &mut self.window)?;
-            self.window_start = from;
+            let mut window = mem::take(&mut self.window);
+            self.read(from, WINDOW_SIZE, &mut window)?;
+            (self.window, self.window_start) = (window, from);
             if self.window.is_empty() {
                 return Ok(None);
             }

@@ -1,6 +1,6 @@
 //! What the `Read` and `Write` adapters share.
 
-use std::io::{self, BufRead, ErrorKind};
+use std::io::{self, BufRead, ErrorKind, Read};
 
 use crate::error::Error;
 
@@ -9,9 +9,7 @@ pub(super) fn read_buffered(reader: &mut impl BufRead, out: &mut [u8]) -> io::Re
     if out.is_empty() {
         return Ok(0);
     }
-    let available = reader.fill_buf()?;
-    let count = available.len().min(out.len());
-    out[..count].copy_from_slice(&available[..count]);
+    let count = reader.fill_buf()?.read(out)?;
     reader.consume(count);
     Ok(count)
 }

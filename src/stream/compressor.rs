@@ -1,18 +1,18 @@
 //! Compression with state that is kept between calls.
 
-use std::fmt;
 use std::io::{ErrorKind, Write};
 
 use super::cut::{Blocks, Cutter, Then};
 use super::pipeline::{Job, Pool};
 use super::split;
 use crate::error::{Error, Result};
-use crate::frame::{Buffer, Packer, Piece, Source, Summary, Tally, Window};
+use crate::frame::{Buffer, Piece, Source, Summary, Tally, Window};
+use crate::model::BlockEncoder;
 use crate::options::Options;
 
 #[derive(Default)]
 struct Worker {
-    packer: Packer,
+    encoder: BlockEncoder,
     content: Buffer,
 }
 
@@ -127,11 +127,10 @@ impl Compressor {
             self.run(|_| Ok(blocks.lend()), tally, archive)?;
         } else {
             // One thread can code straight into the archive.
-            let (packer, options) = (&mut self.pool.worker().packer, &self.options);
+            let (encoder, options) = (&mut self.pool.worker().encoder, &self.options);
             while let Some(block) = blocks.next() {
-                split::pack(packer, block, tally.content_size, options, archive, |h| {
-                    tally.add(&h)
-                })?;
+                let headers = split::pack(encoder, block, tally.content_size, options, archive)?;
+                headers.iter().for_each(|header| tally.add(header));
             }
         }
         Ok(content.len() - blocks.rest.len())
@@ -155,13 +154,11 @@ impl Compressor {
                 taken += content_size as u64;
                 Ok(Some(Job { task, content_size, has_successor: !is_last }))
             },
-            |Worker { packer, content }, (piece, offset, is_last), record| {
+            |Worker { encoder, content }, (piece, offset, is_last), record| {
                 record.clear();
                 // Pages are touched only when written, and growing would stop the other threads.
                 record.reserve(piece.len + piece.len / 4);
-                let (block, mut headers) = ((piece.open(content)?, is_last), Vec::new());
-                split::pack(packer, block, offset, options, record, |header| headers.push(header))?;
-                Ok(headers)
+                split::pack(encoder, (piece.open(content)?, is_last), offset, options, record)
             },
             |headers, record| {
                 headers.iter().for_each(|header| tally.add(header));
@@ -171,11 +168,7 @@ impl Compressor {
     }
 }
 
-impl fmt::Debug for Compressor {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Compressor").field("options", &self.options).finish_non_exhaustive()
-    }
-}
+debug_fields!(Compressor { options: options });
 
 /// Cuts a source into blocks, reading one byte past the longest to learn which is the last.
 struct Splitter<S> {
@@ -199,8 +192,7 @@ impl<S: Source> Splitter<S> {
         {
             return Ok(Some((Piece::lent(window, longest), false)));
         }
-        buffer.clear();
-        buffer.resize(self.ahead.len()).copy_from_slice(&self.ahead);
+        buffer.reset(self.ahead.len()).copy_from_slice(&self.ahead);
         buffer.fill_to(longest + 1, &mut self.input).map_err(Error::Read)?;
         self.is_over = buffer.len() <= longest;
         let size = if self.is_over { buffer.len() } else { self.cutter.cut(buffer) };

@@ -1,12 +1,11 @@
 //! Decompression through `Read`.
 
-use std::fmt;
 use std::io::{self, BufRead, Read};
 
 use super::adapter::{Fuse, read_buffered};
 use crate::arch::Kernel;
 use crate::error::Result;
-use crate::frame::{Block, Buffer, Reader, Summary, Unpacker};
+use crate::frame::{Block, Reader, Slot, Summary};
 use crate::options::Options;
 
 /// A reader that decompresses, on the caller's thread.
@@ -26,13 +25,11 @@ use crate::options::Options;
 /// ```
 pub struct Decoder<R> {
     reader: Reader<R>,
-    unpacker: Unpacker,
     kernel: Kernel,
-    /// The block whose `body` is arriving.
+    /// The block whose body is arriving.
     block: Option<Block>,
-    body: Buffer,
-    content: Buffer,
-    /// How much of `content` the caller has had.
+    slot: Slot,
+    /// How much of the slot's content the caller has had.
     consumed: usize,
     /// How far a skip had got when the input paused.
     skipped: u64,
@@ -47,17 +44,9 @@ impl<R: Read> Decoder<R> {
 
     /// A decoder with the given kernel and output limit.
     pub fn with_options(input: R, options: &Options) -> Self {
-        Self {
-            reader: Reader::new(input, options.max_output),
-            unpacker: Unpacker::default(),
-            kernel: options.settings.kernel,
-            block: None,
-            body: Buffer::default(),
-            content: Buffer::default(),
-            consumed: 0,
-            skipped: 0,
-            fuse: Fuse::default(),
-        }
+        let (reader, kernel) = (Reader::new(input, options.max_output), options.settings.kernel);
+        let (block, slot, consumed, skipped, fuse) = Default::default();
+        Self { reader, kernel, block, slot, consumed, skipped, fuse }
     }
 
     /// Stops at the end of the first frame, and leaves whatever follows unread.
@@ -85,7 +74,7 @@ impl<R: Read> Decoder<R> {
     pub fn skip(&mut self, count: u64) -> io::Result<u64> {
         let mut left = count.saturating_sub(self.skipped);
         loop {
-            let step = left.min((self.content.len() - self.consumed) as u64);
+            let step = left.min((self.slot.content.len() - self.consumed) as u64);
             self.consumed += step as usize;
             left -= step;
             self.skipped = count - left;
@@ -119,29 +108,22 @@ impl<R: Read> Decoder<R> {
     /// Moves to the next block, if any. If it fits in `to_skip`, it is taken off that instead.
     fn advance(&mut self, to_skip: &mut u64) -> io::Result<bool> {
         self.fuse.check()?;
-        self.content.clear();
+        self.slot.content.clear();
         self.consumed = 0;
-        self.next_block(to_skip).map_err(|error| {
-            self.content.clear();
-            self.fuse.trip(error)
-        })
+        self.next_block(to_skip).map_err(|error| self.fuse.trip(error))
     }
 
     fn next_block(&mut self, to_skip: &mut u64) -> Result<bool> {
         if self.block.is_none() {
-            self.body.clear();
+            self.slot.record.clear();
             self.block = self.reader.next_block()?;
         }
         let Some(block) = self.block else { return Ok(false) };
-        self.reader.read_body(&block, &mut self.body)?;
+        self.reader.read_body(&block, &mut self.slot.record)?;
         self.block = None;
-        let size = block.header.content_size;
-        match to_skip.checked_sub(size as u64) {
+        match to_skip.checked_sub(block.header.content_size as u64) {
             Some(left) => *to_skip = left,
-            None => {
-                let content = self.content.resize(size);
-                self.unpacker.unpack(&block, &self.body, self.kernel, content)?;
-            }
+            None => self.slot.unpack(&block, self.kernel)?,
         }
         Ok(true)
     }
@@ -150,14 +132,14 @@ impl<R: Read> Decoder<R> {
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         self.skipped = 0;
-        if self.consumed == self.content.len() {
+        if self.consumed == self.slot.content.len() {
             self.advance(&mut 0)?;
         }
-        Ok(&self.content[self.consumed..])
+        Ok(&self.slot.content[self.consumed..])
     }
 
     fn consume(&mut self, count: usize) {
-        self.consumed += count.min(self.content.len() - self.consumed);
+        self.consumed += count.min(self.slot.content.len() - self.consumed);
     }
 }
 
@@ -167,8 +149,4 @@ impl<R: Read> Read for Decoder<R> {
     }
 }
 
-impl<R: fmt::Debug> fmt::Debug for Decoder<R> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Decoder").field("input", &self.reader.input).finish_non_exhaustive()
-    }
-}
+debug_fields!(Decoder<R> { input: reader.input });

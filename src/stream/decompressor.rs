@@ -1,11 +1,12 @@
 //! Decompression with state that is kept between calls.
 
-use std::fmt;
 use std::io::{self, Write};
+use std::ops::Range;
 
 use super::pipeline::{Job, Pool};
 use crate::error::{Error, Result};
 use crate::frame::{Block, Buffer, Piece, Reader, Source, Summary, Unpacker, Window};
+use crate::model::BlockDecoder;
 use crate::options::Options;
 
 #[derive(Default)]
@@ -48,7 +49,7 @@ impl Decompressor {
     /// # Errors
     /// The archive is damaged or over the output limit. `content` is then empty.
     pub fn decompress(&mut self, archive: &[u8], content: &mut Vec<u8>) -> Result<()> {
-        let size = self.decompress_into(archive, content, self.options.max_output);
+        let size = self.decompress_into(archive, content, self.options.max_output, grow);
         content.truncate(*size.as_ref().unwrap_or(&0));
         size.map(drop)
     }
@@ -59,7 +60,8 @@ impl Decompressor {
     /// The archive is damaged, over the output limit, or too large for `content`.
     pub fn decompress_to_slice(&mut self, archive: &[u8], content: &mut [u8]) -> Result<usize> {
         let limit = self.options.max_output.min(content.len() as u64);
-        self.decompress_into(archive, content, limit)
+        // The limit keeps the blocks within the slice.
+        self.decompress_into(archive, content, limit, |content, part| Ok(&mut content[part]))
     }
 
     /// Decompresses all of `input` to `output` in bounded memory, and flushes it.
@@ -83,32 +85,33 @@ impl Decompressor {
         Ok(reader.summary)
     }
 
-    fn decompress_into(
+    /// `room` gives the part of `content` that a block goes to.
+    fn decompress_into<'a, C: Send + ?Sized>(
         &mut self,
-        archive: &[u8],
-        content: &mut (impl Room + ?Sized),
+        archive: &'a [u8],
+        content: &mut C,
         limit: u64,
+        room: impl Fn(&mut C, Range<usize>) -> Result<&mut [u8]> + Sync,
     ) -> Result<usize> {
         let mut reader = Reader::new(archive, limit);
         let mut size = 0;
         if self.options.threads > 1 {
-            self.run(
-                &mut reader,
-                |reader, block, _| {
-                    reader.borrow_body(block).map(|body| Piece::lent(body, body.len()))
-                },
-                |block| {
-                    content.next(&mut size, block.len()).map(|room| room.copy_from_slice(block))
-                },
-            )?;
+            let lend = |reader: &mut Reader<&'a [u8]>, block: &Block, _: &mut Buffer| {
+                reader.borrow_body(block).map(|body| Piece::lent(body, body.len()))
+            };
+            self.run(&mut reader, lend, |block| {
+                size += block.len();
+                room(content, size - block.len()..size).map(|room| room.copy_from_slice(block))
+            })?;
             return Ok(size);
         }
         // One thread can decode straight into place.
         let (unpacker, kernel) = (&mut self.pool.worker().unpacker, self.options.settings.kernel);
         while let Some(block) = reader.next_block()? {
             let body = reader.borrow_body(&block)?;
-            let room = content.next(&mut size, block.header.content_size)?;
-            unpacker.unpack(&block, body, kernel, room)?;
+            let room = room(content, size..size + block.header.content_size)?;
+            size += room.len();
+            unpacker.unpack(BlockDecoder::decode, &block, body, kernel, room)?;
         }
         Ok(size)
     }
@@ -130,42 +133,21 @@ impl Decompressor {
                 Ok(Some(Job { task, content_size: block.header.content_size, has_successor }))
             },
             |Worker { unpacker, body }, (block, piece), content| {
-                content.clear();
-                let content = content.resize(block.header.content_size);
-                unpacker.unpack(&block, piece.open(body)?, kernel, content)
+                let content = content.reset(block.header.content_size);
+                unpacker.unpack(BlockDecoder::decode, &block, piece.open(body)?, kernel, content)
             },
             |(), content| deliver(content),
         )
     }
 }
 
-impl fmt::Debug for Decompressor {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Decompressor").field("options", &self.options).finish_non_exhaustive()
-    }
-}
-
-/// A caller's memory for content.
-trait Room: Send {
-    /// The `size` bytes after the first `used`, which then count as used.
-    fn next(&mut self, used: &mut usize, size: usize) -> Result<&mut [u8]>;
-}
-
-/// The reader's output limit keeps the blocks within the slice.
-impl Room for [u8] {
-    fn next(&mut self, used: &mut usize, size: usize) -> Result<&mut [u8]> {
-        *used += size;
-        Ok(&mut self[*used - size..*used])
-    }
-}
+debug_fields!(Decompressor { options: options });
 
 /// Grows a block at a time, so that headers alone cannot make it large.
-impl Room for Vec<u8> {
-    fn next(&mut self, used: &mut usize, size: usize) -> Result<&mut [u8]> {
-        if let Some(lacking) = (*used + size).checked_sub(self.len()) {
-            self.try_reserve(lacking).map_err(|error| Error::Write(io::Error::from(error)))?;
-            self.resize(*used + size, 0);
-        }
-        self.as_mut_slice().next(used, size)
+fn grow(content: &mut Vec<u8>, part: Range<usize>) -> Result<&mut [u8]> {
+    if let Some(lacking) = part.end.checked_sub(content.len()) {
+        content.try_reserve(lacking).map_err(|error| Error::Write(io::Error::from(error)))?;
+        content.resize(part.end, 0);
     }
+    Ok(&mut content[part])
 }

@@ -1,6 +1,5 @@
 //! Compression through `Write`.
 
-use std::fmt;
 use std::io::{self, Write};
 
 use super::adapter::{Fuse, already_finished, retry, write_some};
@@ -173,8 +172,4 @@ impl<W: Write> Write for Encoder<W> {
     }
 }
 
-impl<W: fmt::Debug> fmt::Debug for Encoder<W> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Encoder").field("output", &self.output).finish_non_exhaustive()
-    }
-}
+debug_fields!(Encoder<W> { output: output });

@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::frame::{Buffer, Reader, Unpacker};
+use crate::model::BlockDecoder;
 use crate::node::Layout;
 use crate::options::Options;
 
@@ -42,11 +43,11 @@ pub struct BlockInfo {
 pub fn inspect(archive: &[u8], options: &Options) -> Result<Vec<BlockInfo>> {
     let mut reader = Reader::new(archive, options.max_output);
     let (mut unpacker, mut content) = (Unpacker::default(), Buffer::default());
-    let mut blocks = Vec::new();
+    let (mut blocks, kernel) = (Vec::new(), options.settings.kernel);
     while let Some(block) = reader.next_block()? {
         let body = reader.borrow_body(&block)?;
         let content_size = block.header.content_size;
-        let content = content.resize(content_size);
+        let content = content.reset(content_size);
         blocks.push(BlockInfo {
             frame: reader.summary.frames - 1,
             archive_offset: block.offset,
@@ -54,7 +55,7 @@ pub fn inspect(archive: &[u8], options: &Options) -> Result<Vec<BlockInfo>> {
             body_size: body.len(),
             content_offset: reader.summary.content_size - content_size as u64,
             content_size,
-            layout: unpacker.inspect(&block, body, options.settings.kernel, content)?,
+            layout: unpacker.unpack(BlockDecoder::inspect, &block, body, kernel, content)?,
         });
     }
     Ok(blocks)

@@ -1,5 +1,17 @@
 //! Whole archives: in memory, in parallel, and through `Read`, `Write` and `Seek`.
 
+/// Implements `Debug` with the given fields alone, as tables and buffers would fill pages.
+macro_rules! debug_fields {
+    ($name:ident $(<$inner:ident>)? { $($label:ident: $($field:ident).+),+ }) => {
+        impl$(<$inner: std::fmt::Debug>)? std::fmt::Debug for $name$(<$inner>)? {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                let mut shown = f.debug_struct(stringify!($name));
+                shown$(.field(stringify!($label), &self.$($field).+))+.finish_non_exhaustive()
+            }
+        }
+    };
+}
+
 mod adapter;
 mod compressor;
 mod cut;

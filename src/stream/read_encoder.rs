@@ -1,6 +1,5 @@
 //! Compression through `Read`.
 
-use std::fmt;
 use std::io::{self, BufRead, Read};
 
 use super::adapter::{Fuse, read_buffered};
@@ -101,8 +100,4 @@ impl<R: Read> Read for Encoder<R> {
     }
 }
 
-impl<R: fmt::Debug> fmt::Debug for Encoder<R> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Encoder").field("input", &self.input).finish_non_exhaustive()
-    }
-}
+debug_fields!(Encoder<R> { input: input });

@@ -7,8 +7,7 @@ use std::io::{Read, Seek, Write};
 
 use crate::error::{Error, Result};
 use crate::frame::{
-    Block, Buffer, FRAME_HEADER, Header, Kind, MAX_ENTRY_SIZE, Scanner, Tally, Unpacker,
-    check_frame_header,
+    Block, FRAME_HEADER, Header, Kind, MAX_ENTRY_SIZE, Scanner, Slot, Tally, check_frame_header,
 };
 use crate::options::Options;
 
@@ -58,9 +57,7 @@ pub fn recover(
         scanner: Scanner::new(input)?,
         output,
         options,
-        unpacker: Unpacker::default(),
-        bytes: Buffer::default(),
-        content: Buffer::default(),
+        slot: Slot::default(),
         doubtful_attempts: DOUBTFUL_ATTEMPTS,
         allowance: options.max_output,
         position: 0,
@@ -111,9 +108,7 @@ struct Recovery<'a, R, W> {
     scanner: Scanner<R>,
     output: W,
     options: &'a Options,
-    unpacker: Unpacker,
-    bytes: Buffer,
-    content: Buffer,
+    slot: Slot,
     doubtful_attempts: u32,
     /// What is left of the output limit. Damaged blocks count too, so that it bounds the work.
     allowance: u64,
@@ -126,8 +121,8 @@ impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
     fn run(&mut self) -> Result<()> {
         let mut next = self.scanner.find(0)?;
         if next.is_none() {
-            self.scanner.read(0, FRAME_HEADER.len(), &mut self.bytes)?;
-            check_frame_header(&self.bytes, 0)?;
+            self.scanner.read(0, FRAME_HEADER.len(), &mut self.slot.record)?;
+            check_frame_header(&self.slot.record, 0)?;
         }
         let mut explained = 0;
         while let Some(first) = next {
@@ -174,8 +169,8 @@ impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
         let Some(start) = start.filter(|_| record.header.content_offset == 0) else {
             return Ok(false);
         };
-        self.scanner.read(start, FRAME_HEADER.len(), &mut self.bytes)?;
-        Ok(*self.bytes == FRAME_HEADER)
+        self.scanner.read(start, FRAME_HEADER.len(), &mut self.slot.record)?;
+        Ok(*self.slot.record == FRAME_HEADER)
     }
 
     /// Writes the frame's intact blocks, and returns where in the archive the frame should end.
@@ -188,8 +183,8 @@ impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
             if self.decode(block)? {
                 self.lose(Some(gap));
                 gaps += usize::from(gap > 0);
-                self.output.write_all(&self.content).map_err(Error::Write)?;
-                self.position = self.position.saturating_add(self.content.len() as u64);
+                self.output.write_all(&self.slot.content).map_err(Error::Write)?;
+                self.position = self.position.saturating_add(self.slot.content.len() as u64);
                 reached = block.header.content_end();
                 tally.add(&block.header);
             }
@@ -215,29 +210,21 @@ impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
         Ok(frame.archive_end)
     }
 
-    /// Decodes the block into `self.content`, and tells whether it is intact.
+    /// Decodes the block into the slot, and tells whether it is intact.
     fn decode(&mut self, block: &Block) -> Result<bool> {
         let Header { body_size, content_size, .. } = block.header;
         self.allowance = (self.allowance.checked_sub(content_size as u64))
             .ok_or(Error::OutputTooLarge { limit: self.options.max_output })?;
-        self.scanner.read(block.body_offset(), body_size, &mut self.bytes)?;
-        self.content.clear();
-        let kernel = self.options.settings.kernel;
-        Ok(self.bytes.len() == body_size
-            && (self.unpacker.unpack(
-                block,
-                &self.bytes,
-                kernel,
-                self.content.resize(content_size),
-            ))
-            .is_ok())
+        self.scanner.read(block.body_offset(), body_size, &mut self.slot.record)?;
+        let is_whole = self.slot.record.len() == body_size;
+        Ok(is_whole && self.slot.unpack(block, self.options.settings.kernel).is_ok())
     }
 
     /// Records a loss if the bytes between two frames may be what remains of another.
     fn check_gap(&mut self, start: u64, end: u64) -> Result<()> {
         let size = end.saturating_sub(start);
-        self.scanner.read(start, FRAME_HEADER.len().min(size as usize), &mut self.bytes)?;
-        if size >= SMALLEST_FRAME || (size > 0 && FRAME_HEADER.starts_with(&self.bytes)) {
+        self.scanner.read(start, FRAME_HEADER.len().min(size as usize), &mut self.slot.record)?;
+        if size >= SMALLEST_FRAME || (size > 0 && FRAME_HEADER.starts_with(&self.slot.record)) {
             self.lose(None);
         }
         Ok(())

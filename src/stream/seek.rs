@@ -1,13 +1,11 @@
 //! Decompression through `Read` and `Seek`.
 
-use std::fmt;
-use std::io::{self, BufRead, Read, Seek, SeekFrom};
-use std::ops::Range;
+use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 
 use super::adapter::read_buffered;
 use crate::arch::Kernel;
 use crate::error::Result;
-use crate::frame::{Buffer, Catalogue, Summary, Unpacker};
+use crate::frame::{Catalogue, Slot, Summary};
 use crate::options::Options;
 
 /// A reader that can seek in an archive's content, and decodes only the blocks that are read.
@@ -24,14 +22,11 @@ use crate::options::Options;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct SeekDecoder<R> {
-    input: R,
-    catalogue: Catalogue,
-    unpacker: Unpacker,
+    catalogue: Catalogue<R>,
     kernel: Kernel,
-    record: Buffer,
-    content: Buffer,
-    /// The part of the archive's content that `content` holds.
-    held: Range<u64>,
+    slot: Slot,
+    /// Where the slot's content starts within the archive's.
+    slot_start: u64,
     position: u64,
 }
 
@@ -48,17 +43,10 @@ impl<R: Read + Seek> SeekDecoder<R> {
     ///
     /// # Errors
     /// Reading fails, the archive's framing is damaged, or its content is over the output limit.
-    pub fn with_options(mut input: R, options: &Options) -> Result<Self> {
-        Ok(Self {
-            catalogue: Catalogue::read(&mut input, options.max_output)?,
-            input,
-            unpacker: Unpacker::default(),
-            kernel: options.settings.kernel,
-            record: Buffer::default(),
-            content: Buffer::default(),
-            held: 0..0,
-            position: 0,
-        })
+    pub fn with_options(input: R, options: &Options) -> Result<Self> {
+        let catalogue = Catalogue::read(input, options.max_output)?;
+        let kernel = options.settings.kernel;
+        Ok(Self { catalogue, kernel, slot: Slot::default(), slot_start: 0, position: 0 })
     }
 
     /// The sizes of the whole archive.
@@ -68,24 +56,12 @@ impl<R: Read + Seek> SeekDecoder<R> {
 
     /// The inner reader.
     pub fn get_ref(&self) -> &R {
-        &self.input
+        &self.catalogue.scanner.input
     }
 
     /// The inner reader, at no particular position.
     pub fn into_inner(self) -> R {
-        self.input
-    }
-
-    fn load_block(&mut self) -> Result<()> {
-        self.held = 0..0;
-        self.content.clear();
-        let (block, start) =
-            self.catalogue.fetch(&mut self.input, self.position, &mut self.record)?;
-        let body = &self.record[self.record.len() - block.header.body_size..];
-        let content = self.content.resize(block.header.content_size);
-        self.unpacker.unpack(&block, body, self.kernel, content)?;
-        self.held = start..start + content.len() as u64;
-        Ok(())
+        self.catalogue.scanner.input
     }
 }
 
@@ -94,10 +70,12 @@ impl<R: Read + Seek> BufRead for SeekDecoder<R> {
         if self.position >= self.summary().content_size {
             return Ok(&[]);
         }
-        if !self.held.contains(&self.position) {
-            self.load_block()?;
+        if self.position.wrapping_sub(self.slot_start) >= self.slot.content.len() as u64 {
+            let (block, start) = self.catalogue.fetch(self.position, &mut self.slot.record)?;
+            self.slot_start = start;
+            self.slot.unpack(&block, self.kernel)?;
         }
-        Ok(&self.content[(self.position - self.held.start) as usize..])
+        Ok(&self.slot.content[(self.position - self.slot_start) as usize..])
     }
 
     fn consume(&mut self, count: usize) {
@@ -119,20 +97,10 @@ impl<R: Read + Seek> Seek for SeekDecoder<R> {
             SeekFrom::Current(step) => self.position.checked_add_signed(step),
             SeekFrom::End(step) => self.summary().content_size.checked_add_signed(step),
         };
-        self.position = position.ok_or_else(|| {
-            io::Error::new(
-                io::ErrorKind::InvalidInput,
-                "seek to a negative or overflowing position",
-            )
-        })?;
+        let fault = "seek to a negative or overflowing position";
+        self.position = position.ok_or_else(|| io::Error::new(ErrorKind::InvalidInput, fault))?;
         Ok(self.position)
     }
 }
 
-impl<R: fmt::Debug> fmt::Debug for SeekDecoder<R> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        (f.debug_struct("SeekDecoder").field("input", &self.input))
-            .field("position", &self.position)
-            .finish_non_exhaustive()
-    }
-}
+debug_fields!(SeekDecoder<R> { input: catalogue.scanner.input, position: position });

@@ -5,38 +5,36 @@
 
 use super::cut::{Blocks, Cutter, Then};
 use crate::error::Result;
-use crate::frame::{Header, Packer};
+use crate::frame::{self, Header};
+use crate::model::BlockEncoder;
 use crate::options::Options;
 
 /// A split may add one byte in this many. The rest of the promised 2% is for cutting by content.
 const AFFORDABLE: usize = 70;
 
-/// Appends the block at `offset` as one record or several, and passes on their headers.
+/// Appends the block at `offset` as one record or several, and returns their headers.
 pub(super) fn pack(
-    packer: &mut Packer,
+    encoder: &mut BlockEncoder,
     (content, is_last): (&[u8], bool),
     offset: u64,
     options: &Options,
     out: &mut Vec<u8>,
-    mut count: impl FnMut(Header),
-) -> Result<()> {
+) -> Result<Vec<Header>> {
     let start = out.len();
-    let whole = packer.pack(content, offset, is_last, options.settings, out)?;
+    let whole = frame::pack(encoder, content, offset, is_last, options.settings, out)?;
     let end = out.len();
     let then = if is_last { Then::End } else { Then::Flush };
     for cutter in Cutter::new(options).finer().filter(|cutter| cutter.longest < content.len()) {
         let (mut pieces, mut headers) = (Blocks { rest: content, cutter, then }, Vec::new());
         while let Some((piece, is_last)) = pieces.next() {
             let offset = headers.last().map_or(offset, Header::content_end);
-            headers.push(packer.pack(piece, offset, is_last, options.settings, out)?);
+            headers.push(frame::pack(encoder, piece, offset, is_last, options.settings, out)?);
         }
         if out.len() - end <= (end - start) + (end - start) / AFFORDABLE {
             out.drain(start..end);
-            headers.into_iter().for_each(count);
-            return Ok(());
+            return Ok(headers);
         }
         out.truncate(end);
     }
-    count(whole);
-    Ok(())
+    Ok(vec![whole])
 }

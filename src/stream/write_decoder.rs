@@ -1,7 +1,6 @@
 //! Decompression through `Write`.
 
 use std::collections::VecDeque;
-use std::fmt;
 use std::io::{self, BufRead, ErrorKind, Read, Write};
 
 use super::adapter::{already_finished, retry, write_some};
@@ -146,8 +145,4 @@ impl<W: Write> Write for Decoder<W> {
     }
 }
 
-impl<W: fmt::Debug> fmt::Debug for Decoder<W> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Decoder").field("output", &self.output).finish_non_exhaustive()
-    }
-}
+debug_fields!(Decoder<W> { output: output });
