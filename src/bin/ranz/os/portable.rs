@@ -5,16 +5,6 @@ use std::fs::{self, File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 
-#[cfg(windows)]
-pub fn duplicate(stream: &impl std::os::windows::io::AsHandle) -> io::Result<File> {
-    stream.as_handle().try_clone_to_owned().map(File::from)
-}
-
-#[cfg(not(windows))]
-pub fn duplicate(stream: &impl std::os::fd::AsFd) -> io::Result<File> {
-    stream.as_fd().try_clone_to_owned().map(File::from)
-}
-
 pub fn path_from(bytes: &[u8]) -> PathBuf {
     String::from_utf8_lossy(bytes).into_owned().into()
 }
@@ -104,9 +94,6 @@ impl Mapping {
         match *self {}
     }
 }
-
-/// Whether [`read_at`] works. Elsewhere, reading by position moves the file's own.
-pub const READS_BY_POSITION: bool = false;
 
 pub fn read_at(_file: &File, _start: u64, _bytes: &mut [u8]) -> io::Result<()> {
     Err(io::ErrorKind::Unsupported.into())

@@ -8,19 +8,13 @@ use std::path::Path;
 use std::sync::atomic::{AtomicPtr, Ordering};
 use std::{mem, ptr};
 
-use super::MOST_TEMPORARIES;
+use libc::{SIGCHLD, SIGCONT, SIGTSTP, SIGTTIN, SIGTTOU, SIGURG, SIGWINCH, SIGXFSZ};
+
+use crate::os::MOST_TEMPORARIES;
 
 /// These leave a process alive. So does `SIGXFSZ`, once it is ignored.
-const HARMLESS: [c_int; 8] = [
-    libc::SIGCHLD,
-    libc::SIGCONT,
-    libc::SIGTSTP,
-    libc::SIGTTIN,
-    libc::SIGTTOU,
-    libc::SIGURG,
-    libc::SIGWINCH,
-    libc::SIGXFSZ,
-];
+const HARMLESS: &[c_int] =
+    &[SIGCHLD, SIGCONT, SIGTSTP, SIGTTIN, SIGTTOU, SIGURG, SIGWINCH, SIGXFSZ];
 /// Rust has set these for itself.
 const TAKEN_BY_RUST: [c_int; 3] = [libc::SIGPIPE, libc::SIGSEGV, libc::SIGBUS];
 
@@ -30,7 +24,7 @@ static DOOMED: [AtomicPtr<c_char>; MOST_TEMPORARIES] =
 
 pub fn handle_signals() {
     // Passing the file size limit then fails the write, which is reported like a full disk.
-    set_action(libc::SIGXFSZ, libc::SIG_IGN, 0);
+    set_action(SIGXFSZ, libc::SIG_IGN, 0);
     #[cfg(target_os = "linux")]
     let signals = 1..=libc::SIGRTMAX();
     // On the BSDs and macOS, 29 is the harmless `SIGINFO`.

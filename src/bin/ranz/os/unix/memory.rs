@@ -73,15 +73,10 @@ fn map(size: usize) -> *mut u8 {
         libc::munmap(start.byte_add(size), HUGE_PAGE - lead);
         // Either way, so that memory does not depend on the system's own setting.
         #[cfg(target_os = "linux")]
-        libc::madvise(
-            start,
-            size,
-            if WANTS_HUGE_PAGES.load(Ordering::Relaxed) {
-                libc::MADV_HUGEPAGE
-            } else {
-                libc::MADV_NOHUGEPAGE
-            },
-        );
+        match WANTS_HUGE_PAGES.load(Ordering::Relaxed) {
+            true => libc::madvise(start, size, libc::MADV_HUGEPAGE),
+            false => libc::madvise(start, size, libc::MADV_NOHUGEPAGE),
+        };
         start.cast()
     }
 }

@@ -1,26 +1,26 @@
-//! Unix files.
+//! Unix files, signals and memory.
+
+mod access;
+mod limits;
+mod mapping;
+mod memory;
+mod signals;
 
 use std::ffi::OsStr;
 use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind};
-use std::os::fd::{AsFd, IntoRawFd};
+use std::os::fd::IntoRawFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::fs::{OFlags, fcntl_getfl};
-
-/// A standard stream as an unbuffered file.
-pub fn duplicate(stream: &impl AsFd) -> io::Result<File> {
-    stream.as_fd().try_clone_to_owned().map(File::from)
-}
+pub use {access::*, limits::*, mapping::*, memory::*, signals::*};
 
 pub fn path_from(bytes: &[u8]) -> PathBuf {
     OsStr::from_bytes(bytes).into()
 }
-
-pub const READS_BY_POSITION: bool = true;
 
 /// Fills `bytes` from `start`, leaving the file's own position alone.
 pub fn read_at(file: &File, start: u64, bytes: &mut [u8]) -> io::Result<()> {
@@ -54,10 +54,7 @@ pub fn appends(file: &File) -> bool {
 #[allow(unsafe_code)]
 pub fn close(file: File) -> io::Result<()> {
     // SAFETY: the descriptor is open, and `into_raw_fd` leaves it with no other owner.
-    if unsafe { libc::close(file.into_raw_fd()) } == 0 {
-        return Ok(());
-    }
-    Err(io::Error::last_os_error())
+    Ok(unsafe { rustix::io::try_close(file.into_raw_fd()) }?)
 }
 
 /// Makes the name that `file` has got in `folder` survive a power cut.

@@ -11,7 +11,7 @@ use std::path::Path;
 use rustix::fs::Mode;
 use rustix::process::umask;
 
-use super::{access_list, set_access_list};
+use crate::os::{access_list, set_access_list};
 
 const OWNER: u32 = 0o700;
 
