@@ -4,10 +4,9 @@ use std::fs;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use walkdir::WalkDir;
-
 use crate::Result;
 use crate::name::Name;
+use crate::shared::folder::files_under;
 
 /// A file that has been found but not yet read.
 pub struct Input {
@@ -49,14 +48,8 @@ pub fn find(paths: &[PathBuf]) -> Result<Vec<Input>> {
             continue;
         }
         let before = inputs.len();
-        for entry in WalkDir::new(path).sort_by_file_name() {
-            let entry = entry.map_err(|error| {
-                let name = Name::of(error.path().unwrap_or(path));
-                error.io_error().map_or_else(|| name.blame(&error), |cause| name.blame(cause))
-            })?;
-            if entry.file_type().is_file() {
-                inputs.push(Input::new(entry.path()));
-            }
+        for found in files_under(path) {
+            inputs.push(Input::new(&found.map_err(|(path, cause)| Name::of(&path).blame(cause))?));
         }
         if inputs.len() == before {
             return Err(Name::of(path).blame("the folder holds no files").into());

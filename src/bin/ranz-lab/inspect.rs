@@ -2,16 +2,16 @@
 //!
 //! The names of serialised fields are kept for good.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
 use comfy_table::Table;
 use ranz::{BlockInfo, Layout, Options};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::input::Input;
-use crate::name::Name;
-use crate::{Result, layout, text};
+use crate::layout;
+use crate::text::{self, object};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -23,155 +23,38 @@ pub struct Args {
     archive: PathBuf,
 }
 
-#[derive(Serialize)]
-struct Report<'a> {
-    file: &'a Name,
-    original_bytes: u64,
-    compressed_bytes: u64,
-    table_bytes: u64,
-    payload_bytes: u64,
-    stored_bytes: u64,
-    header_bytes: u64,
-    frame_bytes: u64,
-    blocks: Vec<Block<'a>>,
-}
-
-#[derive(Serialize)]
-struct Block<'a> {
-    frame: u64,
-    archive_offset: u64,
-    content_offset: u64,
-    frame_bytes: usize,
-    layout: Node<'a>,
-}
-
-#[derive(Serialize)]
-struct Node<'a> {
-    role: &'a str,
-    method: &'a str,
-    parameters: &'a str,
-    original_bytes: usize,
-    compressed_bytes: usize,
-    table_bytes: usize,
-    payload_bytes: usize,
-    stored_bytes: usize,
-    header_bytes: usize,
-    lanes: usize,
-    tables: Vec<TableSummary>,
-    streams: Vec<Node<'a>>,
-}
-
-#[derive(Serialize)]
-struct TableSummary {
-    symbols: u64,
-    distinct_symbols: usize,
-    total: u32,
-}
-
-impl<'a> Report<'a> {
-    fn new(file: &'a Name, compressed_bytes: u64, blocks: &'a [BlockInfo]) -> Self {
-        let bodies: u64 = blocks.iter().map(|block| block.body_size as u64).sum();
-        let describe = |block: &'a BlockInfo| Block {
-            frame: block.frame,
-            archive_offset: block.archive_offset,
-            content_offset: block.content_offset,
-            frame_bytes: block.header_size,
-            layout: Node::new(&block.layout),
-        };
-        Self {
-            file,
-            original_bytes: blocks.iter().map(|block| block.content_size as u64).sum(),
-            compressed_bytes,
-            table_bytes: layout::sum(blocks, |node| node.table_bytes),
-            payload_bytes: layout::sum(blocks, |node| node.payload_bytes),
-            stored_bytes: layout::sum(blocks, |node| node.stored_bytes),
-            header_bytes: layout::sum(blocks, header_bytes),
-            frame_bytes: compressed_bytes - bodies,
-            blocks: blocks.iter().map(describe).collect(),
-        }
-    }
-}
-
-impl<'a> Node<'a> {
-    fn new(node: &'a Layout) -> Self {
-        let tables = node.tables.iter().map(|table| TableSummary {
-            symbols: table.counts.iter().sum(),
-            distinct_symbols: table.counts.iter().filter(|&&count| count > 0).count(),
-            total: table.total,
-        });
-        Self {
-            role: node.role,
-            method: node.method,
-            parameters: &node.parameters,
-            original_bytes: node.length,
-            compressed_bytes: node.size,
-            table_bytes: node.table_bytes,
-            payload_bytes: node.payload_bytes,
-            stored_bytes: node.stored_bytes,
-            header_bytes: header_bytes(node),
-            lanes: node.lanes,
-            tables: tables.collect(),
-            streams: node.children.iter().map(Self::new).collect(),
-        }
-    }
-
-    fn add_rows(&self, label: String, depth: usize, table: &mut Table) {
-        let figures = [
-            self.original_bytes,
-            self.compressed_bytes,
-            self.table_bytes,
-            self.payload_bytes,
-            self.stored_bytes,
-            self.header_bytes,
-            self.tables.len(),
-            self.lanes,
-        ];
-        let figures =
-            figures.map(|figure| if figure == 0 { "-".into() } else { figure.to_string() });
-        let colon = if self.parameters.is_empty() { "" } else { ":" };
-        let method = format!("{}{colon} {}", self.method, self.parameters);
-        table.add_row([label, method.trim_end().to_owned()].into_iter().chain(figures));
-        for stream in &self.streams {
-            stream.add_rows(format!("{:depth$} {}", "", stream.role), depth + 1, table);
-        }
-    }
-}
-
-/// What a node takes that is nothing else.
-fn header_bytes(node: &Layout) -> usize {
-    let children: usize = node.children.iter().map(|child| child.size).sum();
-    node.size.saturating_sub(children + node.table_bytes + node.payload_bytes + node.stored_bytes)
-}
-
-pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
+pub fn run(args: &Args, out: &mut impl Write) -> crate::Result<()> {
     let input = Input::new(&args.archive);
     let archive = input.read()?;
     let blocks = ranz::inspect(&archive, &Options::new()).map_err(|e| input.name.blame(e))?;
-    let report = Report::new(&input.name, archive.len() as u64, &blocks);
-    if args.json { text::write_json(&report, out) } else { Ok(write_tables(&report, out)?) }
-}
+    let size = archive.len() as u64;
+    let described = blocks.iter().map(|block| {
+        let BlockInfo { frame, archive_offset, content_offset, .. } = block;
+        let (frame_bytes, layout) = (block.header_size, Node(&block.layout));
+        object!(frame, archive_offset, content_offset, frame_bytes, layout)
+    });
+    let report = object! {
+        file: &input.name,
+        original_bytes: blocks.iter().map(|block| block.content_size as u64).sum::<u64>(),
+        compressed_bytes: size,
+        table_bytes: layout::sum(&blocks, |node| node.table_bytes),
+        payload_bytes: layout::sum(&blocks, |node| node.payload_bytes),
+        stored_bytes: layout::sum(&blocks, |node| node.stored_bytes),
+        header_bytes: layout::sum(&blocks, header_bytes),
+        frame_bytes: size - blocks.iter().map(|block| block.body_size as u64).sum::<u64>(),
+        blocks: described.collect::<Vec<_>>(),
+    };
+    if args.json {
+        return text::write_json(&report, out);
+    }
 
-fn write_tables(report: &Report, out: &mut impl Write) -> io::Result<()> {
-    writeln!(out, "{}", text::title(&[report.file], report.compressed_bytes))?;
-    let blocks = text::count(report.blocks.len() as u64, "block");
-    writeln!(out, "It holds {} in {blocks}.\n", text::count(report.original_bytes, "byte"))?;
-
-    if !report.blocks.is_empty() {
-        let headings = [
-            "stream",
-            "method",
-            "original\nbytes",
-            "coded\nbytes",
-            "table\nbytes",
-            "payload\nbytes",
-            "stored\nbytes",
-            "header\nbytes",
-            "tables",
-            "lanes",
-        ];
-        let mut table = text::table(headings);
-        for (number, block) in report.blocks.iter().enumerate() {
-            block.layout.add_rows(format!("block {number}"), 0, &mut table);
+    writeln!(out, "{}", text::title(&[report.file], size))?;
+    let count = text::count(blocks.len() as u64, "block");
+    writeln!(out, "It holds {} in {count}.\n", text::count(report.original_bytes, "byte"))?;
+    if !blocks.is_empty() {
+        let mut table = text::table(["stream", "method"].into_iter().chain(COLUMNS.map(|c| c.0)));
+        for (number, block) in blocks.iter().enumerate() {
+            add_rows(&block.layout, format!("block {number}"), 0, &mut table);
         }
         text::write_table(table, 2, out)?;
         writeln!(out)?;
@@ -185,8 +68,65 @@ fn write_tables(report: &Report, out: &mut impl Write) -> io::Result<()> {
         ("stream headers", report.header_bytes),
         ("frame", report.frame_bytes),
     ] {
-        let share = 100.0 * bytes as f64 / report.compressed_bytes as f64;
+        let share = 100.0 * bytes as f64 / size as f64;
         table.add_row([part.into(), bytes.to_string(), format!("{share:.2}%")]);
     }
     text::write_table(table, 1, out)
+}
+
+/// What a node takes that is nothing else.
+fn header_bytes(node: &Layout) -> usize {
+    let children: usize = node.children.iter().map(|child| child.size).sum();
+    node.size.saturating_sub(children + node.table_bytes + node.payload_bytes + node.stored_bytes)
+}
+
+struct Node<'a>(&'a Layout);
+
+impl Serialize for Node<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let node = self.0;
+        let tables = node.tables.iter().map(|table| {
+            let distinct_symbols = table.counts.iter().filter(|&&count| count > 0).count();
+            object!(symbols: table.counts.iter().sum::<u64>(), distinct_symbols, total: table.total)
+        });
+        let fields = object! {
+            role: node.role,
+            method: node.method,
+            parameters: &node.parameters,
+            original_bytes: node.length,
+            compressed_bytes: node.size,
+            table_bytes: node.table_bytes,
+            payload_bytes: node.payload_bytes,
+            stored_bytes: node.stored_bytes,
+            header_bytes: header_bytes(node),
+            lanes: node.lanes,
+            tables: tables.collect::<Vec<_>>(),
+            streams: node.children.iter().map(Node).collect::<Vec<_>>(),
+        };
+        fields.serialize(serializer)
+    }
+}
+
+type Figure = fn(&Layout) -> usize;
+
+const COLUMNS: [(&str, Figure); 8] = [
+    ("original\nbytes", |node| node.length),
+    ("coded\nbytes", |node| node.size),
+    ("table\nbytes", |node| node.table_bytes),
+    ("payload\nbytes", |node| node.payload_bytes),
+    ("stored\nbytes", |node| node.stored_bytes),
+    ("header\nbytes", header_bytes),
+    ("tables", |node| node.tables.len()),
+    ("lanes", |node| node.lanes),
+];
+
+fn add_rows(node: &Layout, label: String, depth: usize, table: &mut Table) {
+    let figures = COLUMNS.map(|(_, figure)| figure(node));
+    let figures = figures.map(|figure| if figure == 0 { "-".into() } else { figure.to_string() });
+    let colon = if node.parameters.is_empty() { "" } else { ": " };
+    let method = format!("{}{colon}{}", node.method, node.parameters);
+    table.add_row([label, method].into_iter().chain(figures));
+    for child in &node.children {
+        add_rows(child, format!("{:depth$} {}", "", child.role), depth + 1, table);
+    }
 }

@@ -68,11 +68,7 @@ fn explain(usage: &clap::Error) -> Result<ExitCode> {
         usage.print()?;
         return Ok(ExitCode::from(u8::from(usage.use_stderr())));
     }
-    let message = usage.to_string();
-    let is_cause = |line: &&str| !line.starts_with("Usage:") && !line.starts_with("For more");
-    let lines = message.trim_start_matches("error: ").lines().take_while(is_cause);
-    let words: Vec<_> = lines.flat_map(str::split_whitespace).collect();
-    Err(words.join(" ").replace(" tip:", ";").into())
+    Err(shared::args::one_line(usage).into())
 }
 
 fn main() -> ExitCode {

@@ -1,13 +1,14 @@
 //! `ranz-lab normalise`: one table, and how good it is.
 
 use std::f64::consts::LN_2;
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Write};
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use ranz::normalise::{Normaliser, divergence, gap, improving_move, normalise};
-use serde::Serialize;
 
-use crate::{Result, counts, tell, text};
+use crate::input::Input;
+use crate::shared::args::normalisers;
+use crate::text::{self, object};
+use crate::{Result, counts, tell};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,7 +23,7 @@ pub struct Args {
     total: u32,
 
     /// How to find the table
-    #[arg(long, value_name = "NAME", default_value_t, value_parser = normaliser_parser())]
+    #[arg(long, value_name = "NAME", default_value_t, value_parser = normalisers())]
     normaliser: Normaliser,
 
     /// Print one JSON object
@@ -34,51 +35,38 @@ pub struct Args {
     counts: Vec<String>,
 }
 
-fn normaliser_parser() -> impl TypedValueParser<Value = Normaliser> {
-    let names = Normaliser::ALL.iter().map(|normaliser| normaliser.name());
-    PossibleValuesParser::new(names).try_map(|name| name.parse::<Normaliser>())
-}
-
-#[derive(Serialize)]
-struct Report {
-    normaliser: &'static str,
-    total: u32,
-    frequencies: Vec<u32>,
-    optimal_frequencies: Vec<u32>,
-    divergence_nats: f64,
-    gap_nats: f64,
-    improving_move: Option<Move>,
-}
-
-#[derive(Serialize)]
-struct Move {
-    from: usize,
-    to: usize,
-    gain_nats: f64,
-}
-
 pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
+    let Args { total, normaliser, .. } = *args;
     let counts = read_counts(&args.counts)?;
-    let frequencies = args.normaliser.normalise(&counts, args.total)?;
-    let report = Report {
-        normaliser: args.normaliser.name(),
-        total: args.total,
-        optimal_frequencies: normalise(&counts, args.total)?,
-        divergence_nats: divergence(&counts, &frequencies)?,
-        gap_nats: gap(&counts, &frequencies)?,
-        improving_move: improving_move(&counts, &frequencies)?.map(|best| Move {
-            from: best.donor(),
-            to: best.receiver(),
-            gain_nats: best.gain(),
-        }),
-        frequencies,
-    };
+    let table = normaliser.normalise(&counts, total)?;
+    let optimum = normalise(&counts, total)?;
+    let (divergence, gap) = (divergence(&counts, &table)?, gap(&counts, &table)?);
+    let best = improving_move(&counts, &table)?.map(|m| (m.donor(), m.receiver(), m.gain()));
     if args.json {
-        writeln!(out, "{}", serde_json::to_string(&report)?)?;
-    } else {
-        write_table(&counts, &report, out)?;
-        write_summary(&counts, &report, out)?;
+        let report = object! {
+            normaliser: normaliser.name(),
+            total,
+            frequencies: table,
+            optimal_frequencies: optimum,
+            divergence_nats: divergence,
+            gap_nats: gap,
+            improving_move: best.map(|(from, to, gain_nats)| object!(from, to, gain_nats)),
+        };
+        return Ok(writeln!(out, "{}", serde_json::to_string(&report)?)?);
     }
+
+    // The optimum stands only beside a table that misses it.
+    let tables = &[table, optimum][..1 + usize::from(best.is_some())];
+    text::write_table(side_by_side(&counts, total, tables), 0, out)?;
+    let present = counts.iter().filter(|&&count| count > 0).count();
+    writeln!(out, "\nnormaliser  {normaliser}, to a total of {total}")?;
+    writeln!(out, "symbols     {present} present of {}", counts.len())?;
+    writeln!(out, "divergence  {}", per_symbol(divergence))?;
+    let Some((from, to, gain)) = best else {
+        return Ok(writeln!(out, "gap         0: the table is optimal")?);
+    };
+    writeln!(out, "gap         {} above the optimum", per_symbol(gap))?;
+    writeln!(out, "best move   one unit from symbol {from} to symbol {to} saves {gain:.4e} nats")?;
     Ok(())
 }
 
@@ -87,51 +75,25 @@ fn read_counts(arguments: &[String]) -> Result<Vec<u64>> {
         if io::stdin().is_terminal() {
             tell("type the counts, then end the input with Ctrl-D");
         }
-        let mut bytes = Vec::new();
-        io::stdin().read_to_end(&mut bytes).map_err(|error| format!("standard input: {error}"))?;
-        counts::decode(&bytes)?
+        counts::decode(&Input::new("-".as_ref()).read()?)?
     } else {
         arguments.join(" ")
     };
-    let reading = counts::parse(&text)?;
-    for note in reading.notes {
-        tell(format_args!("note: {note}"));
-    }
-    Ok(reading.counts)
+    let (counts, notes) = counts::parse(&text)?;
+    notes.iter().for_each(|note| tell(format_args!("note: {note}")));
+    Ok(counts)
 }
 
-/// One row for each present symbol, with the optimum beside a table that misses it.
-fn write_table(counts: &[u64], report: &Report, out: &mut impl Write) -> io::Result<()> {
-    let scale = f64::from(report.total) / counts.iter().map(|&count| count as f64).sum::<f64>();
-    let columns = if report.improving_move.is_some() { 5 } else { 4 };
-    let mut table = text::table(&["symbol", "count", "ideal", "frequency", "optimal"][..columns]);
+/// One row for each present symbol.
+fn side_by_side(counts: &[u64], total: u32, tables: &[Vec<u32>]) -> comfy_table::Table {
+    let scale = f64::from(total) / counts.iter().map(|&count| count as f64).sum::<f64>();
+    let headings = ["symbol", "count", "ideal", "frequency", "optimal"];
+    let mut rows = text::table(&headings[..3 + tables.len()]);
     for (symbol, &count) in counts.iter().enumerate().filter(|&(_, &count)| count > 0) {
-        let cells = [
-            symbol.to_string(),
-            count.to_string(),
-            format!("{:.3}", count as f64 * scale),
-            report.frequencies[symbol].to_string(),
-            report.optimal_frequencies[symbol].to_string(),
-        ];
-        table.add_row(&cells[..columns]);
+        let cells = [symbol.to_string(), count.to_string(), format!("{:.3}", count as f64 * scale)];
+        rows.add_row(cells.into_iter().chain(tables.iter().map(|table| table[symbol].to_string())));
     }
-    text::write_table(table, 0, out)
-}
-
-fn write_summary(counts: &[u64], report: &Report, out: &mut impl Write) -> io::Result<()> {
-    let present = counts.iter().filter(|&&count| count > 0).count();
-    writeln!(out)?;
-    writeln!(out, "normaliser  {}, to a total of {}", report.normaliser, report.total)?;
-    writeln!(out, "symbols     {present} present of {}", counts.len())?;
-    writeln!(out, "divergence  {}", per_symbol(report.divergence_nats))?;
-    let Some(Move { from, to, gain_nats }) = report.improving_move else {
-        return writeln!(out, "gap         0: the table is optimal");
-    };
-    writeln!(out, "gap         {} above the optimum", per_symbol(report.gap_nats))?;
-    writeln!(
-        out,
-        "best move   one unit from symbol {from} to symbol {to} saves {gain_nats:.4e} nats"
-    )
+    rows
 }
 
 fn per_symbol(nats: f64) -> String {

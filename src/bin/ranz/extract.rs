@@ -1,6 +1,5 @@
 //! Parts of an archive: a range of its content, or what can be recovered of it.
 
-use std::fs::File;
 use std::io::{self, BufRead, Seek, SeekFrom, Write};
 
 use ranz::{Decoder, Error, Loss, Options, SeekDecoder};
@@ -8,24 +7,22 @@ use ranz::{Decoder, Error, Loss, Options, SeekDecoder};
 use crate::failure::{Context, Failure, Result};
 use crate::input::Input;
 use crate::output::Output;
-use crate::progress::{Counted, Progress};
 use crate::size::ByteRange;
 
 pub fn range(
     input: &Input,
-    ByteRange { start, length }: ByteRange,
+    range: ByteRange,
     output: &mut Output,
     options: &Options,
-    progress: &Progress,
 ) -> Result<()> {
-    let (file, name) = (Counted(input, progress), &input.name);
+    let (ByteRange { start, length }, name) = (range, &input.name);
     let (decoder, reached): (Box<dyn BufRead>, u64) = if input.size().is_some() {
-        let mut decoder = SeekDecoder::with_options(file, options).about(name)?;
+        let mut decoder = SeekDecoder::with_options(input, options).about(name)?;
         let reached = start.min(decoder.summary().content_size);
         decoder.seek(SeekFrom::Start(reached)).about(name)?;
         (Box::new(decoder), reached)
     } else {
-        let mut decoder = Decoder::with_options(file, options);
+        let mut decoder = Decoder::with_options(input, options);
         let reached = decoder.skip(start).about(name)?;
         (Box::new(decoder), reached)
     };
@@ -43,39 +40,23 @@ pub fn range(
 }
 
 /// Reports each loss as a failure, but one that leaves the output worth keeping.
-pub fn recover(
-    input: &Input,
-    output: &mut Output,
-    options: &Options,
-    progress: &Progress,
-) -> Result<()> {
-    let copy = input.size().is_none().then(|| spool(input)).transpose();
+pub fn recover(input: &Input, output: &mut Output, options: &Options) -> Result<()> {
+    // Recovery goes back and forth, which a pipe cannot.
+    let copy = input.size().is_none().then(|| input.spool()).transpose();
     let copy = copy.map_err(|error| format!("cannot copy to a temporary file: {error}"));
     let copy = copy.about(&input.name)?;
-    let file = Counted(copy.as_ref().unwrap_or(&input.file), progress);
-    let losses = ranz::recover(file, &mut *output, options);
-    progress.clear();
+    let losses = ranz::recover(copy.as_ref().unwrap_or(input), &mut *output, options);
+    input.progress.clear();
     for loss in losses.map_err(|error| output.blame(error, input))? {
         Failure::new(&input.name, describe(&loss)).report();
     }
     Ok(())
 }
 
-/// Recovery goes back and forth, which a pipe cannot.
-fn spool(mut pipe: &Input) -> io::Result<File> {
-    let mut copy = tempfile::tempfile()?;
-    io::copy(&mut pipe, &mut copy)?;
-    copy.rewind().map(|()| copy)
-}
-
 fn describe(&Loss { offset, size, .. }: &Loss) -> String {
-    match size {
-        Some(size) => {
-            let last = offset.saturating_add(size - 1);
-            format!(
-                "lost {size} bytes at offset {offset} of the content (bytes {offset} to {last})"
-            )
-        }
-        None => format!("lost an unknown number of bytes at offset {offset} of the content"),
-    }
+    let Some(size) = size else {
+        return format!("lost an unknown number of bytes at offset {offset} of the content");
+    };
+    let last = offset.saturating_add(size - 1);
+    format!("lost {size} bytes at offset {offset} of the content (bytes {offset} to {last})")
 }

@@ -37,14 +37,8 @@ impl Failure {
         Self(cause.to_string())
     }
 
-    /// Clap's message on one line, with its tips but without its usage.
     pub fn usage(error: &clap::Error) -> Self {
-        let text = error.to_string();
-        let lines = text.trim_start_matches("error: ").lines().map(str::trim);
-        let lines =
-            lines.take_while(|line| !line.starts_with("Usage:") && !line.starts_with("For "));
-        let words: Vec<_> = lines.filter(|line| !line.is_empty()).collect();
-        Self(format!("{} (see ranz --help)", words.join(" ").replace(" tip: ", "; ")))
+        Self(format!("{} (see ranz --help)", crate::shared::args::one_line(error)))
     }
 
     pub fn line(&self) -> String {

@@ -3,10 +3,12 @@
 use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::failure::{Context, Failure, Result};
 use crate::os;
 use crate::patient::Patient;
+use crate::progress::Progress;
 
 const STDIN: &str = "standard input";
 
@@ -17,6 +19,8 @@ pub struct Input {
     pub file: File,
     /// As it was when the file was opened.
     pub metadata: Metadata,
+    /// Counts what is read.
+    pub progress: Arc<Progress>,
 }
 
 impl Input {
@@ -33,7 +37,17 @@ impl Input {
             return Err(Failure::new(name, "is a folder; use -r for the files in it"));
         }
         os::widen_pipe(&file);
-        Ok(Self { name, is_stdin, file, metadata })
+        let progress = Progress::new(&name, None, false).into();
+        Ok(Self { name, is_stdin, file, metadata, progress })
+    }
+
+    /// The rest of the input in a temporary file, in which one can seek.
+    pub fn spool(&self) -> io::Result<Self> {
+        let mut file = tempfile::tempfile()?;
+        io::copy(&mut Patient(&self.file), &mut file)?;
+        file.rewind()?;
+        let (name, progress) = (self.name.clone(), self.progress.clone());
+        Ok(Self { name, metadata: file.metadata()?, file, progress, ..*self })
     }
 
     /// The size of a regular file. Those of `/proc` claim to be empty, and so have none.
@@ -61,7 +75,7 @@ impl Input {
 
 impl Read for &Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        Patient(&self.file).read(buffer)
+        Patient(&self.file).read(buffer).inspect(|&count| self.progress.add(count))
     }
 }
 

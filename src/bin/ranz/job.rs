@@ -8,7 +8,7 @@ use ranz::{Compressor, Decompressor, Error, Options, Source, Summary};
 
 use crate::args::{Args, Mode};
 use crate::batch::Batch;
-use crate::failure::{Failure, Result};
+use crate::failure::{Context, Failure, Result};
 use crate::input::Input;
 use crate::list::Listing;
 use crate::output::Output;
@@ -74,22 +74,16 @@ impl<'a> Runner<'a> {
 
     fn attempt(&mut self, path: &Path) -> Result<()> {
         let args = self.args;
-        let input = Input::open(path)?;
+        let mut input = Input::open(path)?;
         if self.mode != Mode::Compress && !args.force && input.file.is_terminal() {
-            return Err(Failure::new(
-                input.name,
-                "is a terminal; use -f to read an archive from it",
-            ));
+            return Err("is a terminal; use -f to read an archive from it").about(input.name);
         }
         if self.mode == Mode::List {
             return self.listing.add(&input);
         }
         let mut output = self.open_output(&input)?;
         if self.mode == Mode::Compress && !args.force && output.is_terminal() {
-            return Err(Failure::new(
-                output.name,
-                "is a terminal; use -f to write an archive to it",
-            ));
+            return Err("is a terminal; use -f to write an archive to it").about(output.name);
         }
         if self.mode == Mode::Decompress && !args.no_sparse && (args.sparse || output.is_new_file())
         {
@@ -98,27 +92,23 @@ impl<'a> Runner<'a> {
         let is_watched = io::stderr().is_terminal() && !output.is_terminal();
         let has_bar = is_watched && (args.progress || !(args.quiet || args.no_progress));
         let is_whole = args.range.is_none() && !args.recover;
-        let progress = Progress::new(&input.name, input.size().filter(|_| is_whole), has_bar);
+        let total = input.size().filter(|_| is_whole);
+        input.progress = Progress::new(&input.name, total, has_bar).into();
 
+        let options = &self.options;
         let outcome = match args.range {
-            Some(range) => {
-                extract::range(&input, range, &mut output, &self.options, &progress).map(|()| None)
-            }
-            None if args.recover => {
-                extract::recover(&input, &mut output, &self.options, &progress).map(|()| None)
-            }
-            None => self
-                .convert(&input, &mut output, &progress)
-                .map_err(|error| output.blame(error, &input)),
+            Some(range) => extract::range(&input, range, &mut output, options).map(|()| None),
+            None if args.recover => extract::recover(&input, &mut output, options).map(|()| None),
+            None => self.convert(&input, &mut output).map_err(|error| output.blame(error, &input)),
         };
         // In a pipeline, a line about quick work would only get in the way.
-        let is_notable = progress.clear() || output.is_new_file() || self.mode == Mode::Test;
+        let is_notable = input.progress.clear() || output.is_new_file() || self.mode == Mode::Test;
         let summary = outcome?;
         self.commit(&input, output, is_whole)?;
         if let Some(summary) = summary
             && (args.verbose || (is_watched && is_notable && !args.quiet))
         {
-            self.print_result(&input, &summary, &progress);
+            self.print_result(&input, &summary);
         }
         Ok(())
     }
@@ -139,14 +129,9 @@ impl<'a> Runner<'a> {
     }
 
     /// Compresses, decompresses or tests the whole of the input. What is passed through has no summary.
-    fn convert(
-        &mut self,
-        input: &Input,
-        output: &mut Output,
-        progress: &Progress,
-    ) -> ranz::Result<Option<Summary>> {
+    fn convert(&mut self, input: &Input, output: &mut Output) -> ranz::Result<Option<Summary>> {
         // Archives decode no faster from a mapping.
-        let mut blocks = Blocks::new(input, self.mode == Mode::Compress, progress);
+        let mut blocks = Blocks::new(input, self.mode == Mode::Compress);
         if self.mode == Mode::Compress {
             return self.compressor.compress_stream(blocks, output).map(Some);
         }
@@ -184,7 +169,7 @@ impl<'a> Runner<'a> {
         Ok(())
     }
 
-    fn print_result(&self, input: &Input, summary: &Summary, progress: &Progress) {
+    fn print_result(&self, input: &Input, summary: &Summary) {
         let (content, archive) =
             (HumanBytes(summary.content_size), HumanBytes(summary.archive_size));
         let sizes = match self.mode {
@@ -192,7 +177,7 @@ impl<'a> Runner<'a> {
             Mode::Test => format!("OK, {archive} -> {content}"),
             _ => format!("{archive} -> {content}"),
         };
-        let speed = summary.content_size as f64 / progress.elapsed().as_secs_f64() / 1e6;
+        let speed = summary.content_size as f64 / input.progress.elapsed().as_secs_f64() / 1e6;
         let (name, ratio) = (printable(&input.name), ratio(summary));
         say(format_args!("{name}: {sizes}, ratio {ratio:.2}, {speed:.1} MB/s"));
     }

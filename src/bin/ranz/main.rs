@@ -21,13 +21,10 @@ mod walk;
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
-use clap::CommandFactory;
-
 use args::Args;
 use failure::{Context, Failure, Result};
 use job::Runner;
 use output::STDOUT;
-use walk::Walk;
 
 fn main() -> ExitCode {
     os::handle_signals();
@@ -46,12 +43,13 @@ fn run(args: &Args) -> Result<()> {
     if args.completions.is_some() || args.manual || args.license {
         return print_generated(args).about(STDOUT);
     }
-    let walk = Walk::new(args)?;
-    if args.output_file().is_some() && walk.may_be_many() {
+    let roots = walk::roots(args)?;
+    let may_be_many = || roots.len() > 1 || roots.iter().any(|root| walk::enters(args, root));
+    if args.output_file().is_some() && may_be_many() {
         return Err(Failure::general("-o takes one input; use -c to join several"));
     }
     let mut runner = Runner::new(args)?;
-    for path in walk {
+    for path in roots.iter().flat_map(|root| walk::inputs(args, root)) {
         path.and_then(|path| runner.process(&path)).unwrap_or_else(Failure::report);
     }
     runner.finish()
@@ -61,8 +59,8 @@ fn run(args: &Args) -> Result<()> {
 fn print_generated(args: &Args) -> io::Result<()> {
     let mut text = Vec::new();
     match args.completions {
-        Some(shell) => clap_complete::generate(shell, &mut Args::command(), "ranz", &mut text),
-        None if args.manual => clap_mangen::Man::new(Args::command()).render(&mut text)?,
+        Some(shell) => clap_complete::generate(shell, &mut args::command(), "ranz", &mut text),
+        None if args.manual => clap_mangen::Man::new(args::command()).render(&mut text)?,
         None => text.extend(concat!(env!("CARGO_PKG_LICENSE"), "\n").bytes()),
     }
     patient::print(text)

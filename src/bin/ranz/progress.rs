@@ -1,6 +1,5 @@
 //! The progress bar.
 
-use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -8,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::shared::name::printable;
+use crate::shared::name::{printable, shorten};
 
 /// Work that ends sooner than this would only make a bar flicker.
 const DELAY: Duration = Duration::from_millis(400);
@@ -29,13 +28,7 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(name: &Path, total: Option<u64>, is_wanted: bool) -> Self {
-        let label = is_wanted.then(|| {
-            let name: Vec<char> = printable(name).chars().collect();
-            match name.len().checked_sub(NAME_WIDTH) {
-                None | Some(0) => name.iter().collect(),
-                Some(excess) => ['.'; 3].iter().chain(&name[excess + 3..]).collect(),
-            }
-        });
+        let label = is_wanted.then(|| shorten(printable(name), NAME_WIDTH));
         let (done, bar) = Default::default();
         Self { label, total, done, started: Instant::now(), bar }
     }
@@ -69,20 +62,5 @@ impl Progress {
         bar.tick();
         bar.reset_eta();
         bar
-    }
-}
-
-/// A reader whose bytes count as progress.
-pub struct Counted<'a, R>(pub R, pub &'a Progress);
-
-impl<R: Read> Read for Counted<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.0.read(buffer).inspect(|&count| self.1.add(count))
-    }
-}
-
-impl<R: Seek> Seek for Counted<'_, R> {
-    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
-        self.0.seek(target)
     }
 }

@@ -12,7 +12,6 @@ use ranz::Error;
 
 use crate::input::Input;
 use crate::os::{self, Mapping};
-use crate::progress::Progress;
 
 /// Shorter blocks are not worth the two seeks, and are read in turn.
 const SHORTEST_LENT: usize = 32 << 10;
@@ -25,7 +24,6 @@ pub struct Blocks<'a> {
     input: &'a Input,
     /// Whether blocks are copied from a mapping, rather than read by position.
     maps: bool,
-    progress: &'a Progress,
     /// What is mapped of the blocks to come.
     mapping: Option<Arc<Mapping>>,
     /// What has been looked at, and is still to be given.
@@ -33,8 +31,8 @@ pub struct Blocks<'a> {
 }
 
 impl<'a> Blocks<'a> {
-    pub fn new(input: &'a Input, maps: bool, progress: &'a Progress) -> Self {
-        Self { input, maps, progress, mapping: None, peeked: VecDeque::new() }
+    pub fn new(input: &'a Input, maps: bool) -> Self {
+        Self { input, maps, mapping: None, peeked: VecDeque::new() }
     }
 
     /// Whether the input starts as an archive does, of whatever version.
@@ -64,16 +62,10 @@ impl<'a> ranz::Source for Blocks<'a> {
     type Window = Block<'a>;
 
     fn copy_next(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = if self.peeked.is_empty() {
-            self.input.read(buffer)
-        } else {
-            self.peeked.read(buffer)
-        }?;
-        if count == 0 && self.input.was_cut_short() {
-            return Err(shrank());
+        match self.peeked.by_ref().chain(self.input).read(buffer)? {
+            0 if self.input.was_cut_short() => Err(shrank()),
+            count => Ok(count),
         }
-        self.progress.add(count);
-        Ok(count)
     }
 
     fn lend_next(&mut self, len: usize) -> Option<Block<'a>> {
@@ -81,7 +73,7 @@ impl<'a> ranz::Source for Blocks<'a> {
         let mut file = self.peeked.is_empty().then_some(&self.input.file)?;
         let start = file.stream_position().ok().filter(|start| start + (len as u64) < size)?;
         file.seek_relative(len as i64).ok()?;
-        self.progress.add(len);
+        self.input.progress.add(len);
         let mapping = if self.maps { self.map(start, len, size) } else { None };
         Some(Block { input: self.input, start, mapping: Cell::new(mapping) })
     }

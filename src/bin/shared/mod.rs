@@ -1,4 +1,6 @@
 //! What both commands use.
 
+pub mod args;
+pub mod folder;
 pub mod name;
 pub mod size;

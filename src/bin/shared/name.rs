@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use unicode_truncate::UnicodeTruncateStr;
+
 /// The path as it was given, with `\xNN` for each byte that is not UTF-8.
 pub fn text_of(path: &Path) -> String {
     let chunks = path.as_os_str().as_encoded_bytes().utf8_chunks();
@@ -17,4 +19,11 @@ pub fn printable(path: &Path) -> String {
         if c.is_control() || is_disruptive { c.escape_default().to_string() } else { c.into() }
     };
     text_of(path).chars().map(escape).collect()
+}
+
+/// `text` in at most `width` columns. A long one loses its start, as a path's end says most.
+pub fn shorten(text: impl ToString, width: usize) -> String {
+    let text = text.to_string();
+    let fits = text.unicode_truncate_start(width).0 == text;
+    if fits { text } else { format!("...{}", text.unicode_truncate_start(width - 3).0) }
 }

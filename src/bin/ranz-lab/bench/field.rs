@@ -87,20 +87,16 @@ impl Field {
     }
 
     fn enter(&mut self, name: String, ranz: Option<(u8, Kernel)>, coder: impl Coder + 'static) {
-        let (level, kernel) = ranz.unzip();
-        let runners = vec![self.runner(name.clone(), kernel.map(Kernel::name), coder)];
+        let (level, kernel) = ranz.map(|(level, kernel)| (level, kernel.name())).unzip();
+        let runner = Runner { name: name.clone(), kernel, coder: Box::new(coder) };
+        let runners = vec![self.index_of(runner)];
         self.entrants.push(Entrant { name, level, runners });
     }
 
-    /// The index of the runner of this name, which is added if it is new.
-    fn runner(
-        &mut self,
-        name: String,
-        kernel: Option<&'static str>,
-        coder: impl Coder + 'static,
-    ) -> usize {
-        self.runners.iter().position(|runner| runner.name == name).unwrap_or_else(|| {
-            self.runners.push(Runner { name, kernel, coder: Box::new(coder) });
+    /// The index of the runner of the same name; if there is none, this one is added.
+    fn index_of(&mut self, new: Runner) -> usize {
+        self.runners.iter().position(|runner| runner.name == new.name).unwrap_or_else(|| {
+            self.runners.push(new);
             self.runners.len() - 1
         })
     }
@@ -124,7 +120,8 @@ impl Field {
                 continue;
             }
             let runners = kernels.into_iter().map(|(kernel, coder)| {
-                self.runner(format!("htscodecs-o{order} ({kernel})"), Some(kernel), coder)
+                let name = format!("htscodecs-o{order} ({kernel})");
+                self.index_of(Runner { name, kernel: Some(kernel), coder: Box::new(coder) })
             });
             let runners = runners.collect();
             self.entrants.push(Entrant { name: name.into(), level: None, runners });

@@ -84,12 +84,7 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
     let report = measure(args)?;
     let saved = chart::save(args.svg.as_deref(), || draw::chart(&report));
     report.notes.iter().for_each(|note| tell(format_args!("note: {note}")));
-    let printed = if args.json {
-        text::write_json(&report, out)
-    } else {
-        print::write(&report, out).map_err(Into::into)
-    };
-    saved.and(printed)
+    saved.and(if args.json { text::write_json(&report, out) } else { print::write(&report, out) })
 }
 
 fn measure(args: &Args) -> Result<Report> {

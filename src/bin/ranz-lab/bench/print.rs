@@ -1,19 +1,21 @@
 //! The results as tables.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
+use std::io::Write;
 use std::iter::once;
 
 use super::field::MEMCPY;
 use super::report::{Ratios, Report, Results, Speed};
+use crate::Result;
+use crate::shared::name::shorten;
 use crate::text::{self, figure};
 
 /// As many as fit in a line.
 const PEERS_PER_TABLE: usize = 4;
 
-pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
+pub fn write(report: &Report, out: &mut impl Write) -> Result<()> {
     for line in conditions(report) {
-        writeln!(out, "{}", text::shorten(line, text::WIDTH))?;
+        writeln!(out, "{}", shorten(line, text::WIDTH))?;
     }
     for file in &report.files {
         write_results(report, file, out)?;
@@ -26,11 +28,8 @@ pub fn write(report: &Report, out: &mut impl Write) -> io::Result<()> {
     writeln!(out, "\nMedian over the {} files", report.files.len())?;
     let mut table = text::table(["coder", "encode MB/s", "decode MB/s"]);
     for row in &report.median {
-        table.add_row([
-            row.coder.clone(),
-            figure(row.encode_mb_per_s),
-            figure(row.decode_mb_per_s),
-        ]);
+        let speeds = [row.encode_mb_per_s, row.decode_mb_per_s].map(figure);
+        table.add_row(once(&row.coder).chain(&speeds));
     }
     text::write_table(table, 1, out)?;
     write_ratios(report, report.median.iter().map(|row| (&row.coder, &row.against)), out)
@@ -54,7 +53,7 @@ pub fn conditions(report: &Report) -> [String; 2] {
     ]
 }
 
-fn write_results(report: &Report, results: &Results, out: &mut impl Write) -> io::Result<()> {
+fn write_results(report: &Report, results: &Results, out: &mut impl Write) -> Result<()> {
     let names = results.file.as_ref().map_or_else(|| report.names(), |file| vec![file]);
     writeln!(out, "\n{}", text::title(&names, results.original_bytes))?;
     let headings =
@@ -79,7 +78,7 @@ fn write_ratios<'a>(
     report: &Report,
     rows: impl Iterator<Item = (&'a String, &'a BTreeMap<String, Ratios>)>,
     out: &mut impl Write,
-) -> io::Result<()> {
+) -> Result<()> {
     let peers = report.total.rows.iter().filter(|row| row.is_peer() && row.coder != MEMCPY);
     let peers: Vec<_> = peers.map(|row| &row.coder).collect();
     let rows: Vec<_> = rows.filter(|(_, against)| !against.is_empty()).collect();

@@ -5,7 +5,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use crate::Result;
-use crate::text::shorten;
+use crate::shared::name::shorten;
 
 pub type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 

@@ -1,14 +1,13 @@
 //! What one coder spends on some content, in parts that add up over files.
 
 use std::f64::consts::LN_2;
-use std::ops::AddAssign;
 
 use ranz::normalise::{divergence, improving_move};
 
 /// An account, or why a heuristic has none.
 pub type Outcome = Result<Account, String>;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, derive_more::AddAssign)]
 pub struct Account {
     /// The size of the real archive. An ideal code has none, and zstd has nothing else.
     pub archive_bytes: u64,
@@ -37,20 +36,6 @@ impl Account {
     /// What a perfect coder would spend with these tables, if they and all framing were free.
     pub fn ideal_bytes(&self) -> f64 {
         self.entropy_bytes + self.stored_bytes as f64 + self.normalisation_loss_bytes
-    }
-}
-
-impl AddAssign for Account {
-    fn add_assign(&mut self, other: Self) {
-        self.archive_bytes += other.archive_bytes;
-        self.entropy_bytes += other.entropy_bytes;
-        self.normalisation_loss_bytes += other.normalisation_loss_bytes;
-        self.stored_bytes += other.stored_bytes;
-        self.table_bytes += other.table_bytes;
-        self.payload_bytes += other.payload_bytes;
-        self.tables += other.tables;
-        self.missed_tables += other.missed_tables;
-        self.nanoseconds += other.nanoseconds;
     }
 }
 

@@ -13,11 +13,10 @@ use std::path::PathBuf;
 
 use ranz::Normaliser;
 
-use crate::name::Name;
 use crate::progress::Progress;
 use crate::{Result, chart, input, text};
 use row::Results;
-use trial::{PRECISIONS, Trial, ZSTD_LEVELS};
+use trial::{PRECISIONS, Subject, ZSTD_LEVELS};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -73,12 +72,15 @@ pub fn run(args: &Args, out: &mut impl Write) -> Result<()> {
         draw(&total, text::title(&names, total.original_bytes))
     });
 
-    let is_text = !args.json && !args.csv;
-    let shows_total = args.summary || (is_text && files.len() > 1);
+    let shows_total = args.summary || (!args.json && !args.csv && files.len() > 1);
     let shown = files.iter().filter(|_| !args.summary).chain(shows_total.then_some(&total));
-    let printed =
-        if is_text { write_text(args, shown, &names, out) } else { write_rows(args, shown, out) };
-    saved.and(printed)
+    let shown: Vec<_> = shown.collect();
+    let rows = || shown.iter().flat_map(|all| all.trials.iter().flat_map(|trial| all.rows(trial)));
+    saved.and(match (args.json, args.csv) {
+        (true, _) => text::write_json(&rows().collect::<Vec<_>>(), out),
+        (_, true) => print::write_csv(rows(), out),
+        _ => print::write(&shown, &names, args.sweep, out),
+    })
 }
 
 fn measure(args: &Args) -> Result<Vec<Results>> {
@@ -102,65 +104,15 @@ fn measure(args: &Args) -> Result<Vec<Results>> {
     let mut progress = Progress::new(&inputs, steps);
     let results = inputs.iter().map(|input| {
         progress.begin(input);
-        let content = input.read()?;
-        let trials = run_trials(args, &block_sizes, &content, &|| progress.step());
+        let subject = Subject { content: input.read()?, level: args.level, progress: &progress };
+        let first = block_sizes.first().copied();
+        let trials = if args.sweep { subject.sweep(&block_sizes) } else { subject.compare(first) };
         Ok(Results {
             file: Some(input.name.clone()),
-            original_bytes: content.len() as u64,
+            original_bytes: subject.content.len() as u64,
             level: args.level,
             trials: trials.map_err(|error| input.name.blame(error))?,
         })
     });
     results.collect()
-}
-
-fn run_trials(
-    args: &Args,
-    block_sizes: &BTreeSet<usize>,
-    content: &[u8],
-    step: &impl Fn(),
-) -> Result<Vec<Trial>> {
-    if !args.sweep {
-        let mut trial = Trial::real(content, args.level, block_sizes.first().copied(), step)?;
-        trial.add_zstd(content, step)?;
-        return Ok(vec![trial]);
-    }
-    let mut trials = Vec::new();
-    for &size in block_sizes {
-        trials.extend(Trial::ideal(content, args.level, size, step)?);
-        trials.push(Trial::real(content, args.level, Some(size), step)?);
-    }
-    Ok(trials)
-}
-
-fn write_text<'a>(
-    args: &Args,
-    shown: impl Iterator<Item = &'a Results>,
-    names: &[&Name],
-    out: &mut impl Write,
-) -> Result<()> {
-    for results in shown {
-        let own = Vec::from_iter(&results.file);
-        let names = if own.is_empty() { names } else { &own };
-        writeln!(out, "{}", text::title(names, results.original_bytes))?;
-        if args.sweep {
-            print::write_sweep(results, out)?;
-        } else {
-            writeln!(out, "{}", print::conditions(results, &results.trials[0]))?;
-            print::write_sizes(results, out)?;
-        }
-        writeln!(out)?;
-    }
-    Ok(writeln!(out, "{}", if args.sweep { print::SWEEP_KEY } else { print::KEY })?)
-}
-
-fn write_rows<'a>(
-    args: &Args,
-    shown: impl Iterator<Item = &'a Results>,
-    out: &mut impl Write,
-) -> Result<()> {
-    let rows =
-        shown.flat_map(|results| results.trials.iter().flat_map(|trial| results.rows(trial)));
-    let rows: Vec<_> = rows.collect();
-    if args.json { text::write_json(&rows, out) } else { print::write_csv(rows, out) }
 }

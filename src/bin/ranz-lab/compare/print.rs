@@ -1,6 +1,6 @@
 //! The results as tables and as CSV.
 
-use std::io::{self, Write};
+use std::io::Write;
 
 use ranz::Normaliser;
 
@@ -10,14 +10,26 @@ use crate::Result;
 use crate::name::Name;
 use crate::text::{self, figure};
 
-pub const KEY: &str = "\
+const KEY: &str = "\
 The last four columns are bytes too, and add up to the first.
 Loss is against optimal, and is below 0 where cheaper tables or another coder win.
 Missed is the share of tables that are not optimal.";
 
-pub const SWEEP_KEY: &str = "\
+const SWEEP_KEY: &str = "\
 Each heuristic's column is its loss against optimal, in per cent.
 Ideal rows are ideal code lengths, without tables or framing. Only archive rows are real sizes.";
+
+/// `names` are those of all the files.
+pub fn write(shown: &[&Results], names: &[&Name], sweep: bool, out: &mut impl Write) -> Result<()> {
+    for results in shown {
+        let own = Vec::from_iter(&results.file);
+        let names = if own.is_empty() { names } else { &own };
+        writeln!(out, "{}", text::title(names, results.original_bytes))?;
+        if sweep { write_sweep(results, out) } else { write_sizes(results, out) }?;
+        writeln!(out)?;
+    }
+    Ok(writeln!(out, "{}", if sweep { SWEEP_KEY } else { KEY })?)
+}
 
 /// Such as `Level 1, blocks of 4 KiB`.
 pub fn conditions(results: &Results, trial: &Trial) -> String {
@@ -29,7 +41,8 @@ fn cell<T>(value: Option<T>, show: impl Fn(T) -> String) -> String {
     value.map_or("-".into(), show)
 }
 
-pub fn write_sizes(results: &Results, out: &mut impl Write) -> io::Result<()> {
+fn write_sizes(results: &Results, out: &mut impl Write) -> Result<()> {
+    writeln!(out, "{}", conditions(results, &results.trials[0]))?;
     let mut table = text::table([
         "coder",
         "bytes",
@@ -63,7 +76,7 @@ pub fn write_sizes(results: &Results, out: &mut impl Write) -> io::Result<()> {
     }
     text::write_table(table, 1, out)?;
     let mut errors = rows.iter().flat_map(|row| &row.error);
-    errors.try_for_each(|error| writeln!(out, "{error}"))
+    errors.try_for_each(|error| Ok(writeln!(out, "{error}")?))
 }
 
 /// The split in whole bytes that still add up.
@@ -73,7 +86,7 @@ fn whole_split(row: &Row) -> Option<[i64; 4]> {
     Some([entropy, loss, tables, row.compressed_bytes? as i64 - entropy - loss - tables])
 }
 
-pub fn write_sweep(results: &Results, out: &mut impl Write) -> io::Result<()> {
+fn write_sweep(results: &Results, out: &mut impl Write) -> Result<()> {
     let own = ["kind", "total", "optimal,\nbytes", "% over\nentropy"].map(String::from);
     let heuristics = Normaliser::ALL[1..].iter().map(|name| name.name().replace('-', "-\n"));
     let headings: Vec<_> = own.into_iter().chain(heuristics).collect();
@@ -100,7 +113,7 @@ pub fn write_sweep(results: &Results, out: &mut impl Write) -> io::Result<()> {
     Ok(())
 }
 
-pub fn write_csv(rows: Vec<Row>, out: &mut impl Write) -> Result<()> {
+pub fn write_csv(rows: impl Iterator<Item = Row>, out: &mut impl Write) -> Result<()> {
     // Quotes keep a name in one cell even where a semicolon or tab also parts cells.
     let mut csv =
         csv::WriterBuilder::new().quote_style(csv::QuoteStyle::NonNumeric).from_writer(vec![]);

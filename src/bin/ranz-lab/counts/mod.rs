@@ -6,15 +6,10 @@ mod layout;
 
 pub use encoding::decode;
 
-/// The counts in a text.
-pub struct Reading {
-    pub counts: Vec<u64>,
-    /// How the text was read, if it has another, unlikely reading.
-    pub notes: Vec<String>,
-}
-
+/// The counts in a text, and notes on how it was read if it has another, unlikely reading.
+///
 /// The error is a message that names the text at fault.
-pub fn parse(text: &str) -> Result<Reading, String> {
+pub fn parse(text: &str) -> Result<(Vec<u64>, Vec<String>), String> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
     // Joined files leave byte-order marks inside, and DOS ends a file with Ctrl-Z.
     let text = text.trim_end_matches('\x1a').replace('\u{feff}', " ");
@@ -29,7 +24,7 @@ pub fn parse(text: &str) -> Result<Reading, String> {
     let skipped = skipped.map(|line| {
         format!("line {line}: empty cells from here on were skipped; write 0 for none")
     });
-    Ok(Reading { counts, notes: note.into_iter().chain(skipped).collect() })
+    Ok((counts, note.into_iter().chain(skipped).collect()))
 }
 
 /// The inside of a bracketed list, on its original lines.

@@ -17,7 +17,7 @@ const BLOCKS_TO_DECOMPRESS: u64 = 8;
 
 impl Args {
     pub fn options(&self) -> ranz::Result<Options> {
-        let level = self.level.0.or_else(|| self.default_from("RANZ_LEVEL", level::parse));
+        let level = self.level.or_else(|| self.default_from("RANZ_LEVEL", level::parse));
         let level = level.unwrap_or(Options::DEFAULT_LEVEL);
         let mut options = Options::new().level(level)?;
         options = options.normaliser(self.normaliser).rsyncable(self.rsyncable);
@@ -27,15 +27,13 @@ impl Args {
         if let Some(name) = &self.kernel {
             options = options.kernel(name.parse()?);
         }
-        let (tables, blocks) = match self.mode() {
-            Mode::Compress => (
-                PER_LEVEL * u64::from(level),
-                BLOCKS_TO_COMPRESS * options.chosen_block_size() as u64,
-            ),
+        let block = options.chosen_block_size() as u64;
+        let each = match self.mode() {
+            Mode::Compress => PER_LEVEL * u64::from(level) + BLOCKS_TO_COMPRESS * block,
             // The size of the blocks is not known yet.
-            _ => (0, BLOCKS_TO_DECOMPRESS * *Options::BLOCK_SIZES.end() as u64),
+            _ => BLOCKS_TO_DECOMPRESS * *Options::BLOCK_SIZES.end() as u64,
         };
-        Ok(options.threads(self.threads(BASE + tables + blocks)))
+        Ok(options.threads(self.threads(BASE + each)))
     }
 
     /// As many of the threads that were asked for as fit in memory, at `each` bytes.
