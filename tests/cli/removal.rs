@@ -64,6 +64,24 @@ fn a_failed_sync_keeps_every_input() {
 }
 
 #[test]
+fn the_new_folders_of_a_mirror_are_synced_before_an_input_goes() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir -p x/y; echo 1 >x/y/a; echo 2 >x/y/b");
+    // The fourth sync follows those of the two outputs and of the folder that holds them.
+    let script = "traced -e inject=fsync:error=EIO:when=4 ranz -r --rm --output-dir-mirror bad x";
+    assert_eq!(sandbox.run(script).status.code(), Some(1));
+    assert_eq!(sandbox.text("cat x/y/a x/y/b"), "1\n2\n");
+
+    sandbox.ok("traced -y -e fsync,?unlink,unlinkat ranz -r --rm --output-dir-mirror new/out x");
+    let trace = sandbox.trace();
+    let (before_removal, _) = trace.split_once("unlink").unwrap();
+    let top = sandbox.path("").file_name().unwrap().display().to_string();
+    for folder in ["/new/out/x/y", "/new/out/x", "/new/out", "/new", ""] {
+        assert!(before_removal.contains(&format!("{top}{folder}>")), "{folder}: {trace}");
+    }
+}
+
+#[test]
 fn a_signal_removes_every_temporary_file_of_a_batch() {
     let (sandbox, names) = many(10);
     let script = r#"exec strace -o "$TRACE" -e inject=fsync:signal=TERM ranz --rm *"#;

@@ -6,6 +6,7 @@
 use std::collections::{HashMap, HashSet};
 use std::ffi::OsString;
 use std::fs::{self, Metadata};
+use std::iter::once;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -34,6 +35,8 @@ pub struct Batch {
     changing: HashSet<Place>,
     /// The outputs of this run that are, or will be, the only copy of an input.
     irreplaceable: HashSet<Place>,
+    /// The folders that this run has made. An output is lost with the name of any that it lies in.
+    pub new_folders: HashSet<PathBuf>,
 }
 
 struct Entry {
@@ -115,11 +118,13 @@ impl Batch {
             .collect();
         let mut folders = HashMap::new();
         for ((file, path), input) in &named {
-            let folder = folder_of(path);
-            let sync =
-                || os::sync_folder(folder, file).map_err(|error| Error::Write(error).to_string());
-            let synced = folders.entry(folder).or_insert_with(sync).as_ref().about(path);
-            let remove = |_| input.as_ref().map_or(Ok(()), |(name, opened)| remove(name, opened));
+            let new_above = path.ancestors().filter(|above| self.new_folders.contains(*above));
+            let synced = once(&**path).chain(new_above).map(folder_of).try_for_each(|folder| {
+                let sync =
+                    || os::sync_folder(folder, file).map_err(|e| Error::Write(e).to_string());
+                folders.entry(folder).or_insert_with(sync).clone().about(path)
+            });
+            let remove = |()| input.as_ref().map_or(Ok(()), |(name, opened)| remove(name, opened));
             synced.and_then(remove).unwrap_or_else(Failure::report);
         }
     }

@@ -123,7 +123,7 @@ impl<'a> Runner<'a> {
         if let Some(path) = self.args.output_file() {
             return Output::named(path, input, self.args.force);
         }
-        let path = names::output_for(self.args, input)?;
+        let path = names::output_for(self.args, input, &mut self.batch.new_folders)?;
         self.batch.make_way_for_output(&path)?;
         Output::derived(&path, input, self.args.force)
     }

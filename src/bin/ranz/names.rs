@@ -1,5 +1,6 @@
 //! The names of archives, and of what is made from them.
 
+use std::collections::HashSet;
 use std::path::{Component, Path, PathBuf};
 
 use ranz::{Decoder, Error};
@@ -52,8 +53,9 @@ pub fn is_excluded(args: &Args, path: &Path) -> bool {
         && (split(args, path).is_some() || COMPRESSED.split(' ').any(has_extension))
 }
 
-/// Where the output goes if `-o` does not say. The folders of a mirror are made on the way.
-pub fn output_for(args: &Args, input: &Input) -> Result<PathBuf> {
+/// Where the output goes if `-o` does not say. The folders of a mirror are made on the way, and
+/// added to `made`.
+pub fn output_for(args: &Args, input: &Input, made: &mut HashSet<PathBuf>) -> Result<PathBuf> {
     let beside = beside(args, input)?;
     let name = beside.file_name().unwrap_or_default();
     if let Some(flat) = &args.output_dir_flat {
@@ -63,6 +65,7 @@ pub fn output_for(args: &Args, input: &Input) -> Result<PathBuf> {
     if beside.components().any(|part| part == Component::ParentDir) {
         return Err(Failure::new(&input.name, "cannot be mirrored, as its path has .. in it"));
     }
+    made.extend(mirror.ancestors().take_while(|folder| !folder.exists()).map(Path::to_owned));
     std::fs::create_dir_all(&mirror).about(&mirror)?;
     let mut original = PathBuf::new();
     for part in beside.parent().into_iter().flat_map(Path::components) {
@@ -71,6 +74,7 @@ pub fn output_for(args: &Args, input: &Input) -> Result<PathBuf> {
             mirror.push(part);
             if !mirror.is_dir() {
                 os::create_folder_like(&mirror, &original).about(&mirror)?;
+                made.insert(mirror.clone());
             }
         }
     }
