@@ -19,8 +19,8 @@ use std::error::Error;
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::process::ExitCode;
 
+use clap::Parser;
 use clap::error::ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand;
-use clap::{Parser, Subcommand};
 
 /// A result whose error is shown to the user as one line.
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -28,12 +28,6 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 /// Measure what frequency normalisers and entropy coders gain
 #[derive(Parser)]
 #[command(name = "ranz-lab", version)]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-}
-
-#[derive(Subcommand)]
 enum Command {
     /// Turn counts into a frequency table, and show how far it is from the optimum
     Normalise(normalise::Args),
@@ -72,8 +66,8 @@ fn explain(usage: &clap::Error) -> Result<ExitCode> {
 }
 
 fn main() -> ExitCode {
-    let result = match Cli::try_parse() {
-        Ok(cli) => run(&cli.command).map(|()| ExitCode::SUCCESS),
+    let result = match Command::try_parse() {
+        Ok(command) => run(&command).map(|()| ExitCode::SUCCESS),
         Err(usage) => explain(&usage),
     };
     result.unwrap_or_else(|error| {
