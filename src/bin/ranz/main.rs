@@ -21,6 +21,8 @@ mod walk;
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
+use clap::CommandFactory;
+
 use args::Args;
 use failure::{Context, Failure, Result};
 use job::Runner;
@@ -59,8 +61,8 @@ fn run(args: &Args) -> Result<()> {
 fn print_generated(args: &Args) -> io::Result<()> {
     let mut text = Vec::new();
     match args.completions {
-        Some(shell) => clap_complete::generate(shell, &mut args::command(), "ranz", &mut text),
-        None if args.manual => clap_mangen::Man::new(args::command()).render(&mut text)?,
+        Some(shell) => clap_complete::generate(shell, &mut Args::command(), "ranz", &mut text),
+        None if args.manual => clap_mangen::Man::new(Args::command()).render(&mut text)?,
         None => text.extend(concat!(env!("CARGO_PKG_LICENSE"), "\n").bytes()),
     }
     patient::print(text)

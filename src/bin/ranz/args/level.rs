@@ -2,10 +2,13 @@
 
 use std::ffi::OsString;
 
-use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use clap::{Arg, ArgAction, ArgMatches, Command, FromArgMatches, value_parser};
 use ranz::Options;
 
 use super::COMPRESSION;
+
+/// The last of `-1` to `-9`, `--fast`, `--best` and `--level`.
+pub struct Level(pub Option<u8>);
 
 const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
@@ -34,25 +37,36 @@ pub fn check_digits(command: &Command, words: &[OsString]) -> Result<(), String>
     Ok(())
 }
 
-pub fn add_to(command: Command) -> Command {
-    let flags = DIGITS.map(|digit| {
-        let flag = Arg::new(digit).short(digit.chars().next()).action(ArgAction::SetTrue);
-        if digit == "9" { flag.long("best").help("Compress smallest") } else { flag.hide(true) }
-    });
-    let fast = Arg::new("fast").long("fast").value_name("N").value_parser(value_parser!(u32));
-    let fast = fast.num_args(0..=1).require_equals(true).default_missing_value("1");
-    let fast = fast.help("Compress fastest, as -1 does, whatever N");
-    let level = Arg::new("level").long("level").value_name("N").value_parser(parse);
-    let level = level.help("Compress at level N, as -1 to -9 do; the default is 6");
-    let all = [level, fast].into_iter().chain(flags).enumerate();
-    command.args(all.map(|(place, arg)| arg.help_heading(COMPRESSION).display_order(place)))
+impl clap::Args for Level {
+    fn augment_args(command: Command) -> Command {
+        let flags = DIGITS.map(|digit| {
+            let flag = Arg::new(digit).short(digit.chars().next()).action(ArgAction::SetTrue);
+            if digit == "9" { flag.long("best").help("Compress smallest") } else { flag.hide(true) }
+        });
+        let fast = Arg::new("fast").long("fast").value_name("N").value_parser(value_parser!(u32));
+        let fast = fast.num_args(0..=1).require_equals(true).default_missing_value("1");
+        let fast = fast.help("Compress fastest, as -1 does, whatever N");
+        let level = Arg::new("level").long("level").value_name("N").value_parser(parse);
+        let level = level.help("Compress at level N, as -1 to -9 do; the default is 6");
+        let all = [level, fast].into_iter().chain(flags);
+        command.args(all.map(|arg| arg.help_heading(COMPRESSION)))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
 }
 
-/// The last of `-1` to `-9`, `--fast`, `--best` and `--level`.
-pub fn chosen(matches: &ArgMatches) -> Option<u8> {
-    let flags = DIGITS.into_iter().zip(1..).filter(|(id, _)| matches.get_flag(id));
-    let fast = matches.contains_id("fast").then_some(("fast", 1));
-    let named = matches.get_one::<u8>("level").map(|&level| ("level", level));
-    let last = flags.chain(fast).chain(named).max_by_key(|(id, _)| matches.index_of(id));
-    last.map(|(_, level)| level)
+impl FromArgMatches for Level {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let flags = DIGITS.into_iter().zip(1..).filter(|(id, _)| matches.get_flag(id));
+        let fast = matches.contains_id("fast").then_some(("fast", 1));
+        let named = matches.get_one::<u8>("level").map(|&level| ("level", level));
+        let last = flags.chain(fast).chain(named).max_by_key(|(id, _)| matches.index_of(id));
+        Ok(Self(last.map(|(_, level)| level)))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|level| *self = level)
+    }
 }

@@ -17,6 +17,7 @@ use crate::names;
 use crate::patient::say;
 use crate::shared::{args::normalisers, size};
 use crate::size::ByteRange;
+use level::Level;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -127,8 +128,8 @@ pub struct Args {
     #[arg(help_heading = NAMES)]
     pub output_dir_mirror: Option<PathBuf>,
 
-    #[arg(skip)]
-    level: Option<u8>,
+    #[command(flatten)]
+    level: Level,
     /// Content in each block, 256 to 16M; the default suits the level
     #[arg(long, value_name = "SIZE", value_parser = size::parse, help_heading = COMPRESSION)]
     block_size: Option<u64>,
@@ -164,11 +165,6 @@ const NAMES: &str = "Names";
 const COMPRESSION: &str = "Compression";
 const DECOMPRESSION: &str = "Decompression";
 
-/// The options that the help shows.
-pub fn command() -> clap::Command {
-    level::add_to(Args::command())
-}
-
 fn suffixes() -> impl TypedValueParser<Value = PathBuf> {
     OsStringValueParser::new().try_map(|suffix| {
         if suffix.is_empty() || suffix.to_string_lossy().contains(std::path::is_separator) {
@@ -190,12 +186,12 @@ impl Args {
     /// What the arguments, and the name by which the command was called, ask for.
     pub fn read() -> Result<Self, clap::Error> {
         let words = habits::part_after_threads(env::args_os());
-        let command = habits::add_to(command());
+        let command = habits::add_to(Self::command());
         let refuse = |line| clap::Error::raw(ErrorKind::InvalidValue, line);
         level::check_digits(&command, &words).map_err(refuse)?;
         let matches = command.try_get_matches_from(&words)?;
         habits::check(&matches).map_err(refuse)?;
-        let mut args = Self { level: level::chosen(&matches), ..Self::from_arg_matches(&matches)? };
+        let mut args = Self::from_arg_matches(&matches)?;
         let name = words.first().and_then(|path| Path::new(path).file_stem()).unwrap_or_default();
         args.decompress |= !args.compress && (name == "unranz" || name == "ranzcat");
         if name == "ranzcat" {

@@ -17,7 +17,7 @@ const BLOCKS_TO_DECOMPRESS: u64 = 8;
 
 impl Args {
     pub fn options(&self) -> ranz::Result<Options> {
-        let level = self.level.or_else(|| self.default_from("RANZ_LEVEL", level::parse));
+        let level = self.level.0.or_else(|| self.default_from("RANZ_LEVEL", level::parse));
         let level = level.unwrap_or(Options::DEFAULT_LEVEL);
         let mut options = Options::new().level(level)?;
         options = options.normaliser(self.normaliser).rsyncable(self.rsyncable);
