@@ -29,6 +29,7 @@ pub(crate) struct Bid<'a, C> {
     /// The time that the model adds to each byte, in the units of [`crate::plan::tuning`].
     pub time: u64,
     step: Step<'a, C>,
+    only_writes: bool,
 }
 
 impl<'a, C> Bid<'a, C> {
@@ -37,7 +38,7 @@ impl<'a, C> Bid<'a, C> {
         time: u64,
         step: impl FnOnce(&mut C, Option<u64>, &mut Vec<u8>) -> Result<Vec<Self>> + 'a,
     ) -> Self {
-        Self { size, time, step: Box::new(step) }
+        Self { size, time, step: Box::new(step), only_writes: false }
     }
 
     /// A bid whose one step appends its node.
@@ -46,7 +47,8 @@ impl<'a, C> Bid<'a, C> {
         time: u64,
         write: impl FnOnce(&mut C, &mut Vec<u8>) -> Result<()> + 'a,
     ) -> Self {
-        Self::new(size, time, |context, _, out| write(context, out).map(|()| Vec::new()))
+        let bid = Self::new(size, time, |context, _, out| write(context, out).map(|()| Vec::new()));
+        Self { only_writes: true, ..bid }
     }
 }
 
@@ -71,6 +73,12 @@ impl Terms {
     pub fn hope<C>(self, bid: &Bid<C>) -> u64 {
         self.charge(bid.size.bits.saturating_sub(self.care * bid.size.doubt), bid.time)
     }
+
+    /// Bids are followed in this order. A closer look is cheap, so it goes before any writing that it
+    /// might spare.
+    fn rank<C>(self, bid: &Bid<C>) -> u64 {
+        if bid.only_writes { self.charge(bid.size.bits, bid.time) } else { self.hope(bid) }
+    }
 }
 
 /// Appends the node that is charged least, of those that are worth writing. A tie goes to the
@@ -82,10 +90,10 @@ pub(super) fn choose<C>(
     out: &mut Vec<u8>,
 ) -> Result<()> {
     let (start, mut to_beat, mut rival) = (out.len(), None, Vec::new());
-    while let Some(place) = (0..bids.len()).min_by_key(|&place| terms.hope(&bids[place])) {
+    while let Some(place) = (0..bids.len()).min_by_key(|&place| terms.rank(&bids[place])) {
         let bid = bids.remove(place);
         if to_beat.is_some_and(|best| terms.hope(&bid) >= best - best * terms.retry / 4096) {
-            break;
+            continue;
         }
         let charge = |bytes: usize| (bytes > 0).then(|| terms.charge(8 * bytes as u64, bid.time));
         if to_beat.is_none() {

@@ -55,10 +55,18 @@ fn a_rival_that_loses_or_ties_leaves_no_trace() {
 }
 
 #[test]
+fn a_closer_look_goes_before_writing_that_it_may_spare() {
+    let look = Bid::new(Estimate { bits: 8 * 800, doubt: 8 * 100 }, 0, |_, _, _| {
+        Ok(vec![bid('b', (500, 0), 0, 500)])
+    });
+    assert_eq!(outcome(vec![bid('a', (790, 150), 0, 790), look], FREE), ('b', 500, "b".into()));
+}
+
+#[test]
 fn care_decides_how_far_doubt_is_followed() {
     let bids = || vec![bid('a', (500, 0), 0, 500), bid('b', (600, 60), 0, 450)];
     assert_eq!(outcome(bids(), FREE), ('a', 500, "a".into()));
-    assert_eq!(outcome(bids(), Terms { care: 2, ..FREE }), ('b', 450, "b".into()));
+    assert_eq!(outcome(bids(), Terms { care: 2, ..FREE }), ('b', 450, "ab".into()));
 }
 
 #[test]
