@@ -41,6 +41,12 @@ fn cases() -> Vec<Case> {
         .chunks(2)
         .flat_map(|pair| [pair[0] % 8 * 30 + pair[1] % 16, pair[0] % 8])
         .collect();
+    let every_kind_of_cluster = noise(12_000, 3)
+        .chunks(2)
+        .flat_map(|pair| {
+            [[7, pair[1], pair[1] % 4 + 90, 200][usize::from(pair[0] % 4)], pair[0] % 4]
+        })
+        .collect();
     let drifting = [noise(4096, 1), vec![7; 4096], prose(4096, 1), log(4096, 1)].concat();
     let mixed =
         [vec![b' '; 1 << 18], (0..1 << 16).flat_map(|at: u32| (at * 77).to_le_bytes()).collect()]
@@ -78,6 +84,9 @@ fn cases() -> Vec<Case> {
         case("contexts", prose(12_000, 1), level(3)),
         case("many-chains", (0..300_003).map(cycle).collect(), level(3)),
         case("guided", linked, level(3)),
+        case("direct", prose(12_000, 1), level(3)),
+        case("direct-many-lanes", (0..1_000_003).map(cycle).collect(), level(3)),
+        case("direct-guided", every_kind_of_cluster, level(3)),
         case("float-2", [b"x", &weights::<2>(6000, 1)[..]].concat(), level(2)),
         case("float-4", weights::<4>(8003, 1), level(2)),
         case("float-8", wide_floats, level(2)),

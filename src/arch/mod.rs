@@ -15,6 +15,7 @@ macro_rules! require {
 mod avx2;
 mod avx512;
 pub(crate) mod baseline;
+mod neon;
 mod portable;
 #[cfg(test)]
 mod tests;
@@ -25,9 +26,14 @@ use std::sync::OnceLock;
 
 use self::baseline::GLANCE;
 use self::portable::Loops;
-pub(crate) use self::portable::queues::{Contexts, PADDING, Queues};
+pub(crate) use self::portable::contexts::Contexts;
+pub(crate) use self::portable::count::{Pair, count_pairs};
+pub(crate) use self::portable::queues::{PADDING, Queues};
+pub(crate) use self::portable::rans::clusters::{ClusterTables, ContextSlots, FEWEST_FOR_UNIFORM};
+pub(crate) use self::portable::rans::shares::PairShares;
 pub(crate) use self::portable::rans::{LEAST_STATE, MOST_LANES, WINDOW};
 pub(crate) use self::portable::sums::DELTA_BIAS;
+pub(crate) use self::portable::transpose::{LINE, Lines, SIDE};
 use crate::error::Error;
 use crate::symbols::Counts;
 
@@ -82,11 +88,12 @@ macro_rules! kernels {
     };
 }
 
-// Slowest first.
+// For each target, slowest first.
 kernels! {
     portable::Portable,
     avx2::Avx2 on "x86_64",
     avx512::Avx512 on "x86_64",
+    neon::Neon on "aarch64",
 }
 
 /// An implementation of the coder that this CPU can run.
@@ -105,7 +112,7 @@ kernels! {
 pub struct Kernel(Proof);
 
 impl Kernel {
-    /// The name of every kernel, slowest first, whether or not this CPU can run it.
+    /// The name of every kernel, whether or not this CPU can run it. Those of a target are slowest first.
     pub const NAMES: &[&str] = Proof::NAMES;
 
     /// Plain Rust, for any CPU.

@@ -1,7 +1,11 @@
 //! One suite for every kernel that this CPU has. The coder as a whole is tested from outside.
 
 use super::baseline::{self, GLANCE};
-use super::{DELTA_BIAS, Kernel, LEAST_STATE};
+use super::{
+    ClusterTables, Contexts, DELTA_BIAS, Kernel, LEAST_STATE, LINE, Lines, Pair, PairShares, SIDE,
+    WINDOW, count_pairs,
+};
+use crate::pool::Pool;
 use crate::symbols::{TOTAL, Table};
 
 /// One step of the encoder as a textbook gives it.
@@ -42,6 +46,192 @@ fn every_quotient_matches_true_division() {
             assert_eq!(states, expected, "{kernel}, frequency {frequency}");
         }
     }
+}
+
+#[test]
+fn a_symbol_with_every_slot_leaves_any_state_as_it_is() {
+    let (mut table, mut shares) = (Table::EMPTY, PairShares::default());
+    table.fill([(7, TOTAL)].into_iter());
+    shares.set(&[9], &table);
+    let mut before: Vec<u32> = (0..128).map(|less| u32::MAX - 33 * less).collect();
+    before.extend((0..128).map(|step| LEAST_STATE + (step << 24)));
+    for kernel in Kernel::available() {
+        let mut states = before.clone();
+        let start =
+            kernel.loops().encode_pairs(&shares, &[[7, 9]; 512], &mut states, &mut [0; 2048]);
+        assert_eq!((states, start), (before.clone(), 2048), "{kernel}");
+    }
+}
+
+/// Bytes that were coded with a table for each cluster of contexts.
+struct Coded {
+    tables: Vec<Table>,
+    cluster_of: [u8; 256],
+    guide: Option<Vec<u8>>,
+    pairs: Vec<Pair>,
+    states: Vec<u32>,
+    words: Vec<u8>,
+}
+
+impl Coded {
+    /// A random case, which every kernel must encode as the textbook does.
+    fn new(lanes: usize, length: usize, random: &mut fastrand::Rng) -> Self {
+        let last = random.choice([1, 20, 127, 128, 255]).unwrap();
+        let clusters = random.choice([1, 3, usize::from(last) + 1]).unwrap();
+        let finest = random.u32(8..=12);
+        let mut owners = vec![Vec::new(); clusters];
+        let mut tables = vec![Table::EMPTY; clusters];
+        for (table, owners) in tables.iter_mut().zip(&mut owners) {
+            let (precision, mut frequencies) = (random.u32(..=finest), [0; 256]);
+            while owners.len() < 1 << precision {
+                let run = (1 << random.u32(..=precision)).min((1 << precision) - owners.len());
+                owners.extend([random.u8(..=last)].repeat(run));
+            }
+            owners.iter().for_each(|&byte| frequencies[usize::from(byte)] += TOTAL >> precision);
+            table.fill((0..=u8::MAX).zip(frequencies).filter(|&(_, frequency)| frequency > 0));
+        }
+        let (mut cluster_of, mut shares) = ([0; 256], PairShares::default());
+        for context in 0..=last {
+            let cluster = random.usize(..clusters);
+            cluster_of[usize::from(context)] = cluster as u8;
+            shares.set(&[context], &tables[cluster]);
+        }
+        let guide: Option<Vec<u8>> =
+            random.bool().then(|| (0..length).map(|_| random.u8(..=last)).collect());
+        let mut pairs: Vec<Pair> = Vec::new();
+        for at in 0..length {
+            let before = at.checked_sub(lanes).map_or(0, |before| pairs[before][0]);
+            let context = guide.as_ref().map_or(before, |guide| guide[at]);
+            let owners = &owners[usize::from(cluster_of[usize::from(context)])];
+            pairs.push([owners[random.usize(..owners.len())], context]);
+        }
+
+        let (mut states, mut words) = (vec![LEAST_STATE; lanes], Vec::new());
+        for (at, [byte, context]) in
+            pairs.iter().map(|pair| pair.map(usize::from)).enumerate().rev()
+        {
+            let (table, state) =
+                (&tables[usize::from(cluster_of[context])], &mut states[at % lanes]);
+            if *state >> 20 >= table.frequencies[byte].into() {
+                words.extend((*state as u16).to_be_bytes());
+            }
+            *state = by_division(*state, table.frequencies[byte].into(), table.starts[byte].into());
+        }
+        words.reverse();
+        for kernel in Kernel::available() {
+            let (mut ours, mut free) = (vec![LEAST_STATE; lanes], vec![0; 2 * length + WINDOW]);
+            let start = kernel.loops().encode_pairs(&shares, &pairs, &mut ours, &mut free);
+            assert!(ours == states && free[start..] == words, "{kernel}, {lanes} lanes, {length}");
+        }
+        Self { tables, cluster_of, guide, pairs, states, words }
+    }
+
+    /// The bytes, the last states and the input used.
+    fn decode(&self, input: &[u8], kernel: Kernel) -> (Vec<u8>, Vec<u32>, usize) {
+        let (mut tables, mut states) = (ClusterTables::default(), self.states.clone());
+        self.tables.iter().for_each(|table| tables.push(table));
+        let slots = tables.spread(
+            &self.cluster_of,
+            (states.len(), self.guide.is_none()),
+            &mut Pool::default(),
+        );
+        let contexts =
+            self.guide.as_deref().map_or(Contexts::Behind(states.len()), Contexts::Guide);
+        let mut out = vec![0; contexts.known() + self.pairs.len()];
+        let used = kernel.loops().decode_pairs(&slots, input, &mut states, contexts, &mut out);
+        (out.split_off(contexts.known()), states, used)
+    }
+}
+
+#[test]
+fn every_kernel_codes_pairs_as_the_textbook_does() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for lanes in (0..=8).map(|log| 1 << log) {
+        let lengths = [0, 1, lanes - 1, lanes, lanes + 1, 2 * lanes, 3 * lanes, 4096, 9001];
+        for length in lengths.repeat(8) {
+            let coded = Coded::new(lanes, length, &mut random);
+            let bytes = coded.pairs.iter().map(|pair| pair[0]).collect();
+            let expected = (bytes, vec![LEAST_STATE; lanes], coded.words.len());
+            for input in [coded.words.clone(), [&coded.words[..], &[0xA5; 601]].concat()] {
+                for kernel in Kernel::available() {
+                    assert!(
+                        coded.decode(&input, kernel) == expected,
+                        "{kernel}, {lanes}, {length}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn every_kernel_decodes_damaged_pairs_alike_and_stops_at_a_guard_page() {
+    // A multiple of every page size in use.
+    const READABLE: usize = 1 << 16;
+    let mut pages = memmap2::MmapMut::map_anon(2 * READABLE).unwrap();
+    // SAFETY: the range is the second half of the mapping, which nothing refers to afterwards.
+    let status = unsafe {
+        libc::mprotect(pages.as_mut_ptr().add(READABLE).cast(), READABLE, libc::PROT_NONE)
+    };
+    assert_eq!(status, 0);
+
+    let mut random = fastrand::Rng::with_seed(5);
+    for lanes in (0..=8).flat_map(|log| [1 << log; 40]) {
+        let mut coded = Coded::new(lanes, 6000, &mut random);
+        coded.states.fill_with(|| random.u32(LEAST_STATE..));
+        coded.guide.iter_mut().for_each(|guide| random.fill(guide));
+        let input = &mut pages[READABLE - random.usize(..=coded.words.len() + 600)..READABLE];
+        random.fill(input);
+        let expected = coded.decode(input, Kernel::PORTABLE);
+        for kernel in Kernel::available() {
+            assert!(coded.decode(input, kernel) == expected, "{kernel}, {lanes} lanes");
+        }
+    }
+}
+
+#[test]
+fn pairs_are_counted_in_runs_and_out_of_them() {
+    let mut random = fastrand::Rng::with_seed(6);
+    let mut pairs = Vec::new();
+    while pairs.len() < 50_000 {
+        let period: Vec<Pair> =
+            (0..random.usize(1..10)).map(|_| [random.u8(..3), random.u8(254..)]).collect();
+        pairs.extend(period.repeat(random.usize(..20)));
+    }
+    let (mut counted, mut expected) = (vec![[0; 256]; 256], vec![[0; 256]; 256]);
+    count_pairs(&pairs, counted.first_chunk_mut().unwrap());
+    pairs
+        .iter()
+        .for_each(|&[byte, context]| expected[usize::from(context)][usize::from(byte)] += 1);
+    assert!(counted == expected);
+}
+
+#[test]
+fn every_kernel_transposes_at_every_stride() {
+    let mut lines = Lines([[0; LINE]; SIDE]);
+    fastrand::Rng::with_seed(7).fill(lines.0.as_flattened_mut());
+    for stride in (0..=10).map(|log| 1 << log) {
+        for kernel in Kernel::available() {
+            let (mut rows, mut back) =
+                (vec![0; (LINE - 1) * stride + SIDE], Lines([[0; LINE]; SIDE]));
+            kernel.loops().to_rows(&lines, &mut rows, stride);
+            kernel.loops().to_lines(&rows, stride, &mut back);
+            for (chain, line) in lines.0.iter().enumerate().take(stride) {
+                assert!(
+                    (0..LINE).all(|turn| rows[turn * stride + chain] == line[turn]),
+                    "{kernel}"
+                );
+                assert_eq!(&back.0[chain], line, "{kernel}, stride {stride}");
+            }
+        }
+    }
+}
+
+#[cfg(target_arch = "aarch64")]
+#[test]
+fn neon_is_chosen_by_itself() {
+    assert_eq!(Kernel::best().name(), "neon");
 }
 
 #[test]

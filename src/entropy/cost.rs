@@ -105,10 +105,10 @@ pub(crate) fn segment(counts: &Counts, kernel: Kernel) -> u64 {
     )
 }
 
-/// The precision at which table and payload together cost least.
+/// The precision, up to the `finest`, at which table and payload together cost least, and that cost.
 ///
 /// A coarser table codes a little worse, but saves up to a bit on each frequency.
-pub(super) fn best_precision(counts: &Counts, kernel: Kernel) -> u32 {
+pub(super) fn best_precision(counts: &Counts, finest: u32, kernel: Kernel) -> (u32, u64) {
     kernel.vectorise(
         #[inline(always)]
         || {
@@ -116,7 +116,7 @@ pub(super) fn best_precision(counts: &Counts, kernel: Kernel) -> u32 {
             let present: u32 = counts.iter().map(|&count| u32::from(count > 0)).sum();
             let coarsest = present.next_power_of_two().ilog2();
             let mut best = (u64::MAX, PRECISION);
-            for precision in (coarsest..=(length.ilog2() + 2).min(PRECISION)).rev() {
+            for precision in (coarsest..=(length.ilog2() + 2).min(finest)).rev() {
                 // Counts are at most 2^24, so this scale keeps its product in 32 bits.
                 let drop = length.ilog2().saturating_sub(11);
                 let scale = (1 << (precision + 18)) / (length >> drop);
@@ -135,7 +135,7 @@ pub(super) fn best_precision(counts: &Counts, kernel: Kernel) -> u32 {
                 }
                 best = (cost, precision);
             }
-            best.1
+            (best.1, best.0 >> FRACTION)
         },
     )
 }

@@ -21,6 +21,14 @@ pub struct TableUse {
     pub total: u32,
 }
 
+impl TableUse {
+    /// The use of a table whose `frequencies` were scaled up from this `precision`.
+    pub(crate) fn new(counts: [u64; 256], frequencies: [u32; 256], precision: u32) -> Self {
+        let frequencies = frequencies.map(|frequency| frequency >> (PRECISION - precision));
+        Self { counts, frequencies, total: 1 << precision }
+    }
+}
+
 /// What a stream spends its bytes on.
 #[derive(Default)]
 pub(crate) struct Report {
@@ -144,11 +152,7 @@ pub(crate) fn decode(
     if let Some(report) = report {
         (report.table_bits, report.stored_bytes) = (table_bits, stored_bytes);
         report.tables.extend(reported.into_iter().map(|(range, frequencies, precision)| {
-            TableUse {
-                counts: histogram::count(&out[range], kernel),
-                frequencies: frequencies.map(|frequency| frequency >> (PRECISION - precision)),
-                total: 1 << precision,
-            }
+            TableUse::new(histogram::count(&out[range], kernel), frequencies, precision)
         }));
     }
     Ok(())

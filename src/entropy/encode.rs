@@ -18,16 +18,20 @@ pub(crate) enum Style {
     Fastest,
     /// Coarser tables where they pay, and about half as much spent on lanes.
     Balanced,
+    /// The same, but a few thousand symbols get enough lanes for a vector.
+    Hurried,
     /// Few lanes, and even near-noise is coded.
     Smallest,
 }
 
 impl Style {
     /// The lanes for `symbols` that code to about `size` bytes.
-    fn lanes(self, symbols: usize, size: usize) -> Lanes {
+    pub fn lanes(self, symbols: usize, size: usize) -> Lanes {
+        let balanced = (size / 128).min(24) + size / 2048 + symbols / 8192;
         let budget = match self {
             Self::Fastest => (size / 48).min(96) + size / 1024,
-            Self::Balanced => (size / 128).min(24) + size / 2048 + symbols / 8192,
+            Self::Balanced => balanced,
+            Self::Hurried => balanced.max((symbols / 96).min(PRICE_OF_32_LANES)),
             Self::Smallest => (size / 256).min(12) + size / 8192 + symbols / 16_384,
         };
         // A lane wastes three bytes, or little over one if it carries cargo, which has its price.
@@ -40,7 +44,7 @@ impl Style {
         let stored = 8 * segment.length as u64;
         let least_gain = match self {
             Self::Fastest => stored / 1024,
-            Self::Balanced => stored / 256,
+            Self::Balanced | Self::Hurried => stored / 256,
             Self::Smallest => stored / 16_384,
         };
         segment.cost + least_gain >= stored
@@ -49,16 +53,18 @@ impl Style {
 
 /// About what the cargo's own states and its length take.
 const CARGO_OVERHEAD: usize = 18;
+/// So many keep a vector kernel busy.
+const PRICE_OF_32_LANES: usize = CARGO_OVERHEAD + 32 * 9 / 8;
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
+pub(super) enum Kind {
     Stored,
     Constant,
     Coded,
 }
 
 impl Kind {
-    fn of(segment: &Segment, style: Style) -> Self {
+    pub fn of(segment: &Segment, style: Style) -> Self {
         if segment.counts.contains(&(segment.length as u32)) {
             Self::Constant
         } else if style.is_noise(segment) {
@@ -79,7 +85,7 @@ struct Entry<'a> {
 }
 
 /// The table at this precision, or at the next finer one where a heuristic has none.
-fn normalise(
+pub(super) fn normalise(
     segment: &Segment,
     precision: u32,
     normaliser: Normaliser,
@@ -171,7 +177,7 @@ impl Encoder {
                 Kind::Coded => {
                     let precision = match style {
                         Style::Fastest => PRECISION,
-                        _ => cost::best_precision(&segment.counts, kernel),
+                        _ => cost::best_precision(&segment.counts, PRECISION, kernel).0,
                     };
                     let (frequencies, precision) =
                         normalise(segment, precision, normaliser, &mut self.workspace)?;

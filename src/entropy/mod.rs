@@ -4,6 +4,7 @@
 //! the coded ones share one rANS stream. `docs/format.md` gives the layout.
 
 pub(crate) mod bits;
+pub(crate) mod clusters;
 pub(crate) mod cost;
 mod decode;
 mod encode;

@@ -124,13 +124,24 @@ impl<'a> Reader<'a, '_> {
     pub fn stream(&mut self, parts: &[usize], out: &mut [u8]) -> Result<()> {
         let mut report = self.layout.is_some().then(Report::default);
         entropy::decode(&mut self.input, parts, out, self.kernel, report.as_mut())?;
-        if let (Some(layout), Some(report)) = (&mut self.layout, report) {
+        self.note_stream(|| report.unwrap_or_default());
+        Ok(())
+    }
+
+    /// Whether an account is wanted.
+    pub fn is_inspecting(&self) -> bool {
+        self.layout.is_some()
+    }
+
+    /// Notes what the node's tables and rANS stream take, if an account is wanted.
+    pub fn note_stream(&mut self, report: impl FnOnce() -> Report) {
+        if let Some(layout) = &mut self.layout {
+            let report = report();
             (layout.tables, layout.table_bytes) = (report.tables, report.table_bits.div_ceil(8));
             (layout.payload_bytes, layout.stored_bytes) =
                 (report.payload_bytes, report.stored_bytes);
             layout.lanes = report.lanes;
         }
-        Ok(())
     }
 
     /// Notes the node's parameters, if an account is wanted.

@@ -6,6 +6,7 @@ use std::cell::OnceCell;
 use super::choose::{Estimate, Terms};
 use super::levels::{Effort, Level};
 use super::tuning::*;
+use crate::entropy::Style;
 
 /// Where bytes came from.
 #[derive(Clone, Copy, PartialEq)]
@@ -126,6 +127,10 @@ impl<'a> Input<'a> {
     pub fn is_pressed(&self) -> bool {
         let least = self.level.hurried_above.max(LONGEST_UNPRESSED);
         self.origin == Origin::Block && self.length > least && self.length <= LONGEST_SMALL_BLOCK
+    }
+
+    pub fn style(&self) -> Style {
+        if self.is_hurried { Style::Hurried } else { self.level.style }
     }
 
     pub fn terms(&self) -> Terms {

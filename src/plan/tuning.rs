@@ -9,7 +9,7 @@ pub const PLANES_TIME: u64 = 1;
 pub const PACK_TIME: u64 = 2;
 pub const RUNS_TIME: u64 = 2;
 pub const MATCHES_TIME: u64 = 8;
-/// Dealing and gathering queues takes several times as long as coding them.
+/// Counting pairs, and coding from many tables, take twice as long as one table does.
 pub const CONTEXTS_TIME: u64 = 16;
 /// The price of time on top of a search, where a level is meant to keep up with zstd. Contexts must
 /// then save a sixth, which they do on regular records and never on prose or programs.
@@ -89,8 +89,20 @@ pub const SHORTEST_FOR_CONTEXTS: usize = 2 << 10;
 pub const SHORTEST_FOR_HURRIED_CONTEXTS: usize = 16 << 10;
 /// Data that takes more eighths of a bit than this for each byte is most often noise.
 pub const DENSE_EIGHTHS: u64 = 60;
-/// The bits of a queue's length, which each cluster adds.
+/// More lanes make contexts no faster, and each costs about four bytes.
+pub const MOST_CHAINS: usize = 128;
+/// So many tables of 16 KiB fit a core's own cache.
+pub const CACHED_TABLES: usize = 16;
+/// The share of the size that may go on halving more tables than that, which then decode about a
+/// tenth faster. Halving them again costs three times as much.
+pub const SMALLER_TABLES_SHARE: u64 = 256;
+/// The bits that a cluster must save, for the time that its table takes.
 pub const CLUSTER_TOLL: u64 = 16;
+/// While there are few clusters, a context of this many bytes pays only half for a table of its own,
+/// since others are likely to join it. That gains up to 1.5% on images.
+pub const SHORTEST_FOUNDER: usize = 512;
+/// The share by which tables that change along their queues may well beat the count.
+pub const QUEUES_ERROR: u64 = 128;
 /// How often the utmost effort lets each context move to a better cluster. A third time gains nothing.
 pub const REFINEMENTS: usize = 2;
 

@@ -1,6 +1,8 @@
 //! The stream's layout. The kernels code its segments.
 
-use crate::arch::{Kernel, LEAST_STATE, MOST_LANES, WINDOW};
+use crate::arch::{
+    ContextSlots, Contexts, Kernel, LEAST_STATE, MOST_LANES, Pair, PairShares, WINDOW,
+};
 use crate::error::{Error, Result};
 use crate::symbols::Table;
 
@@ -28,6 +30,11 @@ impl Lanes {
         self.0
     }
 }
+
+/// A state for each lane. The vector kernels are fastest on whole cache lines.
+#[derive(Debug)]
+#[repr(align(64))]
+struct States([u32; MOST_LANES]);
 
 /// Writes rANS streams, keeping its buffer from one to the next.
 #[derive(Debug, Default)]
@@ -67,28 +74,57 @@ impl Encoder {
         segments: &[(&Table, &[u8])],
         cargo: &[u8],
     ) -> &[u8] {
+        let symbols = segments.iter().map(|(_, symbols)| symbols.len()).sum();
+        let mut stack = self.stack(kernel, lanes, symbols);
+        for (at, &byte) in cargo.iter().enumerate() {
+            stack.states.0[at / 2] |= u32::from(byte) << (at % 2 * 8);
+        }
+        segments.iter().rev().for_each(|&(table, symbols)| stack.push(table, symbols));
+        stack.finish()
+    }
+
+    /// An empty stream with room for so many `symbols`.
+    pub(crate) fn stack(&mut self, kernel: Kernel, lanes: Lanes, symbols: usize) -> Stack<'_> {
         // A symbol writes at most one word. Kernels may scribble on a window below it.
-        let symbols: usize = segments.iter().map(|(_, symbols)| symbols.len()).sum();
         let room = 2 * symbols + 4 * lanes.0 + WINDOW;
         if self.buffer.len() < room {
             // Zeroed afresh and not grown, so that pages never written are never touched.
             self.buffer = vec![0; room + room / 4];
         }
-        let mut all_states = [LEAST_STATE; MOST_LANES];
-        let states = &mut all_states[..lanes.0];
-        for (at, &byte) in cargo.iter().enumerate() {
-            states[at / 2] |= u32::from(byte) << (at % 2 * 8);
+        let (states, start) = (States([LEAST_STATE; MOST_LANES]), self.buffer.len());
+        Stack { kernel, lanes, states, buffer: &mut self.buffer, start }
+    }
+}
+
+/// A stream being written. The last symbol goes in first, and the bytes grow downwards.
+pub(crate) struct Stack<'a> {
+    kernel: Kernel,
+    lanes: Lanes,
+    states: States,
+    buffer: &'a mut [u8],
+    start: usize,
+}
+
+impl<'a> Stack<'a> {
+    fn push(&mut self, table: &Table, symbols: &[u8]) {
+        let (states, free) = (&mut self.states.0[..self.lanes.0], &mut self.buffer[..self.start]);
+        self.start = self.kernel.loops().encode(table, symbols, states, free);
+    }
+
+    /// Adds bytes, each by the table of its context, ahead of those so far. The first is in lane 0.
+    pub fn push_pairs(&mut self, shares: &PairShares, pairs: &[Pair]) {
+        let (states, free) = (&mut self.states.0[..self.lanes.0], &mut self.buffer[..self.start]);
+        self.start = self.kernel.loops().encode_pairs(shares, pairs, states, free);
+    }
+
+    pub fn finish(self) -> &'a [u8] {
+        let stream = &mut self.buffer[self.start - 4 * self.lanes.0..];
+        for (bytes, state) in
+            stream.as_chunks_mut().0.iter_mut().zip(&self.states.0[..self.lanes.0])
+        {
+            *bytes = state.to_le_bytes();
         }
-        // rANS is a stack: the last symbol goes in first, and the stream grows downwards.
-        let mut start = self.buffer.len();
-        for &(table, symbols) in segments.iter().rev() {
-            start = kernel.loops().encode(table, symbols, states, &mut self.buffer[..start]);
-        }
-        for state in states.iter().rev() {
-            start -= 4;
-            self.buffer[start..start + 4].copy_from_slice(&state.to_le_bytes());
-        }
-        &self.buffer[start..]
+        stream
     }
 }
 
@@ -97,7 +133,7 @@ impl Encoder {
 pub struct Decoder<'a> {
     kernel: Kernel,
     lanes: Lanes,
-    states: [u32; MOST_LANES],
+    states: States,
     input: &'a [u8],
 }
 
@@ -116,7 +152,7 @@ impl<'a> Decoder<'a> {
         if states[..lanes.0].iter().any(|&state| state < LEAST_STATE) {
             return Err(Error::Malformed { reason: "a rANS state is below 2^16" });
         }
-        Ok(Self { kernel, lanes, states, input })
+        Ok(Self { kernel, lanes, states: States(states), input })
     }
 
     /// Fills `symbols` with the next segment, which must have the length that was encoded.
@@ -125,8 +161,21 @@ impl<'a> Decoder<'a> {
     ///
     /// [`Error::Malformed`] if the input runs out.
     pub fn decode(&mut self, table: &Table, symbols: &mut [u8]) -> Result<()> {
-        let states = &mut self.states[..self.lanes.0];
+        let states = &mut self.states.0[..self.lanes.0];
         let used = self.kernel.loops().decode(table, self.input, states, symbols);
+        self.input = self.input.get(used..).ok_or(CUT_SHORT)?;
+        Ok(())
+    }
+
+    /// [`Self::decode`] with a table for each context. Contexts that lie behind do so by one row.
+    pub(crate) fn decode_pairs(
+        &mut self,
+        slots: &ContextSlots,
+        contexts: Contexts,
+        out: &mut [u8],
+    ) -> Result<()> {
+        let states = &mut self.states.0[..self.lanes.0];
+        let used = self.kernel.loops().decode_pairs(slots, self.input, states, contexts, out);
         self.input = self.input.get(used..).ok_or(CUT_SHORT)?;
         Ok(())
     }
@@ -142,11 +191,11 @@ impl<'a> Decoder<'a> {
 
     /// [`Self::finish`] for a stream whose first lanes carry `cargo`, which this fills.
     pub(crate) fn finish_with_cargo(mut self, cargo: &mut [u8]) -> Result<&'a [u8]> {
-        for (state, bytes) in self.states.iter_mut().zip(cargo.as_chunks_mut().0) {
+        for (state, bytes) in self.states.0.iter_mut().zip(cargo.as_chunks_mut().0) {
             *bytes = (*state as u16).to_le_bytes();
             *state &= !0xFFFF;
         }
-        if self.states[..self.lanes.0].iter().any(|&state| state != LEAST_STATE) {
+        if self.states.0[..self.lanes.0].iter().any(|&state| state != LEAST_STATE) {
             return Err(Error::Malformed {
                 reason: "a rANS stream does not end in its first state",
             });

@@ -49,7 +49,7 @@ impl Table {
     pub(crate) const EMPTY: Self =
         Self { frequencies: [0; 256], starts: [0; 256], present: ByteSet::EMPTY };
 
-    /// Replaces the symbols with two or more in ascending order, whose frequencies are above zero
+    /// Replaces the symbols with others in ascending order, whose frequencies are above zero
     /// and sum to [`TOTAL`].
     #[inline]
     pub(crate) fn fill(&mut self, symbols: impl Iterator<Item = (u8, u32)>) {

@@ -87,7 +87,7 @@ fn bad_arguments_get_one_line() {
         ("--block-size 17M", "from 256 to 16777216"),
         ("--block-size big", "not a size"),
         ("--level 0", "from 1 to 9"),
-        ("--kernel sse", "portable, avx2, avx512"),
+        ("--kernel sse", "portable, avx2, avx512, neon"),
         ("--normaliser best", "optimal"),
         ("--range 5", "START:LENGTH"),
         ("-T many", "--threads"),

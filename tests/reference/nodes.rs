@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use std::iter::repeat_n;
 
 use crate::bits::{Reader, ceil_log};
+use crate::tables::Table;
 use crate::{matches, streams};
 
 /// A node whose method has been read.
@@ -40,6 +41,7 @@ impl Node<'_, '_> {
             7 => parts(node),
             8 => matches::in_fixed_codes(node),
             9 => matches::with_tables(node),
+            10 => direct(node, guide),
             _ => panic!("method {method} is reserved"),
         };
         assert_eq!(output.len(), n, "the output of method {method}");
@@ -57,6 +59,23 @@ fn parts(mut node: Node) -> Vec<u8> {
     output
 }
 
+/// The cluster of each context, and how many clusters there are.
+fn clusters(input: &mut Reader) -> ([usize; 256], usize) {
+    let mut cluster_of = [0; 256];
+    let mut clusters = 0;
+    for context in input.set(256) {
+        if input.flag() {
+            cluster_of[context] = clusters;
+            clusters += 1;
+        } else {
+            cluster_of[context] = input.bits(ceil_log(clusters));
+            assert!(cluster_of[context] < clusters);
+        }
+    }
+    assert!(clusters >= 1);
+    (cluster_of, clusters)
+}
+
 /// Their lengths sum to `n`, so taking `n` bytes uses up every queue.
 struct Queues {
     cluster_of: [usize; 256],
@@ -65,19 +84,7 @@ struct Queues {
 
 impl Queues {
     fn read(Node { input, n, .. }: Node) -> Self {
-        let mut cluster_of = [0; 256];
-        let mut clusters = 0;
-        for context in input.set(256) {
-            if input.flag() {
-                cluster_of[context] = clusters;
-                clusters += 1;
-            } else {
-                cluster_of[context] = input.bits(ceil_log(clusters));
-                assert!(cluster_of[context] < clusters);
-            }
-        }
-        assert!(clusters >= 1);
-
+        let (cluster_of, clusters) = clusters(input);
         let order = ceil_log(n).saturating_sub(ceil_log(clusters) + 1);
         let mut lengths: Vec<usize> = (1..clusters).map(|_| input.golomb(order) + 1).collect();
         let listed: usize = lengths.iter().sum();
@@ -105,12 +112,52 @@ fn contexts(node: Node) -> Vec<u8> {
     let n = node.n;
     let chains = 8 << node.input.bits(3);
     let mut queues = Queues::read(node);
+    chained(n, chains, |context| queues.take(context))
+}
+
+/// The output of so many chains, whose bytes `next` gives in turns.
+fn chained(n: usize, chains: usize, mut next: impl FnMut(u8) -> u8) -> Vec<u8> {
     let mut s = Vec::new();
     for i in 0..n {
         let context = if i < chains { 0 } else { s[i - chains] };
-        s.push(queues.take(context));
+        s.push(next(context));
     }
     (0..chains).flat_map(|chain| s.iter().skip(chain).step_by(chains)).copied().collect()
+}
+
+fn direct(Node { input, n, .. }: Node, guide: Option<&[u8]>) -> Vec<u8> {
+    let is_guided = input.flag();
+    let lanes = 1 << input.bits(4);
+    assert!(lanes <= 256);
+    let (cluster_of, clusters) = clusters(input);
+    let alphabet = input.set(256);
+    let (mut tables, mut last_coded) = (Vec::new(), None);
+    for _ in 0..clusters {
+        tables.push(if input.flag() {
+            let table = Table::read(input, &alphabet, last_coded.as_ref());
+            last_coded.insert(table).clone()
+        } else if input.flag() {
+            let only = input.bits(8);
+            Table::new(std::array::from_fn(|symbol| if symbol == only { 4096 } else { 0 }))
+        } else {
+            Table::new([16; 256])
+        });
+    }
+    input.align();
+
+    let mut states = streams::first_states(input, lanes);
+    let mut turns = (0..lanes).cycle();
+    let next = |context: u8| {
+        let table = &tables[cluster_of[usize::from(context)]];
+        streams::symbol(input, &mut states[turns.next().unwrap()], table)
+    };
+    let output = if is_guided {
+        guide.expect("a guided node has no guide").iter().copied().map(next).collect()
+    } else {
+        chained(n, lanes, next)
+    };
+    assert!(states.iter().all(|&state| state == streams::LOWEST_STATE));
+    output
 }
 
 fn pack(mut node: Node) -> Vec<u8> {

@@ -3,7 +3,7 @@
 use crate::bits::Reader;
 use crate::tables::Table;
 
-const LOWEST_STATE: usize = 1 << 16;
+pub const LOWEST_STATE: usize = 1 << 16;
 
 /// A segment whose bytes are still to come from the rANS stream.
 struct CodedSegment {
@@ -80,19 +80,28 @@ fn rans(
     segments: &[CodedSegment],
     output: &mut [u8],
 ) -> Vec<usize> {
-    let mut states: Vec<usize> = (0..lanes).map(|_| input.integer(4)).collect();
-    assert!(states.iter().all(|&state| state >= LOWEST_STATE));
+    let mut states = first_states(input, lanes);
     for CodedSegment { start, length, table } in segments {
         for i in 0..*length {
-            let x = &mut states[i % lanes];
-            let slot = *x % 4096;
-            let (symbol, range_start) = table.owners[slot];
-            output[start + i] = symbol as u8;
-            *x = table.frequencies[symbol] * (*x / 4096) + slot - range_start;
-            if *x < LOWEST_STATE {
-                *x = *x << 16 | input.integer(2);
-            }
+            output[start + i] = symbol(input, &mut states[i % lanes], table);
         }
     }
     states
+}
+
+pub fn first_states(input: &mut Reader, lanes: usize) -> Vec<usize> {
+    let states: Vec<usize> = (0..lanes).map(|_| input.integer(4)).collect();
+    assert!(states.iter().all(|&state| state >= LOWEST_STATE));
+    states
+}
+
+/// The next symbol of the lane whose state is `x`.
+pub fn symbol(input: &mut Reader, x: &mut usize, table: &Table) -> u8 {
+    let slot = *x % 4096;
+    let (symbol, range_start) = table.owners[slot];
+    *x = table.frequencies[symbol] * (*x / 4096) + slot - range_start;
+    if *x < LOWEST_STATE {
+        *x = *x << 16 | input.integer(2);
+    }
+    symbol as u8
 }

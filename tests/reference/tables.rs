@@ -44,10 +44,13 @@ impl Table {
         let taken: usize = frequencies.iter().sum();
         assert!(taken < 4096);
         frequencies[last] = 4096 - taken;
+        Self::new(frequencies)
+    }
 
+    pub fn new(frequencies: [usize; 256]) -> Self {
         let mut owners = Vec::new();
-        for symbol in symbols {
-            owners.extend(repeat_n((symbol, owners.len()), frequencies[symbol]));
+        for (symbol, &frequency) in frequencies.iter().enumerate() {
+            owners.extend(repeat_n((symbol, owners.len()), frequency));
         }
         Self { frequencies, owners }
     }

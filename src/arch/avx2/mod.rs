@@ -4,9 +4,11 @@
 
 pub(super) mod rans;
 mod sums;
+mod transpose;
 
 use super::baseline::GLANCE;
 use super::portable::{self, Loops};
+use super::{ContextSlots, Contexts, Lines, Pair, PairShares};
 use crate::symbols::Table;
 
 /// Proof that the CPU has these features.
@@ -47,7 +49,7 @@ impl Loops for Avx2 {
             return portable::rans::encode(table, symbols, states, free);
         }
         // SAFETY: `self` proves the features.
-        unsafe { rans::encode(table, symbols, states, free) }
+        unsafe { rans::encode::segment(table, symbols, states, free) }
     }
 
     fn decode(&self, table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u8]) -> usize {
@@ -58,7 +60,43 @@ impl Loops for Avx2 {
             );
         }
         // SAFETY: `self` proves the features.
-        unsafe { rans::decode(table, input, states, symbols) }
+        unsafe { rans::decode::segment(table, input, states, symbols) }
+    }
+
+    fn encode_pairs(
+        &self,
+        shares: &PairShares,
+        pairs: &[Pair],
+        states: &mut [u32],
+        free: &mut [u8],
+    ) -> usize {
+        if states.len() < rans::GROUP {
+            return portable::rans::encode_pairs(shares, pairs, states, free);
+        }
+        // SAFETY: `self` proves the features.
+        unsafe { rans::encode::pairs(shares, pairs, states, free) }
+    }
+
+    fn decode_pairs(
+        &self,
+        slots: &ContextSlots,
+        input: &[u8],
+        states: &mut [u32],
+        contexts: Contexts,
+        out: &mut [u8],
+    ) -> usize {
+        // SAFETY: `self` proves the features.
+        unsafe { rans::contexts::decode(slots, input, states, contexts, out) }
+    }
+
+    fn to_rows(&self, lines: &Lines, rows: &mut [u8], stride: usize) {
+        // SAFETY: `self` proves the features.
+        unsafe { transpose::to_rows(lines, rows, stride) }
+    }
+
+    fn to_lines(&self, rows: &[u8], stride: usize, lines: &mut Lines) {
+        // SAFETY: `self` proves the features.
+        unsafe { transpose::to_lines(rows, stride, lines) }
     }
 
     fn sum_deltas(&self, width: usize, elements: &mut [u8]) {

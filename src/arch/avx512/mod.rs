@@ -9,9 +9,9 @@ mod rans;
 
 use super::avx2::{self, Avx2};
 use super::baseline::GLANCE;
-use super::portable::queues::{Contexts, Queues};
+use super::portable::queues::Queues;
 use super::portable::{self, Loops};
-use crate::pool::Pool;
+use super::{ContextSlots, Contexts, Lines, Pair, PairShares};
 use crate::symbols::{Counts, Table};
 
 /// Proof that the CPU has these features.
@@ -77,19 +77,33 @@ impl Loops for Avx512 {
         }
     }
 
-    fn deal(
+    fn encode_pairs(
         &self,
-        queues: Queues,
-        contexts: &[u8],
-        bytes: &[u8],
-        dealt: &mut [u8],
-        pool: &mut Pool,
-    ) {
-        if bytes.len() < queues::deal::SHORTEST {
-            return self.0.deal(queues, contexts, bytes, dealt, pool);
-        }
-        // SAFETY: `self` proves the features.
-        unsafe { queues::deal::deal(queues, contexts, bytes, dealt, pool) }
+        shares: &PairShares,
+        pairs: &[Pair],
+        states: &mut [u32],
+        free: &mut [u8],
+    ) -> usize {
+        self.0.encode_pairs(shares, pairs, states, free)
+    }
+
+    fn decode_pairs(
+        &self,
+        slots: &ContextSlots,
+        input: &[u8],
+        states: &mut [u32],
+        contexts: Contexts,
+        out: &mut [u8],
+    ) -> usize {
+        self.0.decode_pairs(slots, input, states, contexts, out)
+    }
+
+    fn to_rows(&self, lines: &Lines, rows: &mut [u8], stride: usize) {
+        self.0.to_rows(lines, rows, stride);
+    }
+
+    fn to_lines(&self, rows: &[u8], stride: usize, lines: &mut Lines) {
+        self.0.to_lines(rows, stride, lines);
     }
 
     fn gather(&self, queues: &mut Queues, dealt: &[u8], contexts: Contexts, out: &mut [u8]) {

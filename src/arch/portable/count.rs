@@ -3,41 +3,50 @@
 use crate::arch::baseline::{AHEAD, prefetch};
 use crate::symbols::{Counts, add_counts};
 
+/// A byte, and then its context.
+pub type Pair = [u8; 2];
+
 pub fn count(data: &[u8]) -> Counts {
     match data.len() {
         ..2048 => count_in::<2>(data),
         2048..0x8_0000 => count_in::<8>(data),
-        _ => count_pairs(data),
+        _ => count_in_pairs(data),
     }
 }
 
 /// Counts pairs of bytes, which halves the stores. Only a long input repays the large table.
-fn count_pairs(data: &[u8]) -> Counts {
-    let mut pairs = vec![0u32; 1 << 16];
-    let table: &mut [u32; 1 << 16] = pairs.as_mut_slice().try_into().expect("it has that length");
-    let (rows, rest) = data.as_chunks::<32>();
-    for row in rows {
-        prefetch(row, AHEAD);
-        let mut add = |bytes: &[u8], times: u32| {
-            bytes
-                .as_chunks()
-                .0
-                .iter()
-                .for_each(|&pair| table[usize::from(u16::from_le_bytes(pair))] += times);
-        };
-        // In a run, every pair would wait on the same counter.
-        if row[..16] == row[16..] && row[..8] == row[8..16] {
-            add(&row[..8], 4)
-        } else {
-            add(row, 1)
-        }
-    }
+fn count_in_pairs(data: &[u8]) -> Counts {
+    let (mut rows, (pairs, rest)) = (vec![[0; 256]; 256], data.as_chunks());
+    count_pairs(pairs, rows.first_chunk_mut().expect("it has that length"));
     let mut counts = count_in::<2>(rest);
-    for (second, firsts) in pairs.as_chunks().0.iter().enumerate() {
+    for (second, firsts) in rows.iter().enumerate() {
         add_counts(&mut counts, firsts);
         counts[second] += firsts.iter().sum::<u32>();
     }
     counts
+}
+
+/// Adds each byte to the row of its context.
+pub fn count_pairs(pairs: &[Pair], rows: &mut [Counts; 256]) {
+    let counts: &mut [u32; 1 << 16] = rows.as_flattened_mut().try_into().expect("they are so many");
+    let (sixteens, rest) = pairs.as_chunks::<16>();
+    for bytes in sixteens.iter().map(|pairs| pairs.as_flattened()) {
+        prefetch(bytes, AHEAD);
+        // Loads are scarcer than shifts.
+        let mut add = |bytes: &[u8], times: u32| {
+            for two in bytes.as_chunks().0.iter().map(|&two| u32::from_le_bytes(two)) {
+                counts[usize::from(two as u16)] += times;
+                counts[(two >> 16) as usize] += times;
+            }
+        };
+        // In a run, every pair would wait on the same counter.
+        if bytes[..8] == bytes[24..] && bytes[..16] == bytes[8..24] {
+            add(&bytes[..8], 4)
+        } else {
+            add(bytes, 1)
+        }
+    }
+    rest.iter().for_each(|&pair| counts[usize::from(u16::from_le_bytes(pair))] += 1);
 }
 
 /// Spreads neighbours over `TABLES` tables, so that a run does not wait on one counter.
@@ -47,8 +56,11 @@ fn count_in<const TABLES: usize>(data: &[u8]) -> Counts {
     let (rows, rest) = data.as_chunks::<32>();
     for row in rows {
         prefetch(row, AHEAD);
-        for (place, &byte) in row.iter().enumerate() {
-            tables[place % TABLES][usize::from(byte)] += 1;
+        for (number, &four) in row.as_chunks().0.iter().enumerate() {
+            for place in 0..4 {
+                let byte = (u32::from_le_bytes(four) >> (8 * place)) as u8;
+                tables[(4 * number + place) % TABLES][usize::from(byte)] += 1;
+            }
         }
     }
     for &byte in rest {

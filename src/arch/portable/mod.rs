@@ -1,13 +1,19 @@
 //! The loops in plain Rust, for any CPU. They define what every other kernel must do.
 
+pub(super) mod contexts;
 pub(super) mod count;
 pub(super) mod queues;
 pub(super) mod rans;
 pub(super) mod sums;
+pub(super) mod transpose;
 
-use self::queues::{Contexts, Queues};
+use self::contexts::Contexts;
+use self::count::Pair;
+use self::queues::Queues;
+use self::rans::clusters::ContextSlots;
+use self::rans::shares::PairShares;
+use self::transpose::Lines;
 use super::baseline::{self, GLANCE};
-use crate::pool::Pool;
 use crate::symbols::{Counts, Table};
 
 /// The loops that compilers do not vectorise. A kernel overrides those that it can do faster.
@@ -34,13 +40,42 @@ pub(crate) trait Loops {
         rans::decode(table, input, states, symbols)
     }
 
-    /// Puts each of `bytes` into its context's queue in `dealt`.
-    fn deal(&self, queues: Queues, contexts: &[u8], bytes: &[u8], dealt: &mut [u8], _: &mut Pool) {
-        queues.deal(contexts, bytes, dealt);
+    /// [`Self::encode`] with a table for each context.
+    fn encode_pairs(
+        &self,
+        shares: &PairShares,
+        pairs: &[Pair],
+        states: &mut [u32],
+        free: &mut [u8],
+    ) -> usize {
+        rans::encode_pairs(shares, pairs, states, free)
     }
 
-    /// Undoes [`Self::deal`] for the next bytes. `dealt` ends in [`queues::PADDING`]. A queue that
-    /// runs out gives arbitrary bytes, and [`Queues::are_used_up`] then tells.
+    /// [`Self::decode`] with a table for each context. Contexts that lie behind do so by one row.
+    fn decode_pairs(
+        &self,
+        slots: &ContextSlots,
+        input: &[u8],
+        states: &mut [u32],
+        contexts: Contexts,
+        out: &mut [u8],
+    ) -> usize {
+        rans::decode_pairs(slots, input, states, contexts, out)
+    }
+
+    /// Writes a row of one byte from each line, for each place in a line. The rows start `stride`
+    /// apart, and each overwrites what it overlaps of the one before.
+    fn to_rows(&self, lines: &Lines, rows: &mut [u8], stride: usize) {
+        transpose::to_rows(lines, rows, stride);
+    }
+
+    /// Undoes [`Self::to_rows`].
+    fn to_lines(&self, rows: &[u8], stride: usize, lines: &mut Lines) {
+        transpose::to_lines(rows, stride, lines);
+    }
+
+    /// Takes each next byte from its context's queue in `dealt`, which ends in [`queues::PADDING`].
+    /// A queue that runs out gives arbitrary bytes, and [`Queues::are_used_up`] then tells.
     fn gather(&self, queues: &mut Queues, dealt: &[u8], contexts: Contexts, out: &mut [u8]) {
         queues.gather(dealt, contexts, out);
     }

@@ -1,22 +1,15 @@
-//! Deals bytes into one queue for each cluster of contexts, and gathers them back.
+//! Gathers bytes from one queue for each cluster of contexts.
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use super::contexts::Contexts;
 use crate::arch::baseline::prefetch;
 
 /// The most bytes that are gathered together, and so the most chains.
 pub const BATCH: usize = 1024;
 /// The bytes that follow the queues, so that a queue that has run out can still give a batch.
 pub const PADDING: usize = BATCH + 64;
-
-/// Where the contexts of gathered bytes come from.
-#[derive(Clone, Copy)]
-pub enum Contexts<'a> {
-    Guide(&'a [u8]),
-    /// The byte this many places before. The output starts with so many that are known.
-    Behind(usize),
-}
 
 impl Contexts<'_> {
     /// How many contexts are known at a time.
@@ -79,12 +72,6 @@ impl Queues {
         let at = self.next[usize::from(cluster)];
         self.next[usize::from(cluster)] = at + 1;
         at as usize
-    }
-
-    pub(in crate::arch) fn deal(mut self, contexts: &[u8], bytes: &[u8], dealt: &mut [u8]) {
-        for (&context, &byte) in contexts.iter().zip(bytes) {
-            dealt[self.advance(self.cluster_of[usize::from(context)])] = byte;
-        }
     }
 
     pub(in crate::arch) fn gather(&mut self, dealt: &[u8], contexts: Contexts, out: &mut [u8]) {

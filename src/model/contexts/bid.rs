@@ -1,11 +1,16 @@
 //! Offers contexts on the strength of a sample, and again once every pair is counted.
 
+use super::cluster::Clusters;
+use super::direct::Plan;
+use super::pairs::Pairs;
+use super::queues;
 use super::trial::{self, Trial};
-use super::{Pairs, Plan};
+use crate::arch::FEWEST_FOR_UNIFORM;
 use crate::entropy::{self, cost};
 use crate::model::plain::grain;
 use crate::plan::tuning::*;
 use crate::plan::{Bid, Effort, Estimate, Input, Planner};
+use crate::symbols::ByteSet;
 
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let shortest =
@@ -28,9 +33,20 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
         }
         let size = planner
             .with_workspace(|_, trial: &mut Trial| trial.price(contexts, bytes, &counts, kernel));
+        // The luck of the sample is the same for one table, so it is no reason for hope.
+        if size.bits >= plain + size.doubt && !is_utmost {
+            continue;
+        }
         let size = input.scaled(size.bits.min(plain), size.doubt);
+        let symbols = ByteSet::of_nonzero(&counts).len();
         bids.push(Bid::new(size, CONTEXTS_TIME, move |planner, _, _| {
-            Ok(counted_bid(planner, input, Pairs::new(input.data, guide, &counts)))
+            let lanes = input.style().lanes(input.data.len(), size.bits as usize / 8).count();
+            let chains = if is_utmost {
+                queues::chains(input.length, symbols)
+            } else {
+                lanes.min(MOST_CHAINS)
+            };
+            Ok(counted_bid(planner, input, Pairs { bytes: input.data, guide, chains }))
         }));
     }
     // The two trials err alike, so their order is in little doubt.
@@ -43,12 +59,24 @@ fn counted_bid<'a>(planner: &mut Planner, input: &'a Input, pairs: Pairs<'a>) ->
     let (level, kernel) = (input.level, planner.kernel);
     let toll = CLUSTER_TOLL + grain(level.effort, input.data.len()).toll;
     let refinements = if level.effort == Effort::Utmost { REFINEMENTS } else { 0 };
-    let plan =
-        planner.with_workspace(|_, counts| Plan::new(pairs, (toll, refinements), counts, kernel));
-    if plan.queues().len() == 1 {
+    let contexts = planner.with_workspace(|_, counts| pairs.count(counts, kernel));
+    let plan = Plan { pairs, clusters: Clusters::new(&contexts, toll, refinements, kernel) };
+    if plan.clusters.segments.len() == 1 {
         return Vec::new();
     }
-    let bits = plan.header_bits() + entropy::Encoder::estimate(plan.queues(), level.style);
-    let size = Estimate { bits, doubt: bits / COUNTING_ERROR };
-    vec![Bid::to_write(size, CONTEXTS_TIME, move |planner, out| plan.write(planner, level, out))]
+    if level.effort == Effort::Utmost {
+        let segments = &plan.clusters.segments;
+        let bits = plan.clusters.map.bits() + entropy::Encoder::estimate(segments, level.style);
+        let size = Estimate { bits, doubt: bits / QUEUES_ERROR };
+        return vec![Bid::to_write(size, CONTEXTS_TIME, move |planner, out| {
+            queues::write(&plan, planner, out)
+        })];
+    }
+    let size = Estimate { bits: plan.bits(), doubt: plan.bits() / COUNTING_ERROR };
+    // Above this effort, contexts are a small part of a decoder's time.
+    let is_worth_shrinking = level.effort == Effort::Moderate
+        && plan.clusters.segments.len() > CACHED_TABLES
+        && pairs.chains >= FEWEST_FOR_UNIFORM;
+    let spare = if is_worth_shrinking { size.bits / SMALLER_TABLES_SHARE } else { 0 };
+    vec![Bid::to_write(size, CONTEXTS_TIME, move |planner, out| plan.write(spare, planner, out))]
 }

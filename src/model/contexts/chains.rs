@@ -1,26 +1,23 @@
 //! The order in which bytes are coded when the context is the byte before.
 //!
 //! Each byte that is decoded then waits on the last. The data is therefore cut into chains that
-//! take turns, so that the contexts of a whole turn are known at once.
+//! take turns, so that the contexts of a whole turn are known at once. The bytes pass between the
+//! two orders in tiles of whole turns, which stay in the cache.
 
-use std::mem::swap;
 use std::ops::Range;
 
-use crate::arch::Kernel;
 use crate::arch::baseline::prefetch;
-use crate::entropy::bits::{BitReader, BitWriter};
+use crate::arch::{Contexts, Kernel, LINE, Lines, SIDE};
+use crate::error::Result;
 use crate::pool::Pool;
 
-const FEWEST: usize = 8;
-/// The field that says how often [`FEWEST`] is doubled.
-const COUNT_BITS: u32 = 3;
-/// The chains and the turns that are transposed at a time: a cache line each way.
-const SIDE: usize = 64;
+/// The bytes in a tile, unless its chains would have less than a line each.
+const TILE: usize = 32 << 10;
 
 /// How data is cut into chains.
 #[derive(Clone, Copy)]
 pub(super) struct Cut {
-    pub chains: usize,
+    chains: usize,
     /// The turns in which every chain has a byte.
     turns: usize,
     /// So many of the first chains have one byte more.
@@ -28,26 +25,9 @@ pub(super) struct Cut {
 }
 
 impl Cut {
-    /// The cut for `length` bytes of about so many `symbols`.
-    ///
-    /// Each chain costs a few bits, since its first byte has no context, so there is at most one for
-    /// each KiB. A small alphabet has few queues, which are gathered as fast from fewer chains.
-    pub fn suiting(length: usize, symbols: usize) -> Self {
-        let useful = (12 * symbols).clamp(128, 512);
-        Self::new(length, 1 << (length >> 10).clamp(FEWEST, useful).ilog2())
-    }
-
-    /// The number of `chains` is a power of two from 8 to 1024.
+    /// The number of `chains` is a power of two.
     pub fn new(length: usize, chains: usize) -> Self {
         Self { chains, turns: length / chains, longer: length % chains }
-    }
-
-    pub fn write(self, header: &mut BitWriter) {
-        header.put((self.chains / FEWEST).ilog2(), COUNT_BITS);
-    }
-
-    pub fn read(header: &mut BitReader, length: usize) -> Self {
-        Self::new(length, FEWEST << header.get(COUNT_BITS))
     }
 
     pub fn chain(self, chain: usize) -> Range<usize> {
@@ -57,126 +37,124 @@ impl Cut {
     fn start(self, chain: usize) -> usize {
         chain * self.turns + chain.min(self.longer)
     }
-}
 
-pub(super) fn interleave(data: &[u8], cut: Cut, out: &mut [u8], kernel: Kernel) {
-    let (out, last_turn) = out.split_at_mut(cut.chains * cut.turns);
-    for (chain, byte) in last_turn.iter_mut().enumerate() {
-        *byte = data[cut.start(chain) + cut.turns];
+    /// The turns of each tile.
+    fn tiles(self) -> impl DoubleEndedIterator<Item = Range<usize>> {
+        (0..self.turns)
+            .step_by(self.height())
+            .map(move |first| first..self.turns.min(first + self.height()))
     }
-    let (width, mut square) = (cut.chains.min(SIDE), Square::new());
-    kernel.vectorise(
-        #[inline(always)]
-        || {
-            for first_chain in (0..cut.chains).step_by(SIDE) {
-                for (first, rows) in (0..).step_by(SIDE).zip(out.chunks_mut(SIDE * cut.chains)) {
-                    let turns = SIDE.min(cut.turns - first);
-                    for (chain, line) in (first_chain..).zip(square.lines(width, SIDE)) {
-                        let bytes = &data[cut.start(chain) + first..][..turns];
-                        prefetch(bytes, 2 * SIDE);
-                        copy_line(bytes, &mut line[..turns]);
-                    }
-                    let lines = square.transposed(width, SIDE);
-                    for turn in 0..turns {
-                        let row = &mut rows[turn * cut.chains + first_chain..][..width];
-                        copy_line(&lines[turn * width..][..width], row);
-                    }
+
+    fn height(self) -> usize {
+        (TILE / self.chains).min(self.turns.next_multiple_of(LINE)).max(LINE)
+    }
+
+    /// The bytes for a turn of contexts, a tile, and what its last row spills if the chains are few.
+    fn room(self) -> usize {
+        self.chains * (1 + self.height()) + SIDE
+    }
+
+    /// Gives `visit` contexts and as many bytes, a tile at a time, from the last to the first.
+    pub fn interleave_backwards(
+        self,
+        data: &[u8],
+        pool: &mut Pool,
+        kernel: Kernel,
+        mut visit: impl FnMut(&[u8], &[u8]),
+    ) {
+        let mut tile = pool.take(self.room());
+        let turn_before = |turn: usize, row: &mut [u8]| {
+            for (chain, byte) in row.iter_mut().enumerate() {
+                *byte = turn.checked_sub(1).map_or(0, |turn| data[self.start(chain) + turn]);
+            }
+        };
+        let (contexts, bytes) = tile[..2 * self.longer].split_at_mut(self.longer);
+        turn_before(self.turns, contexts);
+        turn_before(self.turns + 1, bytes);
+        visit(contexts, bytes);
+        for turns in self.tiles().rev() {
+            let (length, (contexts, rows)) =
+                (self.chains * turns.len(), tile.split_at_mut(self.chains));
+            kernel.vectorise(
+                #[inline(always)]
+                || self.read_tile(data, turns.clone(), rows, kernel),
+            );
+            turn_before(turns.start, contexts);
+            visit(&tile[..length], &tile[self.chains..][..length]);
+        }
+        pool.give_back(tile);
+    }
+
+    /// Fills `out` a tile at a time. `fill` gets a turn of contexts, and writes what follows them.
+    pub fn separate(
+        self,
+        out: &mut [u8],
+        pool: &mut Pool,
+        kernel: Kernel,
+        mut fill: impl FnMut(Contexts, &mut [u8]) -> Result<()>,
+    ) -> Result<()> {
+        let mut scratch = pool.take(self.room() + LINE);
+        let aligned = scratch.as_ptr().addr().wrapping_neg() % LINE;
+        let (tile, behind) = (&mut scratch[aligned..], Contexts::Behind(self.chains));
+        tile[..self.chains].fill(0);
+        for turns in self.tiles() {
+            let length = self.chains * turns.len();
+            fill(behind, &mut tile[..self.chains + length])?;
+            kernel.vectorise(
+                #[inline(always)]
+                || self.write_tile(&tile[self.chains..], turns, out, kernel),
+            );
+            tile.copy_within(length..length + self.chains, 0);
+        }
+        fill(behind, &mut tile[..self.chains + self.longer])?;
+        for (chain, &byte) in tile[self.chains..][..self.longer].iter().enumerate() {
+            out[self.start(chain) + self.turns] = byte;
+        }
+        pool.give_back(scratch);
+        Ok(())
+    }
+
+    /// Chains often lie a power of two apart, where they would push each other out of the cache. A
+    /// whole line of each is therefore copied at once.
+    #[inline(always)]
+    fn read_tile(self, data: &[u8], turns: Range<usize>, rows: &mut [u8], kernel: Kernel) {
+        let (mut lines, ahead) = (Lines([[0; LINE]; SIDE]), self.height().wrapping_neg());
+        for first_chain in (0..self.chains).step_by(SIDE) {
+            for first in turns.clone().step_by(LINE) {
+                for (chain, line) in (first_chain..self.chains).zip(&mut lines.0) {
+                    let bytes = &data[self.start(chain) + first..][..LINE.min(turns.end - first)];
+                    prefetch(bytes, ahead);
+                    copy_line(bytes, &mut line[..bytes.len()]);
+                }
+                let rows = &mut rows[(first - turns.start) * self.chains + first_chain..];
+                kernel.loops().to_rows(&lines, rows, self.chains);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn write_tile(self, rows: &[u8], turns: Range<usize>, out: &mut [u8], kernel: Kernel) {
+        let (mut lines, ahead) = (Lines([[0; LINE]; SIDE]), self.height() + LINE - 1);
+        for first_chain in (0..self.chains).step_by(SIDE) {
+            for first in turns.clone().step_by(LINE) {
+                let rows = &rows[(first - turns.start) * self.chains + first_chain..];
+                kernel.loops().to_lines(rows, self.chains, &mut lines);
+                for (chain, line) in (first_chain..self.chains).zip(&lines.0) {
+                    let bytes =
+                        &mut out[self.start(chain) + first..][..LINE.min(turns.end - first)];
+                    prefetch(bytes, ahead);
+                    copy_line(&line[..bytes.len()], bytes);
                 }
             }
-        },
-    );
-}
-
-/// Undoes [`interleave`] a tile at a time. `fill` gets a turn of contexts, and writes the
-/// interleaved bytes that follow them.
-pub(super) fn separate(
-    cut: Cut,
-    out: &mut [u8],
-    pool: &mut Pool,
-    kernel: Kernel,
-    mut fill: impl FnMut(&mut [u8]),
-) {
-    let room = cut.chains * (1 + SIDE.min(cut.turns + 1));
-    let (mut scratch, mut square) = (pool.take(room + SIDE), Square::new());
-    let aligned = scratch.as_ptr().addr().wrapping_neg() % SIDE;
-    let tile = &mut scratch[aligned..][..room];
-    tile[..cut.chains].fill(0);
-    for first in (0..cut.turns).step_by(SIDE) {
-        let length = cut.chains * SIDE.min(cut.turns - first);
-        fill(&mut tile[..cut.chains + length]);
-        separate_tile(&tile[cut.chains..][..length], cut, &mut out[first..], &mut square, kernel);
-        tile.copy_within(length..length + cut.chains, 0);
+        }
     }
-    fill(&mut tile[..cut.chains + cut.longer]);
-    for (chain, &byte) in tile[cut.chains..][..cut.longer].iter().enumerate() {
-        out[cut.start(chain) + cut.turns] = byte;
-    }
-    pool.give_back(scratch);
 }
 
-fn separate_tile(tile: &[u8], cut: Cut, out: &mut [u8], square: &mut Square, kernel: Kernel) {
-    let (width, turns) = (cut.chains.min(SIDE), tile.len() / cut.chains);
-    kernel.vectorise(
-        #[inline(always)]
-        || {
-            for first_chain in (0..cut.chains).step_by(SIDE) {
-                for (turn, line) in square.lines(turns, width).enumerate() {
-                    copy_line(&tile[turn * cut.chains + first_chain..][..width], line);
-                }
-                let lines = square.transposed(SIDE, width);
-                for (chain, line) in (first_chain..).zip(lines.as_chunks::<SIDE>().0) {
-                    let bytes = &mut out[cut.start(chain)..][..turns];
-                    prefetch(bytes, 2 * SIDE - 1);
-                    copy_line(&line[..turns], bytes);
-                }
-            }
-        },
-    );
-}
-
-/// A copy that needs no call at the usual lengths.
+/// A copy that needs no call at the usual length.
 #[inline(always)]
 fn copy_line(from: &[u8], to: &mut [u8]) {
-    match to.len() {
-        SIDE => to.copy_from_slice(&from[..SIDE]),
-        FEWEST => to.copy_from_slice(&from[..FEWEST]),
-        _ => to.copy_from_slice(from),
-    }
-}
-
-/// A matrix of bytes, and room to transpose it.
-#[repr(align(64))]
-struct Square([[u8; SIDE * SIDE]; 2]);
-
-impl Square {
-    fn new() -> Self {
-        Self([[0; SIDE * SIDE]; 2])
-    }
-
-    #[inline(always)]
-    fn lines(&mut self, count: usize, length: usize) -> impl Iterator<Item = &mut [u8]> {
-        self.0[0][..count * length].chunks_mut(length)
-    }
-
-    /// The transpose of `count` lines, which is a power of two.
-    ///
-    /// A riffle of the two halves moves the top bit of each byte's place to the bottom, and is an
-    /// instruction on every vector unit.
-    #[inline(always)]
-    fn transposed(&mut self, count: usize, length: usize) -> &[u8] {
-        let [from, to] = &mut self.0;
-        let (mut from, mut to) = (&mut from[..count * length], &mut to[..count * length]);
-        for _ in 0..count.ilog2() {
-            let (low, high) = from.as_chunks::<SIDE>().0.split_at(from.len() / SIDE / 2);
-            for (pair, (&low, &high)) in to.as_chunks_mut().0.iter_mut().zip(low.iter().zip(high)) {
-                let mut riffled = [0; 2 * SIDE];
-                for at in 0..SIDE {
-                    (riffled[2 * at], riffled[2 * at + 1]) = (low[at], high[at]);
-                }
-                *pair = riffled;
-            }
-            swap(&mut from, &mut to);
-        }
-        from
+    match to.first_chunk_mut::<LINE>().zip(from.first_chunk()) {
+        Some((to, from)) => *to = *from,
+        None => to.copy_from_slice(from),
     }
 }

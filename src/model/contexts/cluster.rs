@@ -3,17 +3,19 @@
 //! Contexts come in order of size. Each finds the cluster whose table would code it best, by one
 //! dot product for each cluster, and joins it if that is cheaper than a table of its own.
 
+use super::map::Map;
 use crate::arch::Kernel;
 use crate::entropy::cost::{self, FRACTION, log2};
 use crate::entropy::segment::Segment;
-use crate::symbols::add_counts;
+use crate::plan::tuning::{CACHED_TABLES, SHORTEST_FOUNDER};
+use crate::symbols::{ByteSet, add_counts};
 
 /// What a table would spend on each symbol, in 256ths of a bit.
 type Prices = [i16; 256];
 
-/// Contexts in clusters, which are numbered in order of their lowest context.
+/// Contexts in clusters, and the bytes that follow each cluster.
 pub(super) struct Clusters {
-    pub of_context: [u8; 256],
+    pub map: Map,
     pub segments: Vec<Segment>,
 }
 
@@ -48,7 +50,9 @@ impl Clusters {
             });
         }
         segments.truncate(count);
-        Self { of_context: numbered, segments }
+        let mut present = ByteSet::EMPTY;
+        contexts.iter().for_each(|&(context, _)| present.insert(context));
+        Self { map: Map { present, cluster_of: numbered, clusters: count }, segments }
     }
 }
 
@@ -68,6 +72,9 @@ impl Search {
         self.charge(context, charges);
         // The extra bits, the cluster, and what it would then cost.
         let mut best = (context.cost + self.toll, None, context.cost);
+        if self.segments.len() < CACHED_TABLES && context.length >= SHORTEST_FOUNDER {
+            best.0 -= context.cost.saturating_sub(cost::entropy(&context.counts, self.kernel)) / 2;
+        }
         for _ in 0..tries {
             let Some(least) = charges.iter().copied().min() else { break };
             let likeliest = charges.iter().take_while(|&&charge| charge != least).count();
@@ -129,6 +136,8 @@ impl Search {
                 for (weight, &count) in weights.iter_mut().zip(&context.counts) {
                     *weight = (count >> drop) as i16;
                 }
+                // Seeing how they were made, the compiler would multiply in 32 bits after all.
+                let weights = std::hint::black_box(&weights);
                 for (charge, prices) in charges.iter_mut().zip(&self.prices) {
                     let mut sum = 0;
                     for (&weight, &price) in weights.iter().zip(prices) {

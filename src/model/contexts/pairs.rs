@@ -1,57 +1,52 @@
-//! Counts each byte in its context.
+//! Bytes with their contexts: how often each pair occurs, and the order in which they are coded.
 
 use super::chains::Cut;
-use crate::arch::Kernel;
+use crate::arch::{Kernel, Pair, count_pairs};
 use crate::entropy::segment::Segment;
+use crate::pool::Pool;
 use crate::symbols::{ByteSet, Counts};
 
 /// Fewer pairs are counted in rows for just the contexts that occur, which is slower for each.
 const SHORTEST_FOR_ALL_ROWS: usize = 128 << 10;
+/// The pairs that are put together at a time. They are whole rows, and stay in the first cache.
+const BATCH: usize = 2048;
 
 /// A row of counts for each context, kept at zero between uses.
 #[derive(Default)]
 pub(super) struct PairCounts(Vec<Counts>);
 
-/// Where each byte's context is.
-#[derive(Clone, Copy)]
-pub(super) enum Source<'a> {
-    /// The byte before, in its chain.
-    Chains(Cut),
-    Guide(&'a [u8]),
-}
-
 /// Bytes, each with its context.
 #[derive(Clone, Copy)]
 pub(super) struct Pairs<'a> {
     pub bytes: &'a [u8],
-    pub source: Source<'a>,
+    /// Without one, a context is the byte before in its chain.
+    pub guide: Option<&'a [u8]>,
+    /// How many bytes are decoded side by side: a power of two.
+    pub chains: usize,
 }
 
-impl<'a> Pairs<'a> {
-    /// `bytes` after the guide's, or else after their own. A `sample` of them was counted.
-    pub fn new(bytes: &'a [u8], guide: Option<&'a [u8]>, sample: &Counts) -> Self {
-        let chains =
-            || Source::Chains(Cut::suiting(bytes.len(), ByteSet::of_nonzero(sample).len()));
-        Self { bytes, source: guide.map_or_else(chains, Source::Guide) }
-    }
-
+impl Pairs<'_> {
     /// Each context that occurs, in order, with the bytes that follow it.
     pub fn count(self, all_rows: &mut PairCounts, kernel: Kernel) -> Vec<(u8, Segment)> {
         let mut contexts: Vec<_>;
         if self.bytes.len() < SHORTEST_FOR_ALL_ROWS {
-            let counted = if let Source::Guide(guide) = self.source { guide } else { self.bytes };
-            let (mut present, mut row_of) = (ByteSet::of_nonzero(&kernel.count(counted)), [0; 256]);
+            let counted = kernel.count(self.guide.unwrap_or(self.bytes));
+            let (mut present, mut row_of) = (ByteSet::of_nonzero(&counted), [0; 256]);
             present.insert(0);
             contexts = Vec::with_capacity(present.len());
             for context in present.iter() {
                 row_of[usize::from(context)] = contexts.len();
                 contexts.push((context, Segment::EMPTY));
             }
-            self.for_each(|context, byte| contexts[row_of[context]].1.counts[byte] += 1);
+            self.in_any_order(kernel, |pairs| {
+                for [byte, context] in pairs.iter().map(|pair| pair.map(usize::from)) {
+                    contexts[row_of[context]].1.counts[byte] += 1;
+                }
+            });
         } else {
             all_rows.0.resize(256, [0; 256]);
             let rows: &mut [Counts; 256] = all_rows.0.first_chunk_mut().expect("it has them");
-            self.for_each(|context, byte| rows[context][byte] += 1);
+            self.in_any_order(kernel, |pairs| count_pairs(pairs, rows));
             let taken =
                 |row| Segment { counts: std::mem::replace(row, [0; 256]), ..Segment::EMPTY };
             let rows = (0..=u8::MAX).zip(rows).filter(|(_, row)| **row != [0; 256]);
@@ -64,29 +59,52 @@ impl<'a> Pairs<'a> {
         contexts
     }
 
-    /// Visits the pairs in no order.
-    #[inline(always)]
-    fn for_each(self, mut visit: impl FnMut(usize, usize)) {
-        let mut visit = |context: u8, byte: u8| visit(context.into(), byte.into());
-        match self.source {
-            Source::Guide(guide) => guide.iter().zip(self.bytes).for_each(|(&a, &b)| visit(a, b)),
-            // Four chains take turns, so that a run does not wait on one counter.
-            Source::Chains(cut) => {
-                for first in (0..cut.chains).step_by(4) {
-                    let chains = [0, 1, 2, 3].map(|chain| &self.bytes[cut.chain(first + chain)]);
-                    let ([a, b, c, d], mut before) = (chains, [0; 4]);
-                    for (((&a, &b), &c), &d) in a.iter().zip(b).zip(c).zip(d) {
-                        before
-                            .into_iter()
-                            .zip([a, b, c, d])
-                            .for_each(|(context, byte)| visit(context, byte));
-                        before = [a, b, c, d];
-                    }
-                    for (chain, context) in chains.into_iter().zip(before) {
-                        chain[d.len()..].iter().for_each(|&byte| visit(context, byte));
-                    }
-                }
+    /// Gives `visit` the pairs in whole rows of chains, the last rows first. The very last may be short.
+    pub fn rows_backwards(self, pool: &mut Pool, kernel: Kernel, mut visit: impl FnMut(&[Pair])) {
+        let mut batch = [[0; 2]; BATCH];
+        let mut visit = |contexts: &[u8], bytes: &[u8]| {
+            for (contexts, bytes) in contexts.chunks(BATCH).zip(bytes.chunks(BATCH)).rev() {
+                visit(join(contexts, bytes, &mut batch, kernel));
+            }
+        };
+        match self.guide {
+            Some(guide) => visit(guide, self.bytes),
+            None => self.cut().interleave_backwards(self.bytes, pool, kernel, visit),
+        }
+    }
+
+    fn in_any_order(self, kernel: Kernel, mut visit: impl FnMut(&[Pair])) {
+        let mut batch = [[0; 2]; BATCH];
+        let mut visit = |contexts: &[u8], bytes: &[u8]| {
+            for (contexts, bytes) in contexts.chunks(BATCH).zip(bytes.chunks(BATCH)) {
+                visit(join(contexts, bytes, &mut batch, kernel));
+            }
+        };
+        if let Some(guide) = self.guide {
+            return visit(guide, self.bytes);
+        }
+        for chain in (0..self.chains).map(|chain| &self.bytes[self.cut().chain(chain)]) {
+            if let Some((first, rest)) = chain.split_at_checked(1) {
+                visit(&[0], first);
+                visit(&chain[..rest.len()], rest);
             }
         }
     }
+
+    fn cut(self) -> Cut {
+        Cut::new(self.bytes.len(), self.chains)
+    }
+}
+
+fn join<'b>(contexts: &[u8], bytes: &[u8], batch: &'b mut [Pair], kernel: Kernel) -> &'b [Pair] {
+    let pairs = &mut batch[..bytes.len()];
+    kernel.vectorise(
+        #[inline(always)]
+        || {
+            for ((pair, &byte), &context) in pairs.iter_mut().zip(bytes).zip(contexts) {
+                *pair = [byte, context];
+            }
+        },
+    );
+    pairs
 }

@@ -9,9 +9,10 @@ use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
 use super::{clusters, first, load};
+use crate::arch::Contexts;
 use crate::arch::avx512::pack::{pack_bytes, spread_bytes};
 use crate::arch::baseline::prefetch;
-use crate::arch::portable::queues::{BATCH, Contexts, PADDING, Queues};
+use crate::arch::portable::queues::{BATCH, PADDING, Queues};
 
 const MOST_GROUPS: usize = 6;
 /// Shorter batches are quicker a byte at a time.

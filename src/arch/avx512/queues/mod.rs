@@ -1,7 +1,6 @@
-//! Dealing and gathering 64 bytes at a time, with the instructions that pack chosen bytes together
+//! Gathering 64 bytes at a time, with the instructions that pack chosen bytes together
 //! and spread them out again.
 
-pub mod deal;
 pub mod gather;
 
 use std::arch::x86_64::*;

@@ -6,10 +6,23 @@ use super::slots::Slots;
 use super::{LEAST_STATE, MOST_LANES, Window};
 use crate::symbols::{PRECISION, TOTAL, Table, mask_of};
 
-/// The state without the symbol of its slot.
+/// The symbol of a state's slot, and the state without it.
+///
+/// That is `frequency * (state / TOTAL) + state % TOTAL - first_slot`, in fewer steps.
 #[inline(always)]
-fn remove_symbol(state: u32, entry: u32) -> u32 {
-    (entry >> 20) * (state >> PRECISION) + (entry >> 8) % TOTAL
+fn remove_symbol(state: u32, entry: u32) -> (u8, u32) {
+    ((entry >> 12) as u8, state - (entry >> 20) - entry % TOTAL * (state >> PRECISION))
+}
+
+/// Takes a symbol from `state`, given its `entry`, and gives it the next word if it needs one.
+#[inline(always)]
+pub(super) fn step(state: &mut u32, entry: u32, words: &[[u8; 2]], used: &mut usize) -> u8 {
+    let (symbol, kept) = remove_symbol(*state, entry);
+    let refills = kept < LEAST_STATE;
+    let word = words.get(*used).map_or(0, |&word| u16::from_le_bytes(word));
+    *used += usize::from(refills);
+    *state = select_unpredictable(refills, kept << 16 | u32::from(word), kept);
+    symbol
 }
 
 #[inline(always)]
@@ -35,16 +48,7 @@ pub fn decode_with(
     look_up: impl Fn(u32) -> u32,
 ) -> usize {
     let (words, mut used) = (input.as_chunks::<2>().0, 0);
-    let mut step = |state: &mut u32| {
-        let entry = look_up(*state);
-        let kept = remove_symbol(*state, entry);
-
-        let refills = kept < LEAST_STATE;
-        let word = words.get(used).map_or(0, |&word| u16::from_le_bytes(word));
-        used += usize::from(refills);
-        *state = select_unpredictable(refills, kept << 16 | u32::from(word), kept);
-        entry as u8
-    };
+    let mut step = |state: &mut u32| step(state, look_up(*state), words, &mut used);
     let mut rest = symbols;
     while let Some(row) = rest.split_off_mut(..states.len()) {
         for (state, symbol) in states.iter_mut().zip(row) {
@@ -60,8 +64,8 @@ pub fn decode_with(
     2 * used
 }
 
-/// Fewer lanes do not repay the passes of [`decode_in_stages`].
-const FEWEST_FOR_STAGES: usize = 64;
+/// Fewer lanes do not repay the passes of [`Stages`].
+pub(super) const FEWEST_FOR_STAGES: usize = 64;
 
 /// For each set of eight lanes, its members in a byte each, and how many they are.
 static LISTS: [(u64, u32); 256] = {
@@ -76,9 +80,6 @@ static LISTS: [(u64, u32); 256] = {
 };
 
 /// Decodes whole rows while the input lasts, and returns the bytes used and the symbols done.
-///
-/// Each stage runs over the whole row, so that the arithmetic vectorises on any CPU, and only
-/// the lanes that need a word are visited again.
 #[inline(never)]
 fn decode_in_stages(
     slots: &Slots,
@@ -86,40 +87,81 @@ fn decode_in_stages(
     states: &mut [u32],
     symbols: &mut [u8],
 ) -> (usize, usize) {
-    let (mut words, mut done) = (input.as_chunks::<2>().0, 0);
-    // Any byte is an index into these.
-    let (mut all_states, lanes) = ([0; MOST_LANES], states.len());
-    all_states[..lanes].copy_from_slice(states);
-    for row in symbols.chunks_exact_mut(lanes) {
-        let states = &mut all_states[..lanes];
-        let Some(window): Option<&Window> = words.first_chunk() else { break };
-        let (mut found, mut next) = ([0; MOST_LANES], 0);
-        for (found, states) in
-            found.as_chunks_mut::<8>().0.iter_mut().zip(states.as_chunks::<8>().0)
-        {
-            found.iter_mut().zip(states).for_each(|(found, state)| *found = slots.fine(*state));
+    let (mut stages, mut done) = (Stages::new(input, states), 0);
+    let find = |found: &mut [u32; 8], states: &[u32; 8], _| {
+        found.iter_mut().zip(states).for_each(|(found, state)| *found = slots.fine(*state));
+    };
+    for row in symbols.chunks_exact_mut(states.len()) {
+        if !stages.decode_row(find, row) {
+            break;
         }
-        let mut is_low = [0u8; MOST_LANES];
+        done += row.len();
+    }
+    (stages.finish(input, states), done)
+}
+
+/// A decoder in which each stage runs over a whole row, so that the arithmetic vectorises on any
+/// CPU, and only the lanes that need a word are visited again.
+pub(super) struct Stages<'a> {
+    words: &'a [[u8; 2]],
+    /// Any byte is an index into these.
+    states: [u32; MOST_LANES],
+    found: [u32; MOST_LANES],
+    is_low: [u8; MOST_LANES],
+    low_lanes: [u8; MOST_LANES + 8],
+}
+
+impl<'a> Stages<'a> {
+    #[inline(always)]
+    pub fn new(input: &'a [u8], states: &[u32]) -> Self {
+        let mut stages = Self {
+            words: input.as_chunks().0,
+            states: [0; MOST_LANES],
+            found: [0; MOST_LANES],
+            is_low: [0; MOST_LANES],
+            low_lanes: [0; MOST_LANES + 8],
+        };
+        stages.states[..states.len()].copy_from_slice(states);
+        stages
+    }
+
+    /// Fills `row`, unless the input might run out. `find` gets the entries for each eight lanes.
+    #[inline(always)]
+    pub fn decode_row(
+        &mut self,
+        find: impl Fn(&mut [u32; 8], &[u32; 8], usize),
+        row: &mut [u8],
+    ) -> bool {
+        let Some(window): Option<&Window> = self.words.first_chunk() else { return false };
+        let (lanes, mut next) = (row.len(), 0);
+        let states = &mut self.states[..lanes];
+        let eights = self.found.as_chunks_mut().0.iter_mut().zip(states.as_chunks().0);
+        eights.enumerate().for_each(|(eight, (found, states))| find(found, states, eight));
         for (((state, symbol), is_low), entry) in
-            states.iter_mut().zip(row).zip(&mut is_low).zip(&found)
+            states.iter_mut().zip(row).zip(&mut self.is_low).zip(&self.found)
         {
-            (*state, *symbol) = (remove_symbol(*state, *entry), *entry as u8);
+            (*symbol, *state) = remove_symbol(*state, *entry);
             *is_low = u8::from(*state < LEAST_STATE);
         }
         // Listing the lanes first leaves one loop in the row whose length is hard to predict.
-        let mut low_lanes = [0; MOST_LANES + 8];
-        for (eight, is_low) in (0..).zip(is_low[..lanes].as_chunks().0) {
+        for (eight, is_low) in (0..).zip(self.is_low[..lanes].as_chunks().0) {
             let (listed, count) = LISTS[usize::from(mask_of(is_low))];
             let listed = listed + eight * u64::from_le_bytes([8; 8]);
-            low_lanes[next % MOST_LANES..][..8].copy_from_slice(&listed.to_le_bytes());
+            self.low_lanes[next % MOST_LANES..][..8].copy_from_slice(&listed.to_le_bytes());
             next += count as usize;
         }
-        for (&lane, &word) in low_lanes.iter().zip(window).take(next) {
-            let state = &mut all_states[usize::from(lane)];
+        for (&lane, &word) in self.low_lanes.iter().zip(window).take(next) {
+            let state = &mut self.states[usize::from(lane)];
             *state = *state << 16 | u32::from(u16::from_le_bytes(word));
         }
-        (words, done) = (&words[next..], done + lanes);
+        self.words = &self.words[next..];
+        true
     }
-    states.copy_from_slice(&all_states[..lanes]);
-    (2 * (input.len() / 2 - words.len()), done)
+
+    /// Gives the states back, and returns the bytes used of `input`.
+    #[inline(always)]
+    pub fn finish(&self, input: &[u8], states: &mut [u32]) -> usize {
+        states.copy_from_slice(&self.states[..states.len()]);
+        2 * (input.len() / 2 - self.words.len())
+    }
 }

@@ -2,7 +2,9 @@
 
 use std::hint::select_unpredictable;
 
+use super::shares::PairShares;
 use super::{MOST_LANES, WINDOW, Window};
+use crate::arch::portable::count::Pair;
 use crate::symbols::{PRECISION, TOTAL, Table};
 
 /// Multiplying by `RECIPROCALS[f]` and shifting by this divides by `f`.
@@ -11,8 +13,8 @@ use crate::symbols::{PRECISION, TOTAL, Table};
 /// rounding the reciprocal up adds less than `f / 2^24 <= 1 / f` to the quotient.
 const RECIPROCAL_BITS: u32 = 44;
 
-static RECIPROCALS: [u64; TOTAL as usize] = {
-    let mut reciprocals = [0; TOTAL as usize];
+static RECIPROCALS: [u64; TOTAL as usize + 1] = {
+    let mut reciprocals = [0; TOTAL as usize + 1];
     let mut frequency = 1;
     while frequency < reciprocals.len() {
         reciprocals[frequency] = (1u64 << RECIPROCAL_BITS).div_ceil(frequency as u64);
@@ -29,36 +31,57 @@ const SHORTEST_FOR_TABLE: usize = 512;
 #[repr(align(32))]
 struct Symbol {
     reciprocal: u64,
-    /// The least state that must shed a word to make room for the symbol.
+    /// The greatest state that has room for the symbol, and need not shed a word.
     limit: u32,
     first_slot: u32,
     /// The slots that belong to other symbols.
     gap: u32,
 }
 
+impl Symbol {
+    #[inline(always)]
+    fn new(frequency: u16, first_slot: u16) -> Self {
+        Self {
+            reciprocal: RECIPROCALS[usize::from(frequency)],
+            limit: (u32::from(frequency) << (32 - PRECISION)).wrapping_sub(1),
+            first_slot: first_slot.into(),
+            gap: TOTAL - u32::from(frequency),
+        }
+    }
+}
+
 pub fn encode(table: &Table, symbols: &[u8], states: &mut [u32], free: &mut [u8]) -> usize {
-    let describe = |symbol: usize| Symbol {
-        reciprocal: RECIPROCALS[usize::from(table.frequencies[symbol])],
-        limit: u32::from(table.frequencies[symbol]) << (32 - PRECISION),
-        first_slot: table.starts[symbol].into(),
-        gap: TOTAL - u32::from(table.frequencies[symbol]),
+    let describe = |symbol: u8| {
+        Symbol::new(table.frequencies[usize::from(symbol)], table.starts[usize::from(symbol)])
     };
     if symbols.len() < SHORTEST_FOR_TABLE {
         return with_few_in_registers!(states, encode_with(symbols, states, free, describe));
     }
     let mut described = [Symbol::default(); 256];
-    for symbol in table.present.iter().map(usize::from) {
-        described[symbol] = describe(symbol);
-    }
-    with_few_in_registers!(states, encode_with(symbols, states, free, |symbol| described[symbol]))
+    table.present.iter().for_each(|symbol| described[usize::from(symbol)] = describe(symbol));
+    let look_up = |symbol: u8| described[usize::from(symbol)];
+    with_few_in_registers!(states, encode_with(symbols, states, free, look_up))
+}
+
+pub fn encode_pairs(
+    shares: &PairShares,
+    pairs: &[Pair],
+    states: &mut [u32],
+    free: &mut [u8],
+) -> usize {
+    let look_up = shares.look_up();
+    encode_with(pairs, states, free, |pair| {
+        let share = look_up(pair);
+        Symbol::new(share as u16, (share >> 16) as u16)
+    })
 }
 
 #[inline(always)]
-fn encode_with(
-    symbols: &[u8],
+fn encode_with<S: Copy>(
+    symbols: &[S],
     states: &mut [u32],
     free: &mut [u8],
-    look_up: impl Fn(usize) -> Symbol,
+    look_up: impl Fn(S) -> Symbol,
 ) -> usize {
     let lanes = states.len();
     let (rows, last_row) = symbols.split_at(symbols.len() & !(lanes - 1));
@@ -79,22 +102,22 @@ fn encode_with(
 }
 
 #[inline(always)]
-fn encode_row(
-    row: &[u8],
+fn encode_row<S: Copy>(
+    row: &[S],
     states: &mut [u32],
     free: &mut [u8],
     start: usize,
-    look_up: impl Fn(usize) -> Symbol,
+    look_up: impl Fn(S) -> Symbol,
 ) -> usize {
     let window: &mut Window =
         free[start - WINDOW..start].as_chunks_mut().0.try_into().expect("it fits");
     let mut next = MOST_LANES - 1;
-    let mut step = |state: &mut u32, symbol: u8| {
-        let symbol = look_up(symbol.into());
+    let mut step = |state: &mut u32, symbol: S| {
+        let symbol = look_up(symbol);
         window[next % MOST_LANES] = (*state as u16).to_le_bytes();
         let (if_spilling, otherwise) = ((*state >> 16, next.wrapping_sub(1)), (*state, next));
         let kept;
-        (kept, next) = select_unpredictable(*state >= symbol.limit, if_spilling, otherwise);
+        (kept, next) = select_unpredictable(*state > symbol.limit, if_spilling, otherwise);
 
         let quotient = ((u64::from(kept) * symbol.reciprocal) >> RECIPROCAL_BITS) as u32;
         // The same as `quotient * TOTAL + remainder + first_slot`.

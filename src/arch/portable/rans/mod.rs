@@ -26,13 +26,21 @@ macro_rules! with_few_in_registers {
     };
 }
 
+pub mod clusters;
+mod contexts;
 mod decode;
 mod encode;
+pub mod shares;
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub mod shuffles;
 pub mod slots;
 
-#[cfg_attr(not(target_arch = "x86_64"), expect(unused_imports))]
-pub use self::decode::{decode, decode_with};
-pub use self::encode::encode;
+#[allow(unused_imports, reason = "some targets have only the portable kernel")]
+pub use self::{
+    contexts::{decode_pairs, finish_pairs},
+    decode::{decode, decode_with},
+    encode::{encode, encode_pairs},
+};
 
 /// The least state, at which each lane starts encoding and ends decoding.
 pub const LEAST_STATE: u32 = 1 << 16;

@@ -34,7 +34,7 @@ pub struct Args {
     #[arg(default_value = "1,2,3,4,6")]
     levels: Vec<u8>,
 
-    /// ranz's kernels: portable, avx2, avx512 [default: all at level 1, the best above it]
+    /// ranz's kernels: portable, avx2, avx512, neon [default: all at level 1, the best above it]
     #[arg(long, alias = "kernel", value_name = "NAME,...", value_delimiter = ',')]
     kernels: Vec<Kernel>,
 

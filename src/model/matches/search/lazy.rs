@@ -138,6 +138,7 @@ pub(super) fn parse<const WAYS: usize, const WINDOW: usize, const PROBES: usize>
     });
 }
 
+#[allow(clippy::needless_range_loop, reason = "counted loops are unrolled and vectorised")]
 #[inline(always)]
 fn parse_range<const WAYS: usize, const WINDOW: usize, const PROBES: usize>(
     (data, mut at): (&[u8], usize),

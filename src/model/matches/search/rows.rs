@@ -122,6 +122,7 @@ impl<'a, const WAYS: usize> Rows<'a, WAYS> {
         );
     }
 
+    #[allow(clippy::needless_range_loop, reason = "counted loops are unrolled and vectorised")]
     #[inline(always)]
     fn insert_batch(&mut self, start: usize) {
         let ((places, entries), mut met) = (self.places::<BATCH>(start), [[0; WAYS]; BATCH]);
