@@ -128,6 +128,23 @@ fn the_only_copy_of_a_removed_input_is_not_overwritten() {
 }
 
 #[test]
+fn the_only_copy_is_not_overwritten_under_another_spelling_of_its_name() {
+    // A small file shares the first one's batch, a large one follows it, and a link joins none.
+    for second in ["echo 2 >y/a", "truncate -s 5M y/a", "truncate -s 5M b; ln -s ../b y/a"] {
+        let sandbox = Sandbox::new();
+        sandbox.ok(&format!("mkdir x y out; echo 1 >x/A; {second}"));
+        // As where case is ignored, the second name comes into being with the first.
+        let script = "meanwhile /^rename 'ln out/A.ranz out/a.ranz' \
+            ranz -f --rm --output-dir-flat out x/A y/a";
+        sandbox.fails(script, "out/a.ranz: already holds");
+        assert_eq!(
+            sandbox.text("ranz -dc out/a.ranz; ls -A y out"),
+            "1\nout:\nA.ranz\na.ranz\n\ny:\na\n"
+        );
+    }
+}
+
+#[test]
 fn an_input_that_changes_before_its_turn_is_kept() {
     for change in ["echo more >>a", "cp -p a new; mv new a"] {
         let sandbox = Sandbox::with(b"content");

@@ -33,8 +33,7 @@ pub struct Batch {
     started: Option<Instant>,
     /// The names that settling will give or take away.
     changing: HashSet<Place>,
-    /// The outputs of this run that are, or will be, the only copy of an input.
-    irreplaceable: HashSet<Place>,
+    irreplaceable: Irreplaceable,
     /// The folders that this run has made. An output is lost with the name of any that it lies in.
     pub new_folders: HashSet<PathBuf>,
 }
@@ -45,6 +44,34 @@ struct Entry {
     input: Option<(PathBuf, Metadata)>,
 }
 
+/// The outputs of this run that are the only copy of an input.
+#[derive(Default)]
+struct Irreplaceable {
+    /// A file system may take several names for one, as when it ignores case.
+    files: HashSet<os::Identity>,
+    /// On some, such as FAT, a file's identity lasts only while it is cached.
+    places: HashSet<Place>,
+}
+
+impl Irreplaceable {
+    fn add(&mut self, path: &Path) {
+        self.files.extend(identity(path));
+        self.places.extend(place(path));
+    }
+
+    /// Fails if a file that is given this name would replace one of them.
+    fn protect(&self, path: &Path) -> Result<()> {
+        if !self.places.is_empty()
+            && let Some(existing) = identity(path)
+            && (self.files.contains(&existing)
+                || place(path).is_some_and(|place| self.places.contains(&place)))
+        {
+            return Err(Failure::new(path, "already holds an input that --rm has removed"));
+        }
+        Ok(())
+    }
+}
+
 impl Batch {
     pub fn is_empty(&self) -> bool {
         self.entries.is_empty()
@@ -53,10 +80,7 @@ impl Batch {
     pub fn add(&mut self, output: Staged, to_remove: Option<&Input>) {
         self.started.get_or_insert_with(Instant::now);
         self.changing.extend(place(&output.name));
-        if let Some(input) = to_remove {
-            self.changing.extend(place(&input.name));
-            self.irreplaceable.extend(place(&output.name));
-        }
+        self.changing.extend(to_remove.and_then(|input| place(&input.name)));
         let input = to_remove.map(|input| (input.name.clone(), input.metadata.clone()));
         self.entries.push(Entry { output, input });
     }
@@ -82,13 +106,7 @@ impl Batch {
         if !self.is_empty() && path.exists() && !path.is_file() {
             self.settle();
         }
-        if !self.irreplaceable.is_empty()
-            && path.exists()
-            && place(path).is_some_and(|place| self.irreplaceable.contains(&place))
-        {
-            return Err(Failure::new(path, "already holds an input that --rm has removed"));
-        }
-        Ok(())
+        self.irreplaceable.protect(path)
     }
 
     /// Settles the batch if it is to give or take away this name.
@@ -109,7 +127,13 @@ impl Batch {
             let synced =
                 if are_synced { os::check_written(&output.file) } else { output.file.sync_all() };
             synced.map_err(Error::Write).about(&output.name)?;
-            Ok((output.name_it()?, input))
+            // That two names are one may show only now, when the first has been given.
+            self.irreplaceable.protect(&output.name)?;
+            let (file, path) = output.name_it()?;
+            if input.is_some() {
+                self.irreplaceable.add(&path);
+            }
+            Ok(((file, path), input))
         };
         let named: Vec<_> = entries
             .into_iter()
@@ -124,7 +148,13 @@ impl Batch {
                     || os::sync_folder(folder, file).map_err(|e| Error::Write(e).to_string());
                 folders.entry(folder).or_insert_with(sync).clone().about(path)
             });
-            let remove = |()| input.as_ref().map_or(Ok(()), |(name, opened)| remove(name, opened));
+            let remove = |()| {
+                let Some((name, opened)) = input else { return Ok(()) };
+                let removed = remove(name, opened)?;
+                // An output can be an input in its turn, and a new file may then get its identity.
+                self.irreplaceable.files.remove(&removed);
+                Ok(())
+            };
             synced.and_then(remove).unwrap_or_else(Failure::report);
         }
     }
@@ -135,11 +165,18 @@ fn place(path: &Path) -> Option<Place> {
     Some((os::identity(folder, &folder.metadata().ok()?), path.file_name()?.into()))
 }
 
-/// Removes a file, unless its name now stands for anything but what was read.
-fn remove(name: &Path, opened: &Metadata) -> Result<()> {
+/// What has this name now. A link is not followed, as renaming would not follow it.
+fn identity(path: &Path) -> Option<os::Identity> {
+    Some(os::identity(path, &path.symlink_metadata().ok()?))
+}
+
+/// Removes a file and says which it was, unless its name now stands for anything but what was read.
+fn remove(name: &Path, opened: &Metadata) -> Result<os::Identity> {
     let now = fs::symlink_metadata(name).about(name)?;
-    if os::identity(name, &now) != os::identity(name, opened) || !is_unchanged(opened, &now) {
+    let file = os::identity(name, &now);
+    if file != os::identity(name, opened) || !is_unchanged(opened, &now) {
         return Err(Failure::new(name, "changed while it was read, so it is kept"));
     }
-    fs::remove_file(name).map_err(|error| Failure::in_folder(name, "remove", &error))
+    fs::remove_file(name).map_err(|error| Failure::in_folder(name, "remove", &error))?;
+    Ok(file)
 }
