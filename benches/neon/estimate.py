@@ -17,6 +17,7 @@ import re
 import subprocess
 import tempfile
 from array import array
+from collections.abc import Sequence
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -28,28 +29,33 @@ LENGTH = 440_000
 STRETCH = 60_000
 
 
-def run(*command, **options):
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, **options).stdout
+def run(*command: str | Path, text: str | None = None) -> str:
+    done = subprocess.run(
+        command, cwd=HERE, input=text, capture_output=True, text=True, check=False
+    )
+    if done.returncode != 0:
+        raise SystemExit(f"{command[0]} failed:\n{done.stderr}")
+    return done.stdout
 
 
-def build(folder):
+def build(folder: Path) -> Path:
     """The path of the driver."""
     flags = ["--release", "--lib", "--no-default-features", "--message-format=json"]
-    messages = run("cargo", "build", "--target", TARGET, *flags, cwd=HERE).splitlines()
+    messages = run("cargo", "build", "--target", TARGET, *flags).splitlines()
     files = [name for line in messages for name in json.loads(line).get("filenames", [])]
     library = Path(next(name for name in files if name.endswith("libranz.rlib")))
     flags = ["-O", "--edition=2024", "-Clinker=aarch64-linux-gnu-gcc", "-Crelocation-model=static"]
-    flags += ["--extern", f"ranz={library}", "-L", library.parent / "deps"]
+    flags += ["--extern", f"ranz={library}", "-L", str(library.parent / "deps")]
     run("rustc", "--target", TARGET, *flags, "-o", folder / "driver", HERE / "driver.rs")
     return folder / "driver"
 
 
-def disassemble(binary, wanted):
+def disassemble(binary: Path, wanted: str) -> dict[int, str]:
     """The instructions of the functions whose names match, by address."""
     code, is_wanted = {}, False
     for line in run("aarch64-linux-gnu-objdump", "-dC", "--no-show-raw-insn", binary).splitlines():
         if name := re.fullmatch(r"[0-9a-f]+ <(.*)>:", line):
-            is_wanted = re.search(wanted, name[1])
+            is_wanted = bool(re.search(wanted, name[1]))
         elif is_wanted and (parts := re.match(r" +([0-9a-f]+):\t(.*)", line)):
             # llvm-mca follows no branch, and takes a call for 100 cycles.
             text = re.sub(r"[0-9a-f]+ <.*", ".", parts[2].split("//")[0])
@@ -57,29 +63,40 @@ def disassemble(binary, wanted):
     return code
 
 
-def trace(binary, arguments, code):
+def trace(binary: Path, arguments: list[str], code: dict[int, str]) -> Sequence[int]:
     """The address of each instruction of `code` that runs, in order."""
     starts = sorted(address for address in code if address - 4 not in code)
     ends = sorted(address for address in code if address + 4 not in code)
     ranges = ",".join(f"{start:#x}..{end:#x}" for start, end in zip(starts, ends))
-    singly = "-one-insn-per-tb" if "-one-insn-per-tb" in run("qemu-aarch64", "-h") else "-singlestep"
+    singly = (
+        "-one-insn-per-tb" if "-one-insn-per-tb" in run("qemu-aarch64", "-h") else "-singlestep"
+    )
     flags = ["-L", "/usr/aarch64-linux-gnu", singly, "-d", "exec,nochain", "-dfilter", ranges]
-    with subprocess.Popen(["qemu-aarch64", *flags, binary, *arguments], stderr=subprocess.PIPE) as qemu:
+    with subprocess.Popen(
+        ["qemu-aarch64", *flags, binary, *arguments], stderr=subprocess.PIPE
+    ) as qemu:
+        assert qemu.stderr
         addresses = array("Q", (int(line.split(b"/", 2)[1], 16) for line in qemu.stderr))
     assert qemu.returncode == 0 and len(addresses) > STRETCH
     return addresses
 
 
-def cycles(addresses, code, cpu):
+def cycles(addresses: Sequence[int], code: dict[int, str], cpu: str) -> float:
     """The cycles of a whole trace, at the pace of its middle."""
     stretch = addresses[(len(addresses) - STRETCH) // 2 :][:STRETCH]
-    flags = ["-mtriple=aarch64", f"-mcpu={cpu}", "-iterations=1", "-all-views=false", "-summary-view"]
+    flags = [
+        "-mtriple=aarch64",
+        f"-mcpu={cpu}",
+        "-iterations=1",
+        "-all-views=false",
+        "-summary-view",
+    ]
     text = "\n".join(code[address] for address in stretch)
-    report = run(os.environ.get("LLVM_MCA", "llvm-mca"), *flags, input=text, stderr=subprocess.DEVNULL)
-    return int(re.search(r"Total Cycles: +(\d+)", report)[1]) * len(addresses) / STRETCH
+    report = run(os.environ.get("LLVM_MCA", "llvm-mca"), *flags, text=text)
+    return int(re.findall(r"Total Cycles: +(\d+)", report)[0]) * len(addresses) / STRETCH
 
 
-def main():
+def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         driver = build(Path(folder))
         print(f"{'For each byte':24} {'instructions':>12}", *(f"{cpu:>12}" for cpu in CPUS))
@@ -93,7 +110,11 @@ def main():
                     rows[kernel] = [total / LENGTH for total in totals]
                 rows["ratio"] = [slow / fast for slow, fast in zip(rows["portable"], rows["neon"])]
                 for name, row in rows.items():
-                    print(f"-{level} {way} {name:14}", *(f"{value:12.2f}" for value in row), flush=True)
+                    print(
+                        f"-{level} {way} {name:14}",
+                        *(f"{value:12.2f}" for value in row),
+                        flush=True,
+                    )
 
 
 if __name__ == "__main__":
