@@ -4,8 +4,10 @@
 Usage: benches/neon/estimate.py
 
 It runs `driver.rs` under qemu and records each instruction of the kernels' rANS code. Their number
-is exact. llvm-mca gives the cycles for a stretch from the middle, as if every load hit the cache
-and every branch was predicted.
+is exact, and includes the building of a single table. llvm-mca gives the cycles for stretches from
+all over the record, as if every load hit the cache and waited for no store, and every branch was
+predicted. Both kernels come from one release build, so the compiler vectorises the portable one
+where it can.
 
 It needs Rust's aarch64-unknown-linux-gnu target, gcc-aarch64-linux-gnu, qemu-user, and an llvm-mca
 of version 17 or later, which $LLVM_MCA may name.
@@ -25,8 +27,12 @@ TARGET = "aarch64-unknown-linux-gnu"
 CPUS = ["neoverse-n1", "neoverse-v2"]
 # The fewest bytes of prose for which level 1 takes 256 lanes, and level 3 takes 64.
 LENGTH = 440_000
-# Instructions for dozens of rows.
-STRETCH = 60_000
+# The method that each level must choose, or else its bytes are not the loops' symbols.
+METHODS = {"1": "entropy", "3": "direct"}
+# Instructions for several rows, beside which filling the pipeline is nothing.
+STRETCH = 20_000
+STRETCHES = 5
+QEMU = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
 
 
 def run(*command: str | Path, text: str | None = None) -> str:
@@ -40,7 +46,12 @@ def run(*command: str | Path, text: str | None = None) -> str:
 
 def build(folder: Path) -> Path:
     """The path of the driver."""
-    flags = ["--release", "--lib", "--no-default-features", "--message-format=json"]
+    flags = [
+        "--release",
+        "--lib",
+        "--no-default-features",
+        "--message-format=json-render-diagnostics",
+    ]
     messages = run("cargo", "build", "--target", TARGET, *flags).splitlines()
     files = [name for line in messages for name in json.loads(line).get("filenames", [])]
     library = Path(next(name for name in files if name.endswith("libranz.rlib")))
@@ -67,54 +78,63 @@ def trace(binary: Path, arguments: list[str], code: dict[int, str]) -> Sequence[
     """The address of each instruction of `code` that runs, in order."""
     starts = sorted(address for address in code if address - 4 not in code)
     ends = sorted(address for address in code if address + 4 not in code)
-    ranges = ",".join(f"{start:#x}..{end:#x}" for start, end in zip(starts, ends))
-    singly = (
-        "-one-insn-per-tb" if "-one-insn-per-tb" in run("qemu-aarch64", "-h") else "-singlestep"
-    )
-    flags = ["-L", "/usr/aarch64-linux-gnu", singly, "-d", "exec,nochain", "-dfilter", ranges]
-    with subprocess.Popen(
-        ["qemu-aarch64", *flags, binary, *arguments], stderr=subprocess.PIPE
-    ) as qemu:
+    ranges = ",".join(f"{start:#x}..{end:#x}" for start, end in zip(starts, ends, strict=True))
+    command = [*QEMU, "-d", "in_asm,exec,nochain", "-dfilter", ranges, str(binary), *arguments]
+    addresses, listed = array("Q"), array("Q")
+    blocks: dict[bytes, Sequence[int]] = {}
+    # qemu lists a block's instructions before its first run, and names the block at every run.
+    with subprocess.Popen(command, stderr=subprocess.PIPE) as qemu:
         assert qemu.stderr
-        addresses = array("Q", (int(line.split(b"/", 2)[1], 16) for line in qemu.stderr))
-    assert qemu.returncode == 0 and len(addresses) > STRETCH
+        for line in qemu.stderr:
+            if line.startswith(b"Trace"):
+                if listed:
+                    blocks[line], listed = listed, array("Q")
+                addresses.extend(blocks[line])
+            elif line.startswith(b"0x"):
+                listed.append(int(line.split(b":")[0], 16))
+            elif line.startswith(b"OBJD"):
+                raise SystemExit("this qemu was built without a disassembler")
+    assert qemu.returncode == 0 and len(addresses) > STRETCH * STRETCHES
     return addresses
 
 
 def cycles(addresses: Sequence[int], code: dict[int, str], cpu: str) -> float:
-    """The cycles of a whole trace, at the pace of its middle."""
-    stretch = addresses[(len(addresses) - STRETCH) // 2 :][:STRETCH]
-    flags = [
-        "-mtriple=aarch64",
-        f"-mcpu={cpu}",
-        "-iterations=1",
-        "-all-views=false",
-        "-summary-view",
-    ]
-    text = "\n".join(code[address] for address in stretch)
+    """The cycles of a whole trace, at the pace of the middles of its equal parts."""
+    part = len(addresses) // STRETCHES
+    starts = [number * part + (part - STRETCH) // 2 for number in range(STRETCHES)]
+    text = "\n".join(code[at] for start in starts for at in addresses[start : start + STRETCH])
+    flags = ["-mtriple=aarch64", f"-mcpu={cpu}", "-iterations=1"]
+    flags += ["-all-views=false", "-summary-view"]
     report = run(os.environ.get("LLVM_MCA", "llvm-mca"), *flags, text=text)
-    return int(re.findall(r"Total Cycles: +(\d+)", report)[0]) * len(addresses) / STRETCH
+    totals = dict(re.findall(r"^(Instructions|Total Cycles): +(\d+)", report, re.MULTILINE))
+    assert int(totals["Instructions"]) == STRETCH * STRETCHES, "llvm-mca skipped instructions"
+    return int(totals["Total Cycles"]) * len(addresses) / (STRETCH * STRETCHES)
+
+
+def compare(driver: Path, level: str, way: str) -> None:
+    loops = "encode" if way == "encode" else "(decode|contexts)"
+    code = disassemble(driver, rf"arch::\w+::rans::{loops}|Loops>?::{way}")
+    rows = {}
+    for kernel in ["portable", "neon"]:
+        addresses = trace(driver, [level, str(LENGTH), kernel], code)
+        totals = [len(addresses), *(cycles(addresses, code, cpu) for cpu in CPUS)]
+        rows[kernel] = [total / LENGTH for total in totals]
+    rows["ratio"] = [slow / fast for slow, fast in zip(rows["portable"], rows["neon"], strict=True)]
+    for name, row in rows.items():
+        print(f"  {way} {name:15}", *(f"{value:12.2f}" for value in row), flush=True)
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         driver = build(Path(folder))
-        print(f"{'For each byte':24} {'instructions':>12}", *(f"{cpu:>12}" for cpu in CPUS))
-        for level in "13":
-            for way, loops in [("encode", "encode"), ("decode", "(decode|contexts)")]:
-                code = disassemble(driver, rf"arch::\w+::rans::{loops}|Loops>?::{way}")
-                rows = {}
-                for kernel in ["portable", "neon"]:
-                    addresses = trace(driver, [kernel, level, str(LENGTH)], code)
-                    totals = [len(addresses)] + [cycles(addresses, code, cpu) for cpu in CPUS]
-                    rows[kernel] = [total / LENGTH for total in totals]
-                rows["ratio"] = [slow / fast for slow, fast in zip(rows["portable"], rows["neon"])]
-                for name, row in rows.items():
-                    print(
-                        f"-{level} {way} {name:14}",
-                        *(f"{value:12.2f}" for value in row),
-                        flush=True,
-                    )
+        print(f"{'For each symbol':24} {'instructions':>12}", *(f"{cpu:>12}" for cpu in CPUS))
+        for level, method in METHODS.items():
+            blocks = run(*QEMU, driver, level, str(LENGTH)).splitlines()
+            print(f"Level {level}:", "; ".join(blocks))
+            if any(block.split(",")[0] != method for block in blocks):
+                raise SystemExit(f"level {level} no longer codes this prose as {method}")
+            compare(driver, level, "encode")
+            compare(driver, level, "decode")
 
 
 if __name__ == "__main__":
