@@ -66,9 +66,10 @@ fn encode_rows<S: Copy>(
         for symbols in run.iter().rev() {
             number -= 1;
             let lanes = &mut states[number & mask];
+            let (frequencies, first_slots) = halves([found[0].0, found[1].0]);
             // SAFETY: `start` falls by at most two bytes a symbol, so by the assertion 16 lie below.
-            let kept = unsafe { spill(lanes, [found[0].0, found[1].0], &mut start) };
-            let next = [add_symbols(kept[0], found[0]), add_symbols(kept[1], found[1])];
+            let kept = unsafe { spill(lanes, frequencies, &mut start) };
+            let next = add_symbols(kept, frequencies, first_slots, [found[0].1, found[1].1]);
             found = [find(&symbols[0], &look_up), find(&symbols[1], &look_up)];
             *lanes = to_array(next);
         }
@@ -86,36 +87,58 @@ fn find<S: Copy>(&[a, b, c, d]: &[S; 4], look_up: impl Fn(S) -> u64) -> Found {
     (vuzp1q_u32(first, second), vuzp2q_u32(first, second))
 }
 
-/// Writes a word from each state that has no room for its symbol, and returns what is kept.
+/// Writes a word from each state that has no room for its symbol, and returns the low and the high
+/// halves of what is kept.
 ///
 /// # Safety
 ///
 /// The 16 bytes below `start` are writable.
 #[inline]
 #[target_feature(enable = "neon")]
-unsafe fn spill(states: &[u32; 8], shares: Eight, start: &mut *mut u8) -> Eight {
+unsafe fn spill(
+    states: &[u32; 8],
+    frequencies: uint16x8_t,
+    start: &mut *mut u8,
+) -> (uint16x8_t, uint16x8_t) {
     // SAFETY: the states are 32 bytes.
     let uint16x8x2_t(low, high) = unsafe { vld2q_u16(states.as_ptr().cast()) };
-    let fits = vcgtq_u16(halves(shares).0, vshrq_n_u16::<4>(high));
+    let fits = vcgtq_u16(frequencies, vshrq_n_u16::<4>(high));
     let (fitting, unused) = set_and_bytes(fits);
     // SAFETY: the caller has room for 16 bytes.
     unsafe {
         vst1q_u8(start.sub(16), vqtbl1q_u8(vreinterpretq_u8_u16(low), load(&PACK.0[fitting])));
         *start = start.sub(16).add(unused);
     }
-    joined(vbslq_u16(fits, low, high), vandq_u16(fits, high))
+    (vbslq_u16(fits, low, high), vandq_u16(fits, high))
 }
 
-/// `state + first_slot + state / frequency * gap`.
+/// `state / frequency * TOTAL + state % frequency + first_slot`.
+///
+/// What an estimate of the quotient leaves over is below twice the frequency. The low halves are
+/// enough to find it, so it takes one register for eight lanes.
 #[inline]
 #[target_feature(enable = "neon")]
-fn add_symbols(state: uint32x4_t, (share, reciprocal): Found) -> uint32x4_t {
-    let frequency = vandq_u32(share, vdupq_n_u32(0xFFFF));
-    let estimate = vuzp2q_u32(
-        vreinterpretq_u32_u64(vmull_u32(vget_low_u32(state), vget_low_u32(reciprocal))),
-        vreinterpretq_u32_u64(vmull_high_u32(state, reciprocal)),
-    );
-    let is_short = vcgeq_u32(vmlsq_u32(state, estimate, frequency), frequency);
-    let gap = vsubq_u32(vdupq_n_u32(TOTAL), frequency);
-    vmlaq_u32(vsraq_n_u32::<16>(state, share), vsubq_u32(estimate, is_short), gap)
+fn add_symbols(
+    (low, high): (uint16x8_t, uint16x8_t),
+    frequencies: uint16x8_t,
+    first_slots: uint16x8_t,
+    reciprocals: Eight,
+) -> Eight {
+    let estimate = |state, reciprocal| {
+        vuzp2q_u32(
+            vreinterpretq_u32_u64(vmull_u32(vget_low_u32(state), vget_low_u32(reciprocal))),
+            vreinterpretq_u32_u64(vmull_high_u32(state, reciprocal)),
+        )
+    };
+    let states = joined(low, high);
+    let estimates = [estimate(states[0], reciprocals[0]), estimate(states[1], reciprocals[1])];
+    let left_over = vmlsq_u16(low, halves(estimates).0, frequencies);
+    // An estimate that is one short misses `TOTAL`, and leaves a frequency too many.
+    let gaps = vsubq_u16(vdupq_n_u16(TOTAL as u16), frequencies);
+    let missed = vandq_u16(vcgeq_u16(left_over, frequencies), gaps);
+    let rest = vaddq_u16(vaddq_u16(left_over, first_slots), missed);
+    [
+        vaddw_u16(vshlq_n_u32::<12>(estimates[0]), vget_low_u16(rest)),
+        vaddw_high_u16(vshlq_n_u32::<12>(estimates[1]), rest),
+    ]
 }
