@@ -143,6 +143,14 @@ pub enum Error {
         /// The most bytes allowed.
         limit: u64,
     },
+    /// A block needs more memory for earlier content than the caller allows.
+    #[non_exhaustive]
+    WindowTooLarge {
+        /// The bytes that it needs.
+        window: usize,
+        /// The most bytes allowed.
+        limit: usize,
+    },
     /// Reading the input failed.
     Read(io::Error),
     /// Writing the output failed, or there is no memory for it.
@@ -206,10 +214,25 @@ impl fmt::Display for Error {
             Self::OutputTooLarge { limit } => {
                 write!(f, "the output is longer than the limit of {limit} bytes")
             }
+            Self::WindowTooLarge { window, limit } => {
+                let (needed, allowed) = (in_units(*window), in_units(*limit));
+                write!(
+                    f,
+                    "its window needs {needed}B of memory, over the limit of {allowed}B; \
+                     allow that with --long={needed}B, or in a program with max_window"
+                )
+            }
             Self::Read(error) => write!(f, "cannot read: {error}"),
             Self::Write(error) => write!(f, "cannot write: {error}"),
         }
     }
+}
+
+/// A size as the command takes it, before its `B`: exact, and in the largest unit that allows.
+fn in_units(bytes: usize) -> String {
+    let power =
+        (1..=3).take_while(|power| bytes > 0 && bytes.trailing_zeros() >= 10 * power).count();
+    format!("{}{}", bytes >> (10 * power), ["", "Ki", "Mi", "Gi"][power])
 }
 
 /// The message already includes that of the source, so that one line says everything.
@@ -241,6 +264,8 @@ pub enum ErrorKind {
     OutputTooLarge,
     /// The reader or the writer failed, or memory ran out. The source is an [`io::Error`].
     Io,
+    /// The archive's window is over the limit, which can be raised.
+    WindowTooLarge,
 }
 
 impl Error {
@@ -274,6 +299,7 @@ impl Error {
             | Self::UnknownVersion { .. }
             | Self::UnknownFlags { .. } => ErrorKind::Unsupported,
             Self::OutputTooLarge { .. } => ErrorKind::OutputTooLarge,
+            Self::WindowTooLarge { .. } => ErrorKind::WindowTooLarge,
             Self::Read(_) | Self::Write(_) => ErrorKind::Io,
         }
     }
@@ -281,6 +307,16 @@ impl Error {
     /// This error as the fault of the record at `offset`.
     pub(crate) fn at(self, offset: u64) -> Self {
         Self::Damaged { offset, cause: Box::new(self) }
+    }
+}
+
+/// For work that can go on without a record: `None` if the fault is that record's alone.
+pub(crate) fn unless_damaged<T>(result: Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if matches!(error.kind(), ErrorKind::Io | ErrorKind::WindowTooLarge) => {
+            Err(error)
+        }
+        result => Ok(result.ok()),
     }
 }
 

@@ -24,6 +24,7 @@ mod entropy;
 mod error;
 mod frame;
 pub mod histogram;
+mod history;
 mod model;
 mod node;
 pub mod normalise;

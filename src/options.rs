@@ -7,15 +7,16 @@ use std::thread;
 use crate::arch::Kernel;
 use crate::error::{Error, Result};
 use crate::frame;
+use crate::history::MAX_WINDOW;
 use crate::model::Settings;
 use crate::normalise::Normaliser;
 use crate::plan::Level;
 
 /// How to compress or decompress.
 ///
-/// An archive's bytes depend on the content, the level, the block size, whether it is rsyncable
-/// and the normaliser, and on nothing else. Decompression uses only the kernel, the threads and the
-/// output limit.
+/// An archive's bytes depend on the content, the level, the block size, the window, whether it is
+/// rsyncable and the normaliser, and on nothing else. Decompression uses only the kernel, the threads
+/// and the limits on the output and the window.
 ///
 /// ```
 /// let options = ranz::Options::new().level(1)?.block_size(64 << 10)?.threads(4);
@@ -29,6 +30,8 @@ pub struct Options {
     pub(crate) settings: Settings,
     pub(crate) block_size: Option<usize>,
     pub(crate) rsyncable: bool,
+    pub(crate) long: Option<usize>,
+    max_window: Option<usize>,
     pub(crate) threads: usize,
     pub(crate) max_output: u64,
 }
@@ -40,16 +43,28 @@ impl Options {
     pub const DEFAULT_LEVEL: u8 = 6;
     /// The block sizes that can be chosen, in bytes.
     pub const BLOCK_SIZES: RangeInclusive<usize> = 256..=frame::MAX_BLOCK_SIZE;
+    /// The windows that can be chosen for [`Self::long`], in bytes.
+    pub const WINDOWS: RangeInclusive<usize> = 1 << 10..=MAX_WINDOW;
+    /// The largest window that decompression allows unless it is told otherwise.
+    pub const DEFAULT_WINDOW: usize = 128 << 20;
     const MAX_THREADS: usize = 256;
 
-    /// The default level, the fastest kernel, the optimal normaliser, one thread and no limit.
+    /// The default level, the fastest kernel, the optimal normaliser, one thread and no output limit.
     pub fn new() -> Self {
         let settings = Settings {
             level: Self::DEFAULT_LEVEL,
             kernel: Kernel::best(),
             normaliser: Normaliser::default(),
         };
-        Self { settings, block_size: None, rsyncable: false, threads: 1, max_output: u64::MAX }
+        Self {
+            settings,
+            block_size: None,
+            rsyncable: false,
+            long: None,
+            max_window: None,
+            threads: 1,
+            max_output: u64::MAX,
+        }
     }
 
     /// Sets the level.
@@ -86,6 +101,32 @@ impl Options {
         self
     }
 
+    /// Finds long repeats across blocks, up to `window` bytes apart.
+    ///
+    /// Compression and decompression then both hold that much more memory, and a block depends on
+    /// those that it repeats. These options also decompress what they compress; others need
+    /// [`Self::max_window`] for a window over [`Self::DEFAULT_WINDOW`].
+    ///
+    /// ```
+    /// use ranz::Options;
+    ///
+    /// let version: Vec<u8> = (0..50_000_u32).flat_map(|n| (n.pow(2) % 65_521).to_le_bytes()).collect();
+    /// let (backup, options) = (version.repeat(2), Options::new().block_size(200_000)?);
+    /// let apart = ranz::compress_with(&backup, &options)?;
+    /// let linked = ranz::compress_with(&backup, &options.long(Options::DEFAULT_WINDOW)?)?;
+    /// assert!(linked.len() < apart.len() * 51 / 100);
+    /// assert!(ranz::decompress(&linked)? == backup);
+    /// # Ok::<(), ranz::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::InvalidOption`] if it is not among [`Self::WINDOWS`].
+    pub fn long(mut self, window: usize) -> Result<Self> {
+        check("window", window, Self::WINDOWS)?;
+        self.long = Some(window);
+        Ok(self)
+    }
+
     /// Sets the kernel, which changes only the speed.
     pub fn kernel(mut self, kernel: Kernel) -> Self {
         self.settings.kernel = kernel;
@@ -113,6 +154,20 @@ impl Options {
     pub fn max_output(mut self, bytes: u64) -> Self {
         self.max_output = bytes;
         self
+    }
+
+    /// Makes decompression fail with [`Error::WindowTooLarge`] rather than keep more bytes of earlier
+    /// content.
+    ///
+    /// Otherwise the limit is [`Self::DEFAULT_WINDOW`], or the window of [`Self::long`] if that is
+    /// larger. The window of a flushed block is the block size.
+    pub fn max_window(mut self, bytes: usize) -> Self {
+        self.max_window = Some(bytes);
+        self
+    }
+
+    pub(crate) fn window_limit(&self) -> usize {
+        self.max_window.unwrap_or(self.long.unwrap_or(0).max(Self::DEFAULT_WINDOW))
     }
 
     /// The block size that was set, or else the one that suits the level.

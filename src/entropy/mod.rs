@@ -3,6 +3,7 @@
 //! A stream is cut into segments. Each is stored, constant, or coded with a table of its own, and
 //! the coded ones share one rANS stream. `docs/format.md` gives the layout.
 
+pub(crate) mod adaptive;
 pub(crate) mod bits;
 pub(crate) mod clusters;
 pub(crate) mod cost;

@@ -1,7 +1,7 @@
 //! Memory that is reused from block to block, and reading into it.
 
 use std::io;
-use std::ops::Deref;
+use std::ops::{Deref, DerefMut};
 
 use super::source::{Source, Window, fill};
 use crate::error::{Error, Result};
@@ -27,6 +27,10 @@ impl Buffer {
     pub fn remove_first(&mut self, count: usize) {
         self.storage[self.start..][..self.len].copy_within(count.., 0);
         self.len -= count;
+    }
+
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
     }
 
     /// Forgets the bytes, and gives `len` arbitrary ones in their place.
@@ -69,6 +73,12 @@ impl Buffer {
     }
 }
 
+impl DerefMut for Buffer {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.storage[self.start..][..self.len]
+    }
+}
+
 impl Deref for Buffer {
     type Target = [u8];
 
@@ -91,6 +101,14 @@ impl<W: Window> Piece<W> {
 
     pub fn copied(len: usize) -> Self {
         Self { window: None, len }
+    }
+
+    /// Opens it for good, so that if its bytes had to be copied they are not copied again.
+    pub fn keep_open<'a>(&'a mut self, buffer: &'a mut Buffer) -> Result<&'a [u8]> {
+        if self.open(buffer)?.as_ptr() == buffer.as_ptr() {
+            self.window = None;
+        }
+        self.open(buffer)
     }
 
     pub fn open<'a>(&'a self, buffer: &'a mut Buffer) -> Result<&'a [u8]> {

@@ -11,21 +11,32 @@ use super::reader::Reader;
 use super::scan::Scanner;
 use crate::error::{Error, Result};
 
+pub(super) const NOT_AS_INDEXED: Error =
+    Error::Malformed { reason: "the block does not match the index" };
+
 #[derive(Clone, Copy)]
-struct Entry {
-    offset: u64,
+pub(crate) struct Entry {
+    pub offset: u64,
     /// Where the block's content starts within its frame's.
     frame_offset: u64,
     /// Where it starts within the whole archive's.
-    content_offset: u64,
-    content_size: u32,
+    pub content_offset: u64,
+    /// These two include its sequels.
+    pub content_size: u32,
     record_size: u32,
+}
+
+impl Entry {
+    /// Where the frame's content starts within the whole archive's.
+    pub fn frame_start(&self) -> u64 {
+        self.content_offset - self.frame_offset
+    }
 }
 
 /// The blocks of every frame from a reader's position to its end.
 pub(crate) struct Catalogue<R> {
     pub scanner: Scanner<R>,
-    entries: Vec<Entry>,
+    pub entries: Vec<Entry>,
     pub summary: Summary,
 }
 
@@ -83,44 +94,57 @@ impl<R: Read + Seek> Catalogue<R> {
         let mut reader = Reader::new(self.scanner.part(0, end)?, max_output);
         while let Some(block) = reader.next_block()? {
             reader.skip_body(&block, end)?;
-            self.entries.push(Entry {
-                offset: block.offset,
-                frame_offset: block.header.content_offset,
-                content_offset: 0,
-                content_size: block.header.content_size as u32,
-                record_size: block.header.record_size() as u32,
-            });
+            let Block { offset, header } = block;
+            let (content_size, record_size) =
+                (header.content_size as u32, header.record_size() as u32);
+            if let Some(entry) = self.entries.last_mut().filter(|_| header.is_sequel()) {
+                entry.content_size += content_size;
+                entry.record_size += record_size;
+            } else {
+                let (frame_offset, content_offset) = (header.content_offset, 0);
+                self.entries.push(Entry {
+                    offset,
+                    frame_offset,
+                    content_offset,
+                    content_size,
+                    record_size,
+                });
+            }
         }
         self.summary.frames += reader.summary.frames;
         Ok(())
     }
 
-    /// Reads into `record` the block that holds byte `position` of the content, which must exist.
-    /// Returns the block and where its content starts.
-    pub fn fetch(&mut self, position: u64, record: &mut Buffer) -> Result<(Block, u64)> {
-        let after = self.entries.partition_point(|entry| entry.content_offset <= position);
-        let entry = self.entries[after - 1];
+    /// The number of the block that holds byte `position` of the content, which must exist.
+    pub fn find(&self, position: u64) -> usize {
+        self.entries.partition_point(|entry| entry.content_offset <= position) - 1
+    }
+
+    /// Reads a block and its sequels into `records`, and returns the first.
+    pub fn fetch(&mut self, number: usize, records: &mut Buffer) -> Result<Block> {
+        let entry = self.entries[number];
         let (offset, size) = (entry.offset, entry.record_size as usize);
-        self.scanner.read(offset, size, record)?;
-        if record.len() < size {
-            return Err(Error::Truncated { offset: offset + record.len() as u64 });
+        self.scanner.read(offset, size, records)?;
+        if records.len() < size {
+            return Err(Error::Truncated { offset: offset + records.len() as u64 });
         }
-        let header = Header::parse(record, offset)?;
+        let header = Header::parse(records, None, offset)?;
         let (expected, found) = (entry.frame_offset, header.content_offset);
         if expected != found {
             return Err(Error::OutOfSequence { expected, found }.at(offset));
         }
-        if header.content_size != entry.content_size as usize || header.record_size() != size {
-            let reason = "the block does not match the index";
-            return Err(Error::Malformed { reason }.at(offset));
+        let is_whole =
+            header.content_size == entry.content_size as usize && header.record_size() == size;
+        if !is_whole && !header.may_have_sequel() {
+            return Err(NOT_AS_INDEXED.at(offset));
         }
-        Ok((Block { offset, header }, entry.content_offset))
+        Ok(Block { offset, header })
     }
 }
 
 /// The start and the blocks of the frame that ends with `record`, which lies at `offset`.
 fn entries_of(record: &[u8], offset: u64) -> Option<(u64, Vec<Entry>)> {
-    let header = Header::parse(record, offset).ok()?;
+    let header = Header::parse(record, None, offset).ok()?;
     if header.kind != Kind::End || header.record_size() != record.len() {
         return None;
     }

@@ -3,7 +3,7 @@
 use crc32fast::Hasher;
 
 use super::Summary;
-use super::header::{FRAME_HEADER, Header, Kind, MAX_BLOCK_SIZE};
+use super::header::{FRAME_HEADER, Header, Kind, MAX_BLOCK_SIZE, MAX_RECORDS_SIZE};
 use super::number::{put_size, put_varint, take_size, take_varint};
 
 /// A frame of more blocks has no index, so that memory stays bounded however long it runs.
@@ -16,34 +16,57 @@ pub(super) const FOOTER_SIZE: usize = 4;
 #[derive(Default)]
 pub(crate) struct Tally {
     pub content_size: u64,
-    blocks: u64,
+    pub blocks: u64,
+    /// The latest record.
+    pub last: Option<Header>,
+    pub block: LastBlock,
     record_bytes: u64,
-    checksum: u32,
     entries: Vec<u8>,
-    /// The frame's only block has been seen.
-    is_closed: bool,
+}
+
+/// The latest block, which its sequels lengthen.
+#[derive(Default)]
+pub(crate) struct LastBlock {
+    pub content_size: usize,
+    pub records_size: usize,
+    /// The CRC-32 of the blocks before it, and the bytes of their entries.
+    checksum_before: u32,
+    entries_before: usize,
 }
 
 impl Tally {
     pub fn add(&mut self, header: &Header) {
-        let size = header.content_size as u64;
-        let record_size = header.record_size() as u64;
-        self.content_size += size;
-        self.record_bytes += record_size;
-        self.blocks += 1;
-        self.is_closed = header.ends_frame();
-        if self.is_closed {
-            return;
+        if !header.is_sequel() {
+            let (checksum_before, entries_before) = (self.checksum(), self.entries.len());
+            self.block = LastBlock { checksum_before, entries_before, ..LastBlock::default() };
+            self.blocks += 1;
         }
-        let mut whole = Hasher::new_with_initial(self.checksum);
-        whole.combine(&Hasher::new_with_initial_len(header.checksum, size));
-        self.checksum = whole.finalize();
-        if self.blocks <= MAX_INDEXED_BLOCKS {
-            put_size(size, &mut self.entries);
-            put_varint(record_size, &mut self.entries);
+        let record_size = header.record_size();
+        self.content_size += header.content_size as u64;
+        self.record_bytes += record_size as u64;
+        self.block.content_size += header.content_size;
+        self.block.records_size += record_size;
+        self.last = Some(*header);
+        if self.blocks <= MAX_INDEXED_BLOCKS && !self.is_closed() {
+            self.entries.truncate(self.block.entries_before);
+            put_size(self.block.content_size as u64, &mut self.entries);
+            put_varint(self.block.records_size as u64, &mut self.entries);
         } else {
             self.entries = Vec::new();
         }
+    }
+
+    /// Whether the frame's only block has been seen.
+    fn is_closed(&self) -> bool {
+        self.last.is_some_and(|last| last.ends_frame())
+    }
+
+    /// The CRC-32 of all the content.
+    fn checksum(&self) -> u32 {
+        let Some(last) = self.last else { return 0 };
+        let mut whole = Hasher::new_with_initial(self.block.checksum_before);
+        whole.combine(&Hasher::new_with_initial_len(last.checksum, self.block.content_size as u64));
+        whole.finalize()
     }
 
     /// The header of the end record.
@@ -54,7 +77,8 @@ impl Tally {
             content_offset: self.content_size,
             content_size: 0,
             body_size: if self.entries.is_empty() { 0 } else { self.entries.len() + FOOTER_SIZE },
-            checksum: self.checksum,
+            checksum: self.checksum(),
+            window: None,
         }
     }
 
@@ -72,7 +96,7 @@ impl Tally {
         if self.blocks == 0 {
             out.extend_from_slice(&FRAME_HEADER);
         }
-        if !self.is_closed {
+        if !self.is_closed() {
             out.extend_from_slice(&self.end_header().to_bytes());
             self.put_index(out);
             archive_size += self.end_header().record_size() as u64;
@@ -83,13 +107,12 @@ impl Tally {
 
 /// The content size and record size of each block in `index`, if it is well formed.
 pub(super) fn parse(index: &[u8]) -> Option<Vec<(u32, u32)>> {
-    const MAX_RECORD_SIZE: usize = Header::MAX_SIZE + MAX_BLOCK_SIZE + 1;
     let within = |size: u64, max: usize| (1..=max as u64).contains(&size).then_some(size as u32);
     let (mut rest, _) = index.split_last_chunk::<FOOTER_SIZE>()?;
     let mut entries = Vec::new();
     while !rest.is_empty() && (entries.len() as u64) < MAX_INDEXED_BLOCKS {
         let content_size = within(take_size(&mut rest)?, MAX_BLOCK_SIZE)?;
-        entries.push((content_size, within(take_varint(&mut rest)?, MAX_RECORD_SIZE)?));
+        entries.push((content_size, within(take_varint(&mut rest)?, MAX_RECORDS_SIZE)?));
     }
     rest.is_empty().then_some(entries)
 }

@@ -6,18 +6,25 @@ mod catalogue;
 mod header;
 mod index;
 mod number;
+mod pack;
 mod reader;
 mod scan;
 mod source;
+mod unpack;
 
-pub(crate) use block::{Block, Slot, Unpacker, pack};
+pub(crate) use block::Block;
 pub(crate) use buffer::{Buffer, Piece};
 pub(crate) use catalogue::Catalogue;
-pub(crate) use header::{FRAME_HEADER, Header, Kind, MAX_BLOCK_SIZE, check_frame_header};
+pub(crate) use header::{
+    FRAME_HEADER, Header, Kind, MAX_BLOCK_SIZE, MAX_RECORDS_SIZE, check_frame_header,
+};
 pub(crate) use index::{MAX_ENTRY_SIZE, Tally};
+pub(crate) use number::SIZE_LIMIT;
+pub(crate) use pack::{Packer, Place};
 pub(crate) use reader::Reader;
 pub(crate) use scan::Scanner;
 pub use source::{Source, Window};
+pub(crate) use unpack::{Links, Slot, Unpacker};
 
 /// The size of an archive and of what it holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

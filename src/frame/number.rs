@@ -4,7 +4,7 @@
 pub(super) const MAX_VARINT_SIZE: usize = 9;
 const MEBIBYTE: u64 = 1 << 20;
 /// Every size is below this, so adding two cannot overflow.
-const SIZE_LIMIT: u64 = 1 << 62;
+pub(crate) const SIZE_LIMIT: u64 = 1 << 62;
 
 pub(super) fn put_varint(mut value: u64, out: &mut impl Extend<u8>) {
     while value >= 0x80 {
@@ -12,6 +12,12 @@ pub(super) fn put_varint(mut value: u64, out: &mut impl Extend<u8>) {
         value >>= 7;
     }
     out.extend([value as u8]);
+}
+
+/// Where the varint at `start` ends, or at the earliest does if `bytes` end first.
+pub(super) fn varint_end(bytes: &[u8], start: usize) -> usize {
+    let digits = bytes.iter().skip(start).take(MAX_VARINT_SIZE - 1);
+    start + 1 + digits.take_while(|&&byte| byte >= 0x80).count()
 }
 
 /// Takes a varint in its shortest form off the front of `bytes`.

@@ -6,7 +6,9 @@ use std::mem;
 use super::Summary;
 use super::block::Block;
 use super::buffer::{Buffer, Piece};
-use super::header::{FRAME_HEADER, Header, Kind, check_frame_header};
+use super::header::{
+    FRAME_HEADER, Header, Kind, MAX_BLOCK_SIZE, MAX_RECORDS_SIZE, check_frame_header,
+};
 use super::index::Tally;
 use super::source::{Source, fill};
 use crate::error::{Error, Result};
@@ -21,7 +23,7 @@ enum Due {
     Nothing,
 }
 
-/// Gives the blocks of an archive in order. It reads no byte before it needs it.
+/// Gives the blocks of an archive and their sequels in order. It reads no byte before it needs it.
 ///
 /// A call that the input fails keeps what it has read, and can be made again.
 pub(crate) struct Reader<R> {
@@ -41,12 +43,12 @@ pub(crate) struct Reader<R> {
 
 impl<R: Source> Reader<R> {
     pub fn new(input: R, max_output: u64) -> Self {
-        let (single_frame, summary, tally, header, header_len, index) = Default::default();
-        let due = Due::Frame;
+        let (single_frame, summary, tally, header_len, index) = Default::default();
+        let (due, header) = (Due::Frame, [0; Header::MAX_SIZE]);
         Self { input, single_frame, summary, max_output, due, tally, header, header_len, index }
     }
 
-    /// The next block, whose body must be taken before this is called again.
+    /// The next block or sequel, whose body must be taken before this is called again.
     pub fn next_block(&mut self) -> Result<Option<Block>> {
         loop {
             match self.due {
@@ -132,9 +134,10 @@ impl<R: Source> Reader<R> {
     }
 
     fn next_record(&mut self) -> Result<Block> {
-        let count = self.read_header(Header::size_from)?;
+        let last = self.tally.last;
+        let count = self.read_header(|bytes| Header::size_from(bytes, last.as_ref()))?;
         let offset = self.summary.archive_size;
-        let header = Header::parse(&self.header[..count], offset)?;
+        let header = Header::parse(&self.header[..count], last.as_ref(), offset)?;
         self.summary.archive_size += count as u64;
         let (expected, found) = (self.tally.content_size, header.content_offset);
         if expected != found {
@@ -153,8 +156,13 @@ impl<R: Source> Reader<R> {
             return Err(Error::OutputTooLarge { limit: self.max_output });
         }
         self.summary.content_size += header.content_size as u64;
-        self.summary.blocks += 1;
+        self.summary.blocks += u64::from(!header.is_sequel());
         self.tally.add(header);
+        let whole = &self.tally.block;
+        if whole.content_size > MAX_BLOCK_SIZE || whole.records_size > MAX_RECORDS_SIZE {
+            let reason = "a sequel makes its block too long";
+            return Err(Error::Malformed { reason }.at(block.offset));
+        }
         if header.ends_frame() {
             self.close_frame();
         } else if header.kind == Kind::LastBlock {

@@ -3,16 +3,16 @@
 use std::io::{ErrorKind, Write};
 
 use super::cut::{Blocks, Cutter, Then};
+use super::draft::Draft;
 use super::pipeline::{Job, Pool};
 use super::split;
 use crate::error::{Error, Result};
-use crate::frame::{Buffer, Piece, Source, Summary, Tally, Window};
-use crate::model::BlockEncoder;
+use crate::frame::{Buffer, Packer, Piece, Source, Summary, Window};
 use crate::options::Options;
 
 #[derive(Default)]
 struct Worker {
-    encoder: BlockEncoder,
+    packer: Packer,
     content: Buffer,
 }
 
@@ -44,11 +44,11 @@ impl Compressor {
     /// # Errors
     /// Only a heuristic normaliser can fail. `archive` is then empty.
     pub fn compress(&mut self, content: &[u8], archive: &mut Vec<u8>) -> Result<()> {
-        let mut tally = Tally::default();
+        let mut draft = Draft::new(&self.options);
         archive.clear();
-        self.append_blocks(content, Then::End, &mut tally, archive)
+        self.append_blocks(content, Then::End, &mut draft, archive)
             .inspect_err(|_| archive.clear())?;
-        tally.finish(archive);
+        draft.tally.finish(archive);
         Ok(())
     }
 
@@ -102,13 +102,13 @@ impl Compressor {
 
     fn write_frame<W: Window>(
         &mut self,
-        next: impl FnMut(&mut Buffer) -> Result<Option<(Piece<W>, bool)>> + Send,
+        next: impl FnMut(&mut Buffer) -> Result<Option<(Piece<W>, Then)>> + Send,
         mut output: impl Write + Send,
     ) -> Result<Summary> {
-        let mut tally = Tally::default();
-        self.run(next, &mut tally, &mut output)?;
+        let mut draft = Draft::new(&self.options);
+        self.run(next, &mut draft, &mut output)?;
         let mut end = Vec::new();
-        let summary = tally.finish(&mut end);
+        let summary = draft.tally.finish(&mut end);
         output.write_all(&end).and_then(|()| output.flush()).map_err(Error::Write)?;
         Ok(summary)
     }
@@ -119,46 +119,55 @@ impl Compressor {
         &mut self,
         content: &[u8],
         then: Then,
-        tally: &mut Tally,
+        draft: &mut Draft,
         archive: &mut Vec<u8>,
     ) -> Result<usize> {
+        let packer = &mut self.pool.worker().packer;
+        if content.is_empty() || draft.extend_open_block(packer, content, then, archive)? {
+            return Ok(content.len());
+        }
         let mut blocks = Blocks { rest: content, cutter: Cutter::new(&self.options), then };
         if self.options.threads > 1 && content.len() > blocks.cutter.longest {
-            self.run(|_| Ok(blocks.lend()), tally, archive)?;
+            self.run(|_| Ok(blocks.lend()), draft, archive)?;
         } else {
             // One thread can code straight into the archive.
-            let (encoder, options) = (&mut self.pool.worker().encoder, &self.options);
-            while let Some(block) = blocks.next() {
-                let headers = split::pack(encoder, block, tally.content_size, options, archive)?;
-                headers.iter().for_each(|header| tally.add(header));
+            while let Some((block, then)) = blocks.next() {
+                let link = draft.linker.link(block.len(), then, || Ok(block))?;
+                let headers = split::pack(packer, block, link, &self.options, archive)?;
+                headers.iter().for_each(|header| draft.tally.add(header));
             }
+        }
+        if then == Then::Flush {
+            draft.leave_open(content);
         }
         Ok(content.len() - blocks.rest.len())
     }
 
-    /// Codes and writes each block that `next` gives, along with whether it is the last.
+    /// Codes and writes each block that `next` gives, along with what comes after it.
     fn run<W: Window>(
         &mut self,
-        mut next: impl FnMut(&mut Buffer) -> Result<Option<(Piece<W>, bool)>> + Send,
-        tally: &mut Tally,
+        mut next: impl FnMut(&mut Buffer) -> Result<Option<(Piece<W>, Then)>> + Send,
+        Draft { tally, linker, .. }: &mut Draft,
         output: &mut (impl Write + Send),
     ) -> Result<()> {
         let options = &self.options;
-        let mut taken = tally.content_size;
         self.pool.run(
             self.options.threads,
-            |worker| {
-                let Some((piece, is_last)) = next(&mut worker.content)? else { return Ok(None) };
+            |Worker { content, .. }| {
+                let Some((mut piece, then)) = next(content)? else { return Ok(None) };
                 let content_size = piece.len;
-                let task = (piece, taken, is_last);
-                taken += content_size as u64;
-                Ok(Some(Job { task, content_size, has_successor: !is_last }))
+                let link = linker.link(content_size, then, || piece.keep_open(content))?;
+                Ok(Some(Job {
+                    task: (piece, link),
+                    content_size,
+                    has_successor: then == Then::More,
+                }))
             },
-            |Worker { encoder, content }, (piece, offset, is_last), record| {
+            |Worker { packer, content }, (piece, link), record| {
                 record.clear();
                 // Pages are touched only when written, and growing would stop the other threads.
                 record.reserve(piece.len + piece.len / 4);
-                split::pack(encoder, (piece.open(content)?, is_last), offset, options, record)
+                split::pack(packer, piece.open(content)?, link, options, record)
             },
             |headers, record| {
                 headers.iter().for_each(|header| tally.add(header));
@@ -180,7 +189,7 @@ struct Splitter<S> {
 }
 
 impl<S: Source> Splitter<S> {
-    fn next(&mut self, buffer: &mut Buffer) -> Result<Option<(Piece<S::Window>, bool)>> {
+    fn next(&mut self, buffer: &mut Buffer) -> Result<Option<(Piece<S::Window>, Then)>> {
         if self.is_over {
             return Ok(None);
         }
@@ -190,13 +199,14 @@ impl<S: Source> Splitter<S> {
             && self.ahead.is_empty()
             && let Some(window) = self.input.lend_next(longest)
         {
-            return Ok(Some((Piece::lent(window, longest), false)));
+            return Ok(Some((Piece::lent(window, longest), Then::More)));
         }
         buffer.reset(self.ahead.len()).copy_from_slice(&self.ahead);
         buffer.fill_to(longest + 1, &mut self.input).map_err(Error::Read)?;
         self.is_over = buffer.len() <= longest;
         let size = if self.is_over { buffer.len() } else { self.cutter.cut(buffer) };
         buffer[size..].clone_into(&mut self.ahead);
-        Ok((size > 0).then_some((Piece::copied(size), self.is_over)))
+        let then = if self.is_over { Then::End } else { Then::More };
+        Ok((size > 0).then_some((Piece::copied(size), then)))
     }
 }

@@ -36,7 +36,9 @@ impl Cutter {
         if !options.rsyncable {
             return Self { shortest: size, longest: size, splits_below: 0 };
         }
-        Self { splits_below: options.block_size.map_or(size, |_| 0), ..Self::by_content(size) }
+        // An edit reaches beyond its block anyway if later ones repeat it.
+        let may_split = options.block_size.is_none() && options.long.is_none();
+        Self { splits_below: if may_split { size } else { 0 }, ..Self::by_content(size) }
     }
 
     fn by_content(size: usize) -> Self {
@@ -84,12 +86,12 @@ impl Cutter {
 pub(super) enum Then {
     /// At least one more byte.
     More,
-    /// Perhaps more, but the block ends here.
+    /// Perhaps more, but all so far must be written.
     Flush,
     End,
 }
 
-/// Cuts a slice into blocks, and tells of each whether it is the frame's last.
+/// Cuts a slice into blocks, and tells what comes after each.
 pub(super) struct Blocks<'a> {
     pub rest: &'a [u8],
     pub cutter: Cutter,
@@ -97,18 +99,18 @@ pub(super) struct Blocks<'a> {
 }
 
 impl<'a> Blocks<'a> {
-    pub fn next(&mut self) -> Option<(&'a [u8], bool)> {
+    pub fn next(&mut self) -> Option<(&'a [u8], Then)> {
         let Self { rest, cutter, then } = self;
         let size = if rest.len() + usize::from(*then == Then::More) > cutter.longest {
             cutter.cut(rest)
         } else {
             Some(rest.len()).filter(|&size| size > 0 && *then != Then::More)?
         };
-        Some((rest.split_off(..size)?, *then == Then::End && rest.is_empty()))
+        Some((rest.split_off(..size)?, if rest.is_empty() { *then } else { Then::More }))
     }
 
-    pub fn lend(&mut self) -> Option<(Piece<&'a [u8]>, bool)> {
-        self.next().map(|(block, is_last)| (Piece::lent(block, block.len()), is_last))
+    pub fn lend(&mut self) -> Option<(Piece<&'a [u8]>, Then)> {
+        self.next().map(|(block, then)| (Piece::lent(block, block.len()), then))
     }
 }
 

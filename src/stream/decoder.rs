@@ -3,9 +3,8 @@
 use std::io::{self, BufRead, Read};
 
 use super::adapter::{Fuse, read_buffered};
-use crate::arch::Kernel;
-use crate::error::Result;
-use crate::frame::{Block, Reader, Slot, Summary};
+use crate::error::{Result, unless_damaged};
+use crate::frame::{Block, Reader, SIZE_LIMIT, Slot, Summary};
 use crate::options::Options;
 
 /// A reader that decompresses, on the caller's thread.
@@ -25,7 +24,6 @@ use crate::options::Options;
 /// ```
 pub struct Decoder<R> {
     reader: Reader<R>,
-    kernel: Kernel,
     /// The block whose body is arriving.
     block: Option<Block>,
     slot: Slot,
@@ -42,11 +40,12 @@ impl<R: Read> Decoder<R> {
         Self::with_options(input, &Options::new())
     }
 
-    /// A decoder with the given kernel and output limit.
+    /// A decoder with the given kernel and limits.
     pub fn with_options(input: R, options: &Options) -> Self {
-        let (reader, kernel) = (Reader::new(input, options.max_output), options.settings.kernel);
-        let (block, slot, consumed, skipped, fuse) = Default::default();
-        Self { reader, kernel, block, slot, consumed, skipped, fuse }
+        let reader = Reader::new(input, options.max_output);
+        let slot = Slot::new(options.settings.kernel, options.window_limit());
+        let (block, consumed, skipped, fuse) = Default::default();
+        Self { reader, block, slot, consumed, skipped, fuse }
     }
 
     /// Stops at the end of the first frame, and leaves whatever follows unread.
@@ -66,7 +65,8 @@ impl<R: Read> Decoder<R> {
 
     /// Passes over `count` bytes of content, or all that remain, and returns how many.
     ///
-    /// Blocks that lie wholly within them are neither decoded nor checked.
+    /// Damage in the body of a block that lies wholly within them is no error. Such a block is not
+    /// even decoded, unless it is linked and so may be repeated by what is read next.
     ///
     /// # Errors
     /// As for reading. To carry on after a pause in the input, call it again with the same `count`:
@@ -121,9 +121,14 @@ impl<R: Read> Decoder<R> {
         let Some(block) = self.block else { return Ok(false) };
         self.reader.read_body(&block, &mut self.slot.record)?;
         self.block = None;
-        match to_skip.checked_sub(block.header.content_size as u64) {
-            Some(left) => *to_skip = left,
-            None => self.slot.unpack(&block, self.kernel)?,
+        let Some(left) = to_skip.checked_sub(block.header.content_size as u64) else {
+            return self.slot.unpack(&block).map(|()| true);
+        };
+        *to_skip = left;
+        // No frame goes on after a skip that is longer than any can be.
+        if block.header.window.is_some() && left < SIZE_LIMIT {
+            unless_damaged(self.slot.unpack(&block))?;
+            self.slot.content.clear();
         }
         Ok(true)
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::pipeline::{Job, Pool};
 use crate::error::{Error, Result};
-use crate::frame::{Block, Buffer, Piece, Reader, Source, Summary, Unpacker, Window};
+use crate::frame::{Block, Buffer, Links, Piece, Reader, Source, Summary, Unpacker, Window};
 use crate::model::BlockDecoder;
 use crate::options::Options;
 
@@ -107,11 +107,12 @@ impl Decompressor {
         }
         // One thread can decode straight into place.
         let (unpacker, kernel) = (&mut self.pool.worker().unpacker, self.options.settings.kernel);
+        let mut links = Links::new(self.options.window_limit());
         while let Some(block) = reader.next_block()? {
             let body = reader.borrow_body(&block)?;
             let room = room(content, size..size + block.header.content_size)?;
             size += room.len();
-            unpacker.unpack(BlockDecoder::decode, &block, body, kernel, room)?;
+            links.unpack(unpacker, BlockDecoder::decode, (&block, body), kernel, room)?;
         }
         Ok(size)
     }
@@ -123,20 +124,29 @@ impl Decompressor {
         mut deliver: impl FnMut(&[u8]) -> Result<()> + Send,
     ) -> Result<()> {
         let kernel = self.options.settings.kernel;
+        let Links { mut scripts, mut past } = Links::new(self.options.window_limit());
         self.pool.run(
             self.options.threads,
             |worker| {
                 let Some(block) = reader.next_block()? else { return Ok(None) };
-                let task = (block, take_body(reader, &block, &mut worker.body)?);
+                let mut piece = take_body(reader, &block, &mut worker.body)?;
+                let script = scripts.read(&block, || piece.keep_open(&mut worker.body))?;
+                let task = (block, piece, script);
                 // After one frame has followed another, more are likely.
                 let has_successor = reader.expects_block() || reader.summary.frames > 1;
                 Ok(Some(Job { task, content_size: block.header.content_size, has_successor }))
             },
-            |Worker { unpacker, body }, (block, piece), content| {
+            |Worker { unpacker, body }, (block, piece, script), content| {
                 let content = content.reset(block.header.content_size);
-                unpacker.unpack(BlockDecoder::decode, &block, piece.open(body)?, kernel, content)
+                let record = (&block, piece.open(body)?, &script);
+                unpacker
+                    .unpack(BlockDecoder::decode, record, kernel, content)
+                    .map(|_| (block, script))
             },
-            |(), content| deliver(content),
+            |(block, script), content| {
+                past.complete(&block, &script, content)?;
+                deliver(content)
+            },
         )
     }
 }

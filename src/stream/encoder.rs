@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use super::adapter::{Fuse, already_finished, retry, write_some};
 use super::cut::Then;
+use super::draft::Draft;
 use super::{Compressor, Cutter};
-use crate::frame::Tally;
 use crate::options::Options;
 
 /// A writer that compresses what it is given.
@@ -13,9 +13,12 @@ use crate::options::Options;
 /// The archive is complete only after [`finish`](Self::finish). An encoder that is dropped writes
 /// nothing more, so every decoder reports its output as truncated.
 ///
-/// [`flush`](Write::flush) makes all data so far decodable by ending a block early. Without it,
-/// the bytes are those of [`compress_with`](crate::compress_with). If the inner writer fails,
-/// nothing is lost and `write`, `flush` or [`try_finish`](Self::try_finish) can be tried again.
+/// [`flush`](Write::flush) makes all data so far decodable. It costs a few bytes, as what follows
+/// can still draw on the earlier text and tables of its block. Without it, the bytes are those of
+/// [`compress_with`](crate::compress_with).
+///
+/// If the inner writer fails, nothing is lost and `write`, `flush` or
+/// [`try_finish`](Self::try_finish) can be tried again.
 ///
 /// ```
 /// use std::io::Write;
@@ -30,7 +33,7 @@ use crate::options::Options;
 pub struct Encoder<W> {
     output: W,
     compressor: Compressor,
-    tally: Tally,
+    draft: Draft,
     batch_size: usize,
     content: Vec<u8>,
     coded: Vec<u8>,
@@ -59,7 +62,7 @@ impl<W: Write> Encoder<W> {
         Self {
             output,
             compressor: Compressor::new(options),
-            tally: Tally::default(),
+            draft: Draft::new(options),
             batch_size: Cutter::batch_size(options),
             content: Vec::new(),
             coded: Vec::new(),
@@ -115,7 +118,7 @@ impl<W: Write> Encoder<W> {
     pub fn try_finish(&mut self) -> io::Result<()> {
         if self.stage == Stage::Open {
             self.code(None, Then::End)?;
-            self.tally.finish(&mut self.coded);
+            self.draft.tally.finish(&mut self.coded);
             self.stage = Stage::Finishing;
         }
         if self.stage == Stage::Finishing {
@@ -130,7 +133,7 @@ impl<W: Write> Encoder<W> {
         self.fuse.check()?;
         let content = content.unwrap_or(&self.content);
         let taken =
-            (self.compressor.append_blocks(content, then, &mut self.tally, &mut self.coded))
+            (self.compressor.append_blocks(content, then, &mut self.draft, &mut self.coded))
                 .map_err(|error| self.fuse.trip(error))?;
         self.content.drain(..taken.min(self.content.len()));
         Ok(taken)

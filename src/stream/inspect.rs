@@ -1,12 +1,13 @@
 //! What an archive is made of.
 
 use crate::error::Result;
-use crate::frame::{Buffer, Reader, Unpacker};
+use crate::frame::{Buffer, Links, Reader, Unpacker};
+use crate::history::Script;
 use crate::model::BlockDecoder;
 use crate::node::Layout;
 use crate::options::Options;
 
-/// Where one block lies and how it was coded.
+/// Where one block lies and how it was coded. What each later flush added to it has one of its own.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct BlockInfo {
@@ -24,6 +25,10 @@ pub struct BlockInfo {
     pub content_size: usize,
     /// How its body was coded.
     pub layout: Layout,
+    /// How far back it may repeat earlier content, if it was flushed or written with `long`.
+    pub window: Option<usize>,
+    /// Whether it continues the block before it, after a flush.
+    pub is_sequel: bool,
 }
 
 /// Decodes and checks each block of `archive`, and describes it.
@@ -39,15 +44,18 @@ pub struct BlockInfo {
 /// ```
 ///
 /// # Errors
-/// The archive is damaged or over the output limit.
+/// The archive is damaged or over a limit.
 pub fn inspect(archive: &[u8], options: &Options) -> Result<Vec<BlockInfo>> {
     let mut reader = Reader::new(archive, options.max_output);
     let (mut unpacker, mut content) = (Unpacker::default(), Buffer::default());
     let (mut blocks, kernel) = (Vec::new(), options.settings.kernel);
+    let mut links = Links::new(options.window_limit());
     while let Some(block) = reader.next_block()? {
         let body = reader.borrow_body(&block)?;
         let content_size = block.header.content_size;
         let content = content.reset(content_size);
+        let (script, node) =
+            links.unpack(&mut unpacker, BlockDecoder::inspect, (&block, body), kernel, content)?;
         blocks.push(BlockInfo {
             frame: reader.summary.frames - 1,
             archive_offset: block.offset,
@@ -55,8 +63,31 @@ pub fn inspect(archive: &[u8], options: &Options) -> Result<Vec<BlockInfo>> {
             body_size: body.len(),
             content_offset: reader.summary.content_size - content_size as u64,
             content_size,
-            layout: unpacker.unpack(BlockDecoder::inspect, &block, body, kernel, content)?,
+            layout: layout(&script, node, content_size),
+            window: block.header.window,
+            is_sequel: block.header.is_sequel(),
         });
     }
     Ok(blocks)
+}
+
+/// A script is shown as the parent of its literals' node.
+fn layout(script: &Script, node: Option<Layout>, length: usize) -> Layout {
+    match node {
+        Some(node) if script.size == 0 => node,
+        node => Layout {
+            method: "script",
+            parameters: format!(
+                "repeats: {}, literals: {}",
+                script.repeats.len(),
+                script.literal_count
+            ),
+            role: "block",
+            length,
+            size: script.size + node.as_ref().map_or(0, |node| node.size),
+            payload_bytes: script.size,
+            children: node.map(|node| Layout { role: "literals", ..node }).into_iter().collect(),
+            ..Layout::default()
+        },
+    }
 }

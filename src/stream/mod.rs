@@ -17,6 +17,7 @@ mod compressor;
 mod cut;
 mod decoder;
 mod decompressor;
+mod draft;
 mod encoder;
 mod inspect;
 mod pipeline;

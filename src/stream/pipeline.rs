@@ -48,7 +48,7 @@ impl<W: Default + Send, B: Default + Send> Pool<W, B> {
         threads: usize,
         take: impl FnMut(&mut W) -> Result<Option<Job<T>>> + Send,
         code: impl Fn(&mut W, T, &mut B) -> Result<R> + Sync,
-        deliver: impl FnMut(R, &B) -> Result<()> + Send,
+        deliver: impl FnMut(R, &mut B) -> Result<()> + Send,
     ) -> Result<()> {
         let pipeline = Pipeline {
             threads,
@@ -104,7 +104,7 @@ where
     R: Send,
     Take: FnMut(&mut W) -> Result<Option<Job<T>>> + Send,
     Code: Fn(&mut W, T, &mut B) -> Result<R> + Sync,
-    Deliver: FnMut(R, &B) -> Result<()> + Send,
+    Deliver: FnMut(R, &mut B) -> Result<()> + Send,
 {
     fn work<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
         // A block that a panic drops is never delivered, so the others must not wait for it.
@@ -179,10 +179,10 @@ where
         line.waiting.insert(number, (result, buffer));
         loop {
             let due = line.delivered;
-            let Some((result, buffer)) = line.waiting.remove(&due) else { return };
+            let Some((result, mut buffer)) = line.waiting.remove(&due) else { return };
             // No other thread finds a result due until this one is counted.
             drop(line);
-            if let Err(error) = result.and_then(|result| lock(&self.deliver)(result, &buffer)) {
+            if let Err(error) = result.and_then(|result| lock(&self.deliver)(result, &mut buffer)) {
                 return self.stop(Some(error));
             }
             line = lock(&self.line);

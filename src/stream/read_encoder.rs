@@ -4,9 +4,10 @@ use std::io::{self, BufRead, Read};
 
 use super::adapter::{Fuse, read_buffered};
 use super::cut::Then;
+use super::draft::Draft;
 use super::{Compressor, Cutter};
 use crate::error::{Error, Result};
-use crate::frame::{Buffer, Tally};
+use crate::frame::Buffer;
 use crate::options::Options;
 
 /// A reader that gives the archive of what another reader holds.
@@ -24,7 +25,7 @@ use crate::options::Options;
 pub struct Encoder<R> {
     input: R,
     compressor: Compressor,
-    tally: Tally,
+    draft: Draft,
     batch_size: usize,
     content: Buffer,
     coded: Vec<u8>,
@@ -43,8 +44,9 @@ impl<R: Read> Encoder<R> {
     /// An encoder with the given options.
     pub fn with_options(input: R, options: &Options) -> Self {
         let (compressor, batch_size) = (Compressor::new(options), Cutter::batch_size(options));
-        let (tally, content, coded, consumed, is_over, fuse) = Default::default();
-        Self { input, compressor, tally, batch_size, content, coded, consumed, is_over, fuse }
+        let draft = Draft::new(options);
+        let (content, coded, consumed, is_over, fuse) = Default::default();
+        Self { input, compressor, draft, batch_size, content, coded, consumed, is_over, fuse }
     }
 
     /// The inner reader.
@@ -68,11 +70,11 @@ impl<R: Read> Encoder<R> {
         self.content.fill_to(wanted, &mut self.input).map_err(Error::Read)?;
         let then = if self.content.len() == wanted { Then::More } else { Then::End };
         let batch = &self.content[..self.content.len().min(self.batch_size)];
-        let taken = self.compressor.append_blocks(batch, then, &mut self.tally, &mut self.coded)?;
+        let taken = self.compressor.append_blocks(batch, then, &mut self.draft, &mut self.coded)?;
         self.content.remove_first(taken);
         self.is_over = then == Then::End;
         if self.is_over {
-            self.tally.finish(&mut self.coded);
+            self.draft.tally.finish(&mut self.coded);
         }
         Ok(())
     }

@@ -2,12 +2,14 @@
 //!
 //! No body holds a valid header, so every header that a scan finds is that of a real record. The
 //! records are grouped into frames, and each frame's blocks are put in order by their offsets.
+//! A sequel has no such header, so it is found only by way of the record before it.
 
 use std::io::{Read, Seek, Write};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, unless_damaged};
 use crate::frame::{
-    Block, FRAME_HEADER, Header, Kind, MAX_ENTRY_SIZE, Scanner, Slot, Tally, check_frame_header,
+    Block, FRAME_HEADER, Header, Kind, MAX_BLOCK_SIZE, MAX_ENTRY_SIZE, MAX_RECORDS_SIZE, Scanner,
+    Slot, Tally, check_frame_header,
 };
 use crate::options::Options;
 
@@ -29,6 +31,7 @@ pub struct Loss {
 /// Writes every intact block of a damaged archive, in order, and returns what is lost.
 ///
 /// Nothing is written in place of a loss. If there is none, the output is the whole content.
+/// A block that repeats lost content is lost too, and a flushed one is saved up to its damage.
 /// The archive runs from the reader's position to its end.
 ///
 /// ```
@@ -46,7 +49,7 @@ pub struct Loss {
 /// ```
 ///
 /// # Errors
-/// Reading or writing fails, the output limit is passed, or the input shows no sign of being an
+/// Reading or writing fails, a limit is passed, or the input shows no sign of being an
 /// archive.
 pub fn recover(
     input: impl Read + Seek,
@@ -57,7 +60,7 @@ pub fn recover(
         scanner: Scanner::new(input)?,
         output,
         options,
-        slot: Slot::default(),
+        slot: Slot::new(options.settings.kernel, options.window_limit()),
         doubtful_attempts: DOUBTFUL_ATTEMPTS,
         allowance: options.max_output,
         position: 0,
@@ -71,8 +74,8 @@ pub fn recover(
 /// The records that were found of one frame.
 #[derive(Default)]
 struct Frame {
-    /// The blocks whose bodies may be whole.
-    blocks: Vec<Block>,
+    /// The blocks whose bodies may be whole, each with the bytes that it and its sequels may take.
+    blocks: Vec<(Block, usize)>,
     /// How far into the content the records reach.
     extent: u64,
     /// Where the latest record ends in the archive.
@@ -83,14 +86,14 @@ struct Frame {
 }
 
 impl Frame {
-    fn add(&mut self, record: Block, may_be_whole: bool) {
+    fn add(&mut self, record: Block, size: usize, may_be_whole: bool) {
         let header = record.header;
         self.extent = self.extent.max(header.content_end());
-        self.archive_end = record.end();
+        self.archive_end = record.offset + size as u64;
         self.has_last_block |= header.kind == Kind::LastBlock;
         self.end = header.ends_frame().then_some(header);
         if may_be_whole && header.kind != Kind::End {
-            self.blocks.push(record);
+            self.blocks.push((record, size));
         }
     }
 
@@ -149,19 +152,31 @@ impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
             // Only under the highest mask can a whole body hold headers.
             if !may_be_whole && record.header.mask == Header::MAX_MASK && self.doubtful_attempts > 0
             {
-                may_be_whole = self.decode(&record)?;
+                may_be_whole = !self.decode(&record, record.header.record_size())?.is_empty();
                 if may_be_whole {
                     next = self.scanner.find(record.end())?;
                 } else {
                     self.doubtful_attempts -= 1;
                 }
             }
-            frame.add(record, may_be_whole);
+            let end = next.map_or(self.scanner.archive_size, |next| next.offset);
+            frame.add(record, self.size_with_sequels(&record, end)?, may_be_whole);
             match next {
                 Some(next) if frame.admits(&next) && !self.opens_frame(&next)? => record = next,
                 _ => return Ok(next),
             }
         }
+    }
+
+    /// The bytes of a record and of what look like its sequels, up to `end`.
+    fn size_with_sequels(&mut self, record: &Block, end: u64) -> Result<usize> {
+        if !record.header.may_have_sequel() || end <= record.end() {
+            return Ok(record.header.record_size());
+        }
+        let room = (end - record.offset).min(MAX_RECORDS_SIZE as u64) as usize;
+        self.scanner.read(record.offset, room, &mut self.slot.record)?;
+        let records = record.with_sequels(&self.slot.record).map_while(Result::ok);
+        Ok((records.last().map_or(*record, |(last, _)| last).end() - record.offset) as usize)
     }
 
     fn opens_frame(&mut self, record: &Block) -> Result<bool> {
@@ -175,21 +190,23 @@ impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
 
     /// Writes the frame's intact blocks, and returns where in the archive the frame should end.
     fn write_frame(&mut self, mut frame: Frame) -> Result<u64> {
-        frame.blocks.sort_by_key(|block| block.header.content_offset);
+        frame.blocks.sort_by_key(|(block, _)| block.header.content_offset);
+        self.slot.links.past.forget();
         let mut tally = Tally::default();
         let (mut reached, mut gaps) = (0, 0);
-        for block in &frame.blocks {
+        for (block, size) in &frame.blocks {
             let Some(gap) = block.header.content_offset.checked_sub(reached) else { continue };
-            if self.decode(block)? {
+            let intact = self.decode(block, *size)?;
+            if let Some(last) = intact.last() {
                 self.lose(Some(gap));
                 gaps += usize::from(gap > 0);
                 self.output.write_all(&self.slot.content).map_err(Error::Write)?;
                 self.position = self.position.saturating_add(self.slot.content.len() as u64);
-                reached = block.header.content_end();
-                tally.add(&block.header);
+                reached = last.content_end();
+                intact.iter().for_each(|header| tally.add(header));
             }
         }
-        self.lose(Some(frame.extent - reached));
+        self.lose(Some(frame.extent.saturating_sub(reached)));
         gaps += usize::from(frame.extent > reached);
 
         let expected_end = tally.end_header();
@@ -210,14 +227,20 @@ impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
         Ok(frame.archive_end)
     }
 
-    /// Decodes the block into the slot, and tells whether it is intact.
-    fn decode(&mut self, block: &Block) -> Result<bool> {
-        let Header { body_size, content_size, .. } = block.header;
-        self.allowance = (self.allowance.checked_sub(content_size as u64))
+    /// Decodes the `size` bytes of a block and its sequels into the slot, and returns the headers of
+    /// those that are intact.
+    fn decode(&mut self, block: &Block, size: usize) -> Result<Vec<Header>> {
+        self.scanner.read(block.offset, size, &mut self.slot.record)?;
+        let (start, records) = (block.header.content_offset, block.with_sequels(&self.slot.record));
+        let mut headers: Vec<_> = (records.map_while(|record| Some(record.ok()?.0.header)))
+            .take_while(|header| header.content_end() - start <= MAX_BLOCK_SIZE as u64)
+            .collect();
+        let content_size = headers.last().unwrap_or(&block.header).content_end() - start;
+        self.allowance = (self.allowance.checked_sub(content_size))
             .ok_or(Error::OutputTooLarge { limit: self.options.max_output })?;
-        self.scanner.read(block.body_offset(), body_size, &mut self.slot.record)?;
-        let is_whole = self.slot.record.len() == body_size;
-        Ok(is_whole && self.slot.unpack(block, self.options.settings.kernel).is_ok())
+        unless_damaged(self.slot.unpack_with_sequels(block, content_size as usize))?;
+        headers.retain(|header| header.content_end() - start <= self.slot.content.len() as u64);
+        Ok(headers)
     }
 
     /// Records a loss if the bytes between two frames may be what remains of another.

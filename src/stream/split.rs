@@ -5,30 +5,32 @@
 
 use super::cut::{Blocks, Cutter, Then};
 use crate::error::Result;
-use crate::frame::{self, Header};
-use crate::model::BlockEncoder;
+use crate::frame::{Header, Packer, Place};
+use crate::history::Repeat;
 use crate::options::Options;
 
 /// A split may add one byte in this many. The rest of the promised 2% is for cutting by content.
 const AFFORDABLE: usize = 70;
 
-/// Appends the block at `offset` as one record or several, and returns their headers.
+/// Appends a block as one record or several, and returns their headers.
 pub(super) fn pack(
-    encoder: &mut BlockEncoder,
-    (content, is_last): (&[u8], bool),
-    offset: u64,
+    packer: &mut Packer,
+    content: &[u8],
+    (place, repeats): (Place, Vec<Repeat>),
     options: &Options,
     out: &mut Vec<u8>,
 ) -> Result<Vec<Header>> {
     let start = out.len();
-    let whole = frame::pack(encoder, content, offset, is_last, options.settings, out)?;
+    let whole = packer.block(content, &repeats, place, options.settings, out)?;
     let end = out.len();
-    let then = if is_last { Then::End } else { Then::Flush };
     for cutter in Cutter::new(options).finer().filter(|cutter| cutter.longest < content.len()) {
-        let (mut pieces, mut headers) = (Blocks { rest: content, cutter, then }, Vec::new());
-        while let Some((piece, is_last)) = pieces.next() {
-            let offset = headers.last().map_or(offset, Header::content_end);
-            headers.push(frame::pack(encoder, piece, offset, is_last, options.settings, out)?);
+        let mut pieces = Blocks { rest: content, cutter, then: Then::End };
+        let mut headers = Vec::new();
+        while let Some((piece, then)) = pieces.next() {
+            let content_offset = headers.last().map_or(place.content_offset, Header::content_end);
+            let place =
+                Place { content_offset, is_last: place.is_last && then == Then::End, ..place };
+            headers.push(packer.block(piece, &[], place, options.settings, out)?);
         }
         if out.len() - end <= (end - start) + (end - start) / AFFORDABLE {
             out.drain(start..end);

@@ -57,8 +57,6 @@ fn other_options_are_refused_with_advice() {
     }
     for (flags, advice) in [
         ("--level 300", "from 1 to 9"),
-        ("--long", "--block-size"),
-        ("--long=31", "--block-size"),
         ("-D dictionary", "tar"),
         ("--train-cover=k=50", "tar"),
         ("--patch-from=old", "--rsyncable"),

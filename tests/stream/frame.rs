@@ -182,7 +182,7 @@ fn forged_headers_with_valid_checks_are_refused_by_name() {
     let sum = crc32fast::hash(b"a");
     let block = |flags, offset| record(&[flags, offset, 3, 1], sum, b"\0a");
     let cases = [
-        (vec![record(&[0x50, 0, 3, 1], sum, b"\0a")], "needs a newer ranz (flags 0x40)"),
+        (vec![record(&[0x60, 0, 0], 0, b"")], "needs a newer ranz (flags 0x40)"),
         (vec![record(&[0x90, 0, 3, 1], sum, b"\0a")], "needs a newer ranz (flags 0x80)"),
         (vec![record(&[0x10, 0, 3, 1], sum, b"\xffa")], "method 255 needs a newer ranz"),
         (vec![record(&[0x10, 0, 34, 0, 0, 0, 0], sum, b"\0")], "limit of 16 MiB"),
@@ -253,20 +253,20 @@ fn a_frame_of_too_many_blocks_for_an_index_still_seeks() {
     let content = noise((1 << 20) + 1, 8);
     let block_for_each_byte = |content: &[u8]| {
         let mut encoder = Encoder::with_options(Vec::new(), &blocks_of(256));
-        for byte in content.chunks(1) {
-            encoder.write_all(byte).and_then(|()| encoder.flush()).unwrap();
+        for &byte in content {
+            encoder.write_all(&[byte; 256]).and_then(|()| encoder.flush()).unwrap();
         }
         let blocks_end = encoder.get_ref().len();
         encoder.finish().map(|archive| (archive.len() - blocks_end, archive)).unwrap()
     };
     assert!(block_for_each_byte(&content[1..]).0 > 2 << 20, "the longest index is missing");
     let (end_size, archive) = block_for_each_byte(&content);
-    assert_eq!(end_size, 14);
+    assert_eq!(end_size, 15);
 
     let mut decoder = SeekDecoder::new(Cursor::new(archive)).unwrap();
     let mut tail = Vec::new();
-    decoder.seek(SeekFrom::End(-9)).and_then(|_| decoder.read_to_end(&mut tail)).unwrap();
-    assert_eq!(tail, content[content.len() - 9..]);
+    decoder.seek(SeekFrom::End(-9 * 256)).and_then(|_| decoder.read_to_end(&mut tail)).unwrap();
+    assert!(tail.iter().step_by(256).eq(&content[content.len() - 9..]));
 }
 
 #[test]

@@ -15,8 +15,7 @@ const ACCEPTED: &str = "-n --no-name -N --name -a --ascii -C --check --no-check 
     --no-row-match-finder";
 
 /// To ignore these would give what the script does not expect.
-const REFUSED: [(&str, &str); 7] = [
-    ("--long?", "repeats are found within a block; use --block-size 16M for the longest reach"),
+const REFUSED: [(&str, &str); 6] = [
     (
         "-D= --train --train-cover? --train-fastcover? --train-legacy? --maxdict= --dictID=",
         "there are no dictionaries; join small files with tar instead",

@@ -25,6 +25,7 @@ Examples:
   ranz -d data.bin.ranz                restore data.bin
   ranz -1 -r --rm logs                 replace each file under logs, at top speed
   tar -I ranz -cf src.tar.ranz src     make a compressed tar archive
+  ranz --long backups.tar              also find repeats that lie far apart
   ranz -d --range 1G:4K big.ranz       print 4 KiB from 1 GiB into the content
   ranz -d --recover bad.ranz -o saved  salvage the intact blocks
 
@@ -90,7 +91,7 @@ pub struct Args {
     threads: Option<usize>,
     #[arg(long, hide = true, overrides_with = "threads")]
     single_thread: bool,
-    /// Use no more threads than fit in SIZE
+    /// Use no more threads than fit in SIZE, and decompress with no larger a window
     #[arg(short = 'M', long, value_name = "SIZE", value_parser = size::parse)]
     #[arg(aliases = ["memlimit", "memlimit-decompress"])]
     memory: Option<u64>,
@@ -133,6 +134,11 @@ pub struct Args {
     /// Content in each block, 256 to 16M; the default suits the level
     #[arg(long, value_name = "SIZE", value_parser = size::parse, help_heading = COMPRESSION)]
     block_size: Option<u64>,
+    /// Find repeats across blocks, up to SIZE apart: 128M, or up to 2G. Decompressing needs it only
+    /// for more than 128M
+    #[arg(long, value_name = "SIZE", value_parser = options::window, help_heading = COMPRESSION)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "128M")]
+    long: Option<usize>,
     /// Cut blocks by content, so that an edit changes only the blocks near it
     #[arg(long, help_heading = COMPRESSION)]
     rsyncable: bool,

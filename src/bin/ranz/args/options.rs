@@ -6,6 +6,7 @@ use ranz::Options;
 
 use super::{Args, Mode, level};
 use crate::os;
+use crate::shared::size;
 
 // What a thread may allocate. These err high, as a thread too few costs only time.
 /// Its stack, a mapping and small tables.
@@ -14,6 +15,18 @@ const BASE: u64 = 8 << 20;
 const PER_LEVEL: u64 = 8 << 20;
 const BLOCKS_TO_COMPRESS: u64 = 16;
 const BLOCKS_TO_DECOMPRESS: u64 = 8;
+/// The bytes of a window for each that its index takes.
+const WINDOW_PER_INDEX: u64 = 16;
+
+/// Parses the value of `--long`. As in zstd, a number too small to be a size is a power of two.
+pub fn window(text: &str) -> Result<usize, String> {
+    let size = match text.parse::<u8>() {
+        Ok(power @ ..64) => 1 << power,
+        _ => size::parse(text)?,
+    };
+    let window = usize::try_from(size).ok().filter(|size| Options::WINDOWS.contains(size));
+    window.ok_or_else(|| "a window is from 1K to 2G, or from 10 to 31 as a power of two".into())
+}
 
 impl Args {
     pub fn options(&self) -> ranz::Result<Options> {
@@ -24,6 +37,13 @@ impl Args {
         if let Some(size) = self.block_size {
             options = options.block_size(size.try_into().unwrap_or(usize::MAX))?;
         }
+        match (self.long, self.memory) {
+            (Some(window), _) => options = options.long(window)?,
+            (None, Some(limit)) => {
+                options = options.max_window(limit.try_into().unwrap_or(usize::MAX))
+            }
+            (None, None) => {}
+        }
         if let Some(name) = &self.kernel {
             options = options.kernel(name.parse()?);
         }
@@ -33,11 +53,12 @@ impl Args {
             // The size of the blocks is not known yet.
             _ => BLOCKS_TO_DECOMPRESS * *Options::BLOCK_SIZES.end() as u64,
         };
-        Ok(options.threads(self.threads(BASE + each)))
+        let window = self.long.map_or(0, |window| window as u64 + block);
+        Ok(options.threads(self.threads(window + window / WINDOW_PER_INDEX, BASE + each)))
     }
 
-    /// As many of the threads that were asked for as fit in memory, at `each` bytes.
-    fn threads(&self, each: u64) -> usize {
+    /// As many of the threads that were asked for as fit in memory, at `each` bytes besides those `shared`.
+    fn threads(&self, shared: u64, each: u64) -> usize {
         let parse = |text: &str| text.parse().map_err(|_| "it is not a number".to_owned());
         let asked = self.threads.or(self.single_thread.then_some(1));
         let wanted = match asked.or_else(|| self.default_from("RANZ_THREADS", parse)) {
@@ -45,7 +66,8 @@ impl Args {
             Some(0) | None => std::thread::available_parallelism().map_or(1, usize::from),
             Some(count) => count,
         };
-        let fitting = os::threads_that_fit(each).min(self.memory.unwrap_or(u64::MAX) / each);
+        let allowed = self.memory.unwrap_or(u64::MAX).saturating_sub(shared) / each;
+        let fitting = os::threads_that_fit(shared, each).min(allowed);
         fitting.min(wanted as u64).max(1) as usize
     }
 

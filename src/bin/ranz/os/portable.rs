@@ -57,7 +57,7 @@ pub fn sync_folder(_folder: &Path, _file: &File) -> io::Result<()> {
     Ok(())
 }
 
-pub fn threads_that_fit(_each: u64) -> u64 {
+pub fn threads_that_fit(_shared: u64, _each: u64) -> u64 {
     u64::MAX
 }
 

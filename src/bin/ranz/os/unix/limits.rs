@@ -8,13 +8,14 @@ use rustix::process::{Resource, getrlimit};
 /// The addresses that glibc's allocator sets aside, at its peak, for a thread's own heap.
 const ARENA: u64 = 128 << 20;
 
-/// How many threads that take `each` bytes fit within every limit.
-pub fn threads_that_fit(each: u64) -> u64 {
+/// How many threads that take `each` bytes fit within every limit, besides what is `shared`.
+pub fn threads_that_fit(shared: u64, each: u64) -> u64 {
     let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let limits = [
-        getrlimit(Resource::As).current.map(|limit| limit / (each + ARENA)),
-        getrlimit(Resource::Data).current.map(|limit| limit / each),
-        group_limit(&groups, "/sys/fs/cgroup".as_ref()).map(|limit| limit / each),
+        getrlimit(Resource::As).current.map(|limit| limit.saturating_sub(shared) / (each + ARENA)),
+        getrlimit(Resource::Data).current.map(|limit| limit.saturating_sub(shared) / each),
+        group_limit(&groups, "/sys/fs/cgroup".as_ref())
+            .map(|limit| limit.saturating_sub(shared) / each),
     ];
     limits.into_iter().flatten().min().unwrap_or(u64::MAX)
 }

@@ -1,0 +1,61 @@
+//! Repeats of earlier content, which `long` finds across blocks and a flush within one.
+//!
+//! Either way a record's content becomes a *script*: the repeats, and literals for the models.
+//! `docs/history.md` defines it.
+
+mod far;
+mod near;
+mod ring;
+mod script;
+
+use std::ops::Range;
+
+pub(crate) use far::FarSearch;
+pub(crate) use near::NearSearch;
+pub(crate) use ring::Ring;
+pub(crate) use script::{Script, Tables};
+
+/// The most that a repeat can reach back.
+pub(crate) const MAX_WINDOW: usize = 1 << 31;
+
+/// The `length` bytes `at` some place in a record are the same as those `distance` before.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Repeat {
+    pub at: usize,
+    pub length: usize,
+    pub distance: usize,
+}
+
+impl Repeat {
+    fn end(&self) -> usize {
+        self.at + self.length
+    }
+}
+
+/// Each run of literals in `size` bytes, which may be empty, and the repeat after it, if any.
+fn steps(repeats: &[Repeat], size: usize) -> impl Iterator<Item = (Range<usize>, Option<Repeat>)> {
+    let starts = [0].into_iter().chain(repeats.iter().map(Repeat::end));
+    let repeats = repeats.iter().copied().map(Some).chain([None]);
+    starts.zip(repeats).map(move |(start, repeat)| (start..repeat.map_or(size, |r| r.at), repeat))
+}
+
+/// How many bytes `a` and `b` start with in common.
+#[inline(always)]
+fn common_start(a: &[u8], b: &[u8]) -> usize {
+    let words = a.as_chunks().0.iter().zip(b.as_chunks().0);
+    let mut length = 0;
+    for difference in words.map(|(&a, &b)| u64::from_le_bytes(a) ^ u64::from_le_bytes(b)) {
+        if difference != 0 {
+            return length + difference.trailing_zeros() as usize / 8;
+        }
+        length += size_of::<u64>();
+    }
+    length + a[length..].iter().zip(&b[length..]).take_while(|(a, b)| a == b).count()
+}
+
+/// A hash of `key`, which is whole 32-bit words. Its high bits are the best.
+#[inline(always)]
+fn hash(key: &[u8]) -> u64 {
+    let words = key.as_chunks().0.iter().map(|&word| u64::from(u32::from_le_bytes(word)));
+    words.fold(0, |hash, word| (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15))
+}

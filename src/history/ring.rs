@@ -1,0 +1,113 @@
+//! The latest content of a frame, by its offset there.
+
+use std::ops::Range;
+
+/// Memory is taken this much at a time, as content arrives: one huge page.
+const LARGEST_PAGE: usize = 2 << 20;
+
+/// Holds the last so many bytes before its end, except those that it was never given.
+#[derive(Default)]
+pub(crate) struct Ring {
+    size: usize,
+    page_size: usize,
+    /// Each is empty until it is written.
+    pages: Vec<Vec<u8>>,
+    /// What has been put, in order. No two touch.
+    held: Vec<Range<u64>>,
+}
+
+impl Ring {
+    pub fn new(size: usize) -> Self {
+        let page_size = size.min(LARGEST_PAGE).next_power_of_two();
+        let pages = vec![Vec::new(); size.div_ceil(page_size)];
+        Self { size, page_size, pages, held: Vec::new() }
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    pub fn end(&self) -> u64 {
+        self.held.last().map_or(0, |range| range.end)
+    }
+
+    pub fn forget(&mut self) {
+        self.held.clear();
+    }
+
+    pub fn holds(&self, wanted: &Range<u64>) -> bool {
+        let after = self.held.partition_point(|range| range.start <= wanted.start);
+        self.held[..after].last().is_some_and(|range| wanted.end <= range.end)
+    }
+
+    /// Makes `bytes`, which lie at `start`, the latest content.
+    pub fn put(&mut self, start: u64, bytes: &[u8]) {
+        let end = start + bytes.len() as u64;
+        self.held.retain(|range| range.start < start);
+        match self.held.last_mut() {
+            Some(last) if last.end >= start => last.end = end,
+            _ => self.held.push(start..end),
+        }
+        let oldest = end.saturating_sub(self.size as u64);
+        self.held.retain(|range| range.end > oldest);
+        self.held[0].start = self.held[0].start.max(oldest);
+
+        let mut rest = &bytes[bytes.len().saturating_sub(self.size)..];
+        while !rest.is_empty() {
+            let (page, at) = self.locate(end - rest.len() as u64);
+            if self.pages[page].is_empty() {
+                self.pages[page] = vec![0; self.page_size];
+            }
+            let count = rest.len().min(self.page_size - at);
+            self.pages[page][at..at + count].copy_from_slice(&rest[..count]);
+            rest = &rest[count..];
+        }
+    }
+
+    /// The bytes of a `range` that is held, in pieces.
+    #[inline(always)]
+    pub fn pieces(&self, range: Range<u64>) -> impl DoubleEndedIterator<Item = &[u8]> {
+        let shift = self.page_size.ilog2();
+        let pages = range.start >> shift..range.end.div_ceil(1 << shift);
+        pages.map(move |page| {
+            let (start, end) = (range.start.max(page << shift), range.end.min((page + 1) << shift));
+            let (page, at) = self.locate(start);
+            &self.pages[page][at..at + (end - start) as usize]
+        })
+    }
+
+    /// The page that holds the byte at `offset`, and its place there.
+    fn locate(&self, offset: u64) -> (usize, usize) {
+        let page = (offset >> self.page_size.ilog2()) % self.pages.len() as u64;
+        (page as usize, offset as usize & (self.page_size - 1))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_holds_the_latest_bytes_that_were_put_and_no_others() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for size in [1, 100, 128] {
+            let (mut ring, mut expected) = (Ring::new(size), Vec::new());
+            for _ in 0..500 {
+                let jump = [0, 0, random.isize(-150..150)][random.usize(..3)];
+                let start = expected.len().saturating_add_signed(jump);
+                let bytes: Vec<u8> = (0..random.usize(1..200)).map(|_| random.u8(..)).collect();
+                ring.put(start as u64, &bytes);
+                expected.resize(start, None);
+                expected.extend(bytes.into_iter().map(Some));
+                let oldest = expected.len().saturating_sub(size);
+                expected[..oldest].fill(None);
+                for at in expected.len().saturating_sub(400)..expected.len() - 1 {
+                    let range = at as u64..at as u64 + 2;
+                    let found = ring.holds(&range).then(|| ring.pieces(range).flatten().copied());
+                    let pair: Option<Vec<u8>> = expected[at..at + 2].iter().copied().collect();
+                    assert_eq!(found.map(Iterator::collect), pair);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! A record's repeats as they are written, and how they are played back.
+
+use std::ops::Range;
+
+use super::{Repeat, Ring, steps};
+use crate::entropy::adaptive::{self, Coder, Decoder, Encoder, Numbers, Odds};
+use crate::entropy::bits::ensure;
+use crate::error::Result;
+
+/// The format's limit, which bounds a decoder's memory.
+const MOST_REPEATS: usize = 1 << 18;
+/// More literals than this go to the models, which are quicker, and by then pay for their tables.
+const MOST_INLINE: usize = 4096;
+/// The high bits of a literal that pick the odds of the next.
+const CONTEXT_BITS: u32 = 4;
+/// The context of the first literal in a run.
+const NO_CONTEXT: usize = 1 << CONTEXT_BITS;
+
+/// What has been learnt from earlier scripts. Each method codes one field, in either direction.
+#[derive(Clone)]
+pub(crate) struct Tables {
+    is_inline: Odds,
+    runs: Numbers,
+    literals: [[Odds; 256]; NO_CONTEXT + 1],
+    /// After no literals, and after some.
+    keeps_distance: [Odds; 2],
+    distances: Numbers,
+    lengths: Numbers,
+    distance: usize,
+}
+
+impl Default for Tables {
+    fn default() -> Self {
+        Self {
+            is_inline: Odds::UNKNOWN,
+            runs: Numbers::UNKNOWN,
+            literals: [[Odds::UNKNOWN; 256]; NO_CONTEXT + 1],
+            keeps_distance: [Odds::UNKNOWN; 2],
+            distances: Numbers::UNKNOWN,
+            lengths: Numbers::UNKNOWN,
+            distance: 1,
+        }
+    }
+}
+
+impl Tables {
+    fn literal(&mut self, coder: &mut impl Coder, run_so_far: &[u8], byte: u8) -> u8 {
+        let context =
+            run_so_far.last().map_or(NO_CONTEXT, |&b| usize::from(b) >> (8 - CONTEXT_BITS));
+        coder.symbol(&mut self.literals[context], 8, byte.into()) as u8
+    }
+
+    fn distance(&mut self, coder: &mut impl Coder, run: usize, distance: usize) -> usize {
+        if !coder.flag(&mut self.keeps_distance[usize::from(run > 0)], distance == self.distance) {
+            self.distance = coder.number(&mut self.distances, distance - 1) + 1;
+        }
+        self.distance
+    }
+
+    /// Most records end in a repeat, so 0 stands for all that is `left`.
+    fn length(&mut self, coder: &mut impl Coder, left: usize, length: usize) -> usize {
+        match coder.number(&mut self.lengths, if length == left { 0 } else { length }) {
+            0 => left,
+            length => length,
+        }
+    }
+}
+
+/// How a record's content is put together. That of a body with no script is all literals.
+pub(crate) struct Script {
+    pub repeats: Vec<Repeat>,
+    pub literal_count: usize,
+    /// The literals, if the script holds them. If not, a node follows it.
+    pub inline: Option<Vec<u8>>,
+    /// The bytes of the body that the script takes.
+    pub size: usize,
+}
+
+impl Script {
+    /// Appends the script that makes `content` with `repeats`. Returns whether a node must follow,
+    /// for what is then in `literals`.
+    pub fn write(
+        content: &[u8],
+        repeats: &[Repeat],
+        tables: &mut Tables,
+        literals: &mut Vec<u8>,
+        out: &mut Vec<u8>,
+    ) -> bool {
+        let steps = || steps(&repeats[..repeats.len().min(MOST_REPEATS)], content.len());
+        literals.clear();
+        steps().for_each(|(run, _)| literals.extend_from_slice(&content[run]));
+
+        let mut coder = Encoder::new(out);
+        let is_inline = coder.flag(&mut tables.is_inline, literals.len() <= MOST_INLINE);
+        for (run, repeat) in steps().take_while(|(run, _)| run.start < content.len()) {
+            coder.number(&mut tables.runs, run.len());
+            for at in run.clone().take_while(|_| is_inline) {
+                tables.literal(&mut coder, &content[run.start..at], content[at]);
+            }
+            if let Some(Repeat { at, length, distance }) = repeat {
+                tables.distance(&mut coder, run.len(), distance);
+                tables.length(&mut coder, content.len() - at, length);
+            }
+        }
+        coder.finish(!is_inline);
+        !is_inline
+    }
+
+    /// The script of a body that is one node of `size` bytes.
+    pub fn absent(size: usize) -> Self {
+        Self { repeats: Vec::new(), literal_count: size, inline: None, size: 0 }
+    }
+
+    /// Whether `body` starts with a script. No mask changes that.
+    pub fn starts(body: &[u8]) -> bool {
+        adaptive::starts(body)
+    }
+
+    /// Reads the script that starts `body`, which stands for `size` bytes.
+    pub fn read(body: &[u8], size: usize, tables: &mut Tables) -> Result<Self> {
+        const OVERRUN: &str = "a script makes more than its record holds";
+        let mut coder = Decoder::new(body);
+        let mut inline = coder.flag(&mut tables.is_inline, false).then(Vec::new);
+        let (mut repeats, mut literal_count, mut at) = (Vec::new(), 0, 0);
+        while at < size {
+            let run = coder.number(&mut tables.runs, 0);
+            ensure(run <= size - at, OVERRUN)?;
+            if let Some(literals) = &mut inline {
+                ensure(literal_count + run <= MOST_INLINE, "a script holds too many literals")?;
+                for _ in 0..run {
+                    literals.push(tables.literal(&mut coder, &literals[literal_count..], 0));
+                }
+            }
+            (literal_count, at) = (literal_count + run, at + run);
+            if at < size {
+                let distance = tables.distance(&mut coder, run, 1);
+                let length = tables.length(&mut coder, size - at, 0);
+                ensure(length <= size - at, OVERRUN)?;
+                ensure(repeats.len() < MOST_REPEATS, "a script holds too many repeats")?;
+                repeats.push(Repeat { at, length, distance });
+                at += length;
+            }
+        }
+        let fits =
+            if inline.is_some() { coder.is_at_the_end() } else { coder.position < body.len() };
+        ensure(fits, "a script does not end where it should")?;
+        Ok(Self { repeats, literal_count, inline, size: coder.position.min(body.len()) })
+    }
+
+    /// What the repeats take from before `start`, where the record lies in its frame.
+    pub fn sources(&self, start: u64) -> impl Iterator<Item = Range<u64>> {
+        let sources = self.repeats.iter().filter_map(move |repeat| source(repeat, start));
+        sources.filter(|source| !source.is_empty())
+    }
+
+    /// Makes the content of the record at `start`, in place of the literals at the end of `content`.
+    /// The size of the `ring` is the window.
+    pub fn play(&self, ring: &Ring, start: u64, content: &mut [u8]) -> Result<()> {
+        let mut literal = content.len() - self.literal_count;
+        for (run, repeat) in steps(&self.repeats, content.len()) {
+            let Some(repeat) = repeat else { break };
+            content.copy_within(literal..literal + run.len(), run.start);
+            literal += run.len();
+
+            let mut at = repeat.at;
+            let source = source(&repeat, start).filter(|_| repeat.distance <= ring.size());
+            ensure(source.is_some(), "a repeat reaches outside the window")?;
+            if let Some(source) = source.filter(|source| !source.is_empty()) {
+                ensure(ring.holds(&source), "it repeats earlier content that is lost")?;
+                for piece in ring.pieces(source) {
+                    content[at..at + piece.len()].copy_from_slice(piece);
+                    at += piece.len();
+                }
+            }
+            // Where a repeat overlaps itself, each round can copy twice as much as the last.
+            let from = at.saturating_sub(repeat.distance);
+            while at < repeat.end() {
+                let count = (at - from).min(repeat.end() - at);
+                content.copy_within(from..from + count, at);
+                at += count;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The part of a repeat's source that lies before `start`, unless it lies before the frame.
+fn source(repeat: &Repeat, start: u64) -> Option<Range<u64>> {
+    let from = (start + repeat.at as u64).checked_sub(repeat.distance as u64)?;
+    Some(from..start.min(from + repeat.length as u64))
+}
