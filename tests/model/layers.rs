@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const LAYERS: [&str; 14] = [
+const LAYERS: [&str; 15] = [
     "error",
     "pool",
     "symbols",
@@ -15,6 +15,7 @@ const LAYERS: [&str; 14] = [
     "node",
     "plan",
     "model",
+    "history",
     "frame",
     "options",
     "stream",
