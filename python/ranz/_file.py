@@ -1,0 +1,292 @@
+"""Archives as files."""
+
+import builtins
+import io
+import os
+from types import TracebackType
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack, overload
+
+from . import _native
+from ._native import Options
+from ._streams import READ_SIZE, ArchiveWriter, ContentReader
+from ._types import Buffer, Readable, Writable
+
+_File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | Readable | Writable
+_BINARY_MODES = ("r", "rb", "w", "wb", "x", "xb", "a", "ab")
+_TEXT_MODES = ("rt", "wt", "xt", "at")
+
+
+class RanzFile(io.BufferedIOBase):
+    """A binary file that compresses what is written to it, or decompresses what is read.
+
+    file is a path, or a binary file, which is used from its position and is left open.
+    mode is "r" to read, "w" to overwrite, "x" to create or "a" to append, with or without "b".
+
+    The other keywords are those of compress when writing, and of decompress when reading. In
+    reading, only a read() of the whole of a seekable file uses more than one thread.
+    """
+
+    __module__ = "ranz"
+
+    # What close needs, should __init__ fail.
+    _file: Any = None
+    _owns_file = False
+    _reader: io.BufferedReader | None = None
+    _writer: ArchiveWriter | None = None
+
+    def __init__(
+        self,
+        file: _File,
+        mode: str = "r",
+        *,
+        level: int = 6,
+        threads: int = 1,
+        block_size: int | None = None,
+        long: bool | int = False,
+        rsyncable: bool = False,
+        normaliser: str = "optimal",
+        max_output: int | None = None,
+        max_window: int | None = None,
+    ) -> None:
+        if mode not in _BINARY_MODES:
+            raise ValueError(f"invalid mode: {mode!r}")
+        is_reading = mode[0] == "r"
+        # The keywords are checked before a file is overwritten.
+        if is_reading:
+            options = Options.for_decompressing(threads, max_output, max_window)
+        elif (max_output, max_window) != (None, None):
+            raise ValueError("max_output and max_window are only for reading")
+        else:
+            options = Options.for_compressing(
+                level, threads, block_size, long, rsyncable, normaliser
+            )
+
+        method = "read" if is_reading else "write"
+        if isinstance(file, str | bytes | os.PathLike):
+            self._file = builtins.open(file, mode[0] + "b")  # noqa: SIM115
+            self._owns_file = True
+        elif hasattr(file, method) and not isinstance(file, io.TextIOBase):
+            self._file = file
+        else:
+            kind = type(file).__name__
+            raise TypeError(f"file must be a path or a binary file with {method}(), not {kind}")
+
+        self._mode = "rb" if is_reading else "wb"
+        if is_reading:
+            self._reader = io.BufferedReader(ContentReader(self._file, options), READ_SIZE)
+        else:
+            self._writer = ArchiveWriter(self._file, options)
+
+    def close(self) -> None:
+        """Complete the archive, if one is being written, and close the file if it was a path.
+
+        After a write has failed, raise RanzError and leave the archive to read as truncated.
+        """
+        file, writer = self._file, self._writer
+        self._file = self._reader = self._writer = None
+        try:
+            if writer is not None:
+                writer.flush(finish=True)
+        finally:
+            if file is not None and self._owns_file:
+                file.close()
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        self._abandon_after(error)
+        self.close()
+
+    def _abandon_after(self, error: BaseException | None) -> None:
+        """If a write has failed, close without another error, which would hide this one."""
+        if error is not None and self._writer is not None and self._writer.has_failed:
+            self._writer = None
+            self.close()
+
+    @property
+    def closed(self) -> bool:
+        """Whether close has been called."""
+        return self._file is None
+
+    @property
+    def mode(self) -> str:
+        """Either "rb" or "wb"."""
+        return self._mode
+
+    @property
+    def name(self) -> Any:
+        """The name of the underlying file."""
+        return self._open_file().name
+
+    def fileno(self) -> int:
+        """Return the descriptor of the underlying file, which holds the archive."""
+        if not hasattr(self._open_file(), "fileno"):
+            raise io.UnsupportedOperation("fileno")
+        return int(self._file.fileno())
+
+    def readable(self) -> bool:
+        """Return whether the file was opened for reading."""
+        self._open_file()
+        return self._reader is not None
+
+    def writable(self) -> bool:
+        """Return whether the file was opened for writing."""
+        return not self.readable()
+
+    def seekable(self) -> bool:
+        """Return whether the file was opened for reading, and the underlying file can seek."""
+        return self.readable() and self._reading().seekable()
+
+    def read(self, size: int | None = -1) -> bytes:
+        """Return size bytes, or fewer at the end. Without a size, return all that remain."""
+        return self._reading().read(-1 if size is None or size < 0 else size)
+
+    def read1(self, size: int = -1) -> bytes:
+        """Return up to size bytes, waiting for one block at most."""
+        return self._reading().read1(size)
+
+    def readinto(self, out: Buffer) -> int:
+        """Fill a writable contiguous buffer, and return the bytes read: fewer only at the end."""
+        return _native.fill(out, self._reading().read1)
+
+    def readline(self, size: int | None = -1) -> bytes:
+        """Return the next line, or size bytes of it."""
+        return self._reading().readline(size)
+
+    def peek(self, size: int = 0) -> bytes:
+        """Return some of the next bytes without moving past them, and none only at the end."""
+        return self._reading().peek(size)
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        """Move within the content, no further than its ends, and return the new position.
+
+        The archive's index says where each block lies, so only those that are read are decoded.
+        """
+        return self._reading().seek(offset, whence)
+
+    def tell(self) -> int:
+        """Return the position in the content."""
+        return self._reading().tell() if self._writer is None else self._writer.position
+
+    def write(self, data: Buffer) -> int:
+        """Compress any contiguous buffer, and return its size in bytes."""
+        if self._writer is None:
+            self._open_file()
+            raise io.UnsupportedOperation("the file is not open for writing")
+        return self._writer.write(data)
+
+    def flush(self) -> None:
+        """Write out enough to decode all so far. The archive grows a little for it."""
+        self._open_file()
+        if self._writer is not None:
+            self._writer.flush()
+
+    def _open_file(self) -> Any:
+        if self._file is None:
+            raise ValueError("I/O operation on closed file")
+        return self._file
+
+    def _reading(self) -> io.BufferedReader:
+        if self._reader is None:
+            self._open_file()
+            raise io.UnsupportedOperation("the file is not open for reading")
+        return self._reader
+
+
+class UnflushedFile(RanzFile):
+    """For wrappers that flush before they close, which would change the archive's bytes."""
+
+    def flush(self) -> None:
+        self._open_file()
+
+
+class _TextWriter(io.TextIOWrapper):
+    """Passes on the caller's flushes, but not the one that close makes."""
+
+    buffer: UnflushedFile
+    _is_closing = False
+
+    def flush(self) -> None:
+        super().flush()
+        if not self._is_closing:
+            RanzFile.flush(self.buffer)
+
+    def close(self) -> None:
+        self._is_closing = True
+        super().close()
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        self.buffer._abandon_after(error)
+        self.close()
+
+
+class _Keywords(TypedDict, total=False):
+    level: int
+    threads: int
+    block_size: int | None
+    long: bool | int
+    rsyncable: bool
+    normaliser: str
+    max_output: int | None
+    max_window: int | None
+
+
+@overload
+def open(
+    file: _File,
+    mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = "rb",
+    **keywords: Unpack[_Keywords],
+) -> RanzFile: ...
+@overload
+def open(
+    file: _File,
+    mode: Literal["rt", "wt", "xt", "at"],
+    *,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    **keywords: Unpack[_Keywords],
+) -> io.TextIOWrapper: ...
+@overload
+def open(
+    file: _File,
+    mode: str,
+    *,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    **keywords: Unpack[_Keywords],
+) -> RanzFile | io.TextIOWrapper: ...
+def open(
+    file: _File,
+    mode: str = "rb",
+    *,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    **keywords: Unpack[_Keywords],
+) -> RanzFile | io.TextIOWrapper:
+    """Open an archive as a binary or a text file.
+
+    file is a path or a binary file. The binary modes give a RanzFile, which takes the other
+    keywords: level, threads, max_output and the rest. The modes "rt", "wt", "xt" and "at" give
+    an io.TextIOWrapper round one, with the given encoding, errors and newline.
+    """
+    if mode not in _TEXT_MODES:
+        if mode in _BINARY_MODES and (encoding, errors, newline) != (None, None, None):
+            raise ValueError("encoding, errors and newline are only for the text modes")
+        return RanzFile(file, mode, **keywords)
+    encoding = io.text_encoding(encoding)
+    # A wrong encoding or newline is refused before a file is overwritten.
+    io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
+    if mode == "rt":
+        return io.TextIOWrapper(RanzFile(file, "r", **keywords), encoding, errors, newline)
+    return _TextWriter(UnflushedFile(file, mode[0], **keywords), encoding, errors, newline)

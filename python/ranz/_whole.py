@@ -1,0 +1,63 @@
+"""A whole archive in one call."""
+
+from . import _native
+from ._native import Options
+from ._types import Buffer
+
+
+def compress(
+    data: Buffer,
+    level: int = 6,
+    *,
+    threads: int = 1,
+    block_size: int | None = None,
+    long: bool | int = False,
+    rsyncable: bool = False,
+    normaliser: str = "optimal",
+) -> bytes:
+    """Return the archive of data, which may be any contiguous buffer.
+
+    An array's bytes are taken as they lie in memory. Its dtype and shape are not kept.
+
+    level: from 1, the fastest, to 9, the smallest.
+    threads: the most to work on; 0 is one for each core. It never changes the archive.
+    block_size: the unit of seeking and of parallel work, from 256 bytes to 16 MiB.
+    long: also find repeats across blocks, this many bytes apart, up to 2 GiB; True is 128 MiB.
+    rsyncable: cut blocks by their content, so that an edit changes only those near it.
+    normaliser: one of NORMALISERS.
+    """
+    options = Options.for_compressing(level, threads, block_size, long, rsyncable, normaliser)
+    return _native.compress(data, options)
+
+
+def decompress(
+    data: Buffer, *, threads: int = 1, max_output: int | None = None, max_window: int | None = None
+) -> bytes:
+    """Return the content of an archive, or of several that are concatenated.
+
+    Raise RanzError unless all of it is sound.
+
+    threads: the most to work on; 0 is one for each core.
+    max_output: raise OutputTooLargeError rather than give more bytes than this. Set it for
+        archives that you do not trust, since a small one can hold a great deal.
+    max_window: the largest long to accept, since it takes as much memory; by default 128 MiB.
+    """
+    return _native.decompress(data, Options.for_decompressing(threads, max_output, max_window))
+
+
+def decompress_into(
+    data: Buffer,
+    out: Buffer,
+    *,
+    threads: int = 1,
+    max_output: int | None = None,
+    max_window: int | None = None,
+) -> int:
+    """Write the content of an archive to the start of out, and return its size in bytes.
+
+    out is any writable contiguous buffer. If it is too short, it is left as it was and
+    OutputTooLargeError is raised. After another error it may hold part of the content.
+    The keywords are those of decompress.
+    """
+    options = Options.for_decompressing(threads, max_output, max_window)
+    return _native.decompress_into(data, out, options)

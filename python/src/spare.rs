@@ -1,0 +1,46 @@
+//! Coders that are kept from one call to the next.
+//!
+//! Getting fresh pages from the system takes longer than coding them at the fast levels, so a
+//! short call would otherwise spend most of its time on that.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use pyo3::Python;
+
+use crate::options::{Key, Options};
+
+/// It holds no more coders than have been at work at once.
+pub struct Spares<T>(Mutex<Vec<(Key, T)>>);
+
+impl<T> Spares<T> {
+    pub const fn new() -> Self {
+        Self(Mutex::new(Vec::new()))
+    }
+
+    /// Does `work` with a coder that has these options.
+    pub fn with<R>(
+        &self,
+        py: Python<'_>,
+        options: &Options,
+        make: impl FnOnce(&ranz::Options) -> T,
+        work: impl FnOnce(&mut T) -> R,
+    ) -> R {
+        let mut coder = self.take(py, options.key).unwrap_or_else(|| make(&options.library));
+        let result = work(&mut coder);
+        self.lock(py).push((options.key, coder));
+        result
+    }
+
+    /// If none matches, the oldest is dropped to make way.
+    fn take(&self, py: Python<'_>, key: Key) -> Option<T> {
+        let mut spares = self.lock(py);
+        let at = spares.iter().rposition(|spare| spare.0 == key).unwrap_or(0);
+        let spare = (at < spares.len()).then(|| spares.remove(at))?;
+        (spare.0 == key).then_some(spare.1)
+    }
+
+    /// Only ever held along with the GIL, so that a forked child never finds it locked.
+    fn lock(&self, _attached: Python<'_>) -> MutexGuard<'_, Vec<(Key, T)>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
