@@ -16,7 +16,7 @@ const FIRST_SLOW_LEVEL: u8 = 7;
 #[derive(Clone, Copy, PartialEq)]
 pub struct Key {
     level: u8,
-    threads: usize,
+    pub threads: usize,
     block_size: Option<usize>,
     long: Option<usize>,
     max_window: Option<usize>,

@@ -9,7 +9,10 @@ use pyo3::Python;
 
 use crate::options::{Key, Options};
 
-/// It holds no more coders than have been at work at once.
+/// Only idle coders count, so this many serve any number of busy threads, and bound what is left
+/// after them.
+const MOST_KEPT: usize = 4;
+
 pub struct Spares<T>(Mutex<Vec<(Key, T)>>);
 
 impl<T> Spares<T> {
@@ -27,7 +30,11 @@ impl<T> Spares<T> {
     ) -> R {
         let mut coder = self.take(py, options.key).unwrap_or_else(|| make(&options.library));
         let result = work(&mut coder);
-        self.lock(py).push((options.key, coder));
+        let mut spares = self.lock(py);
+        // A coder for several threads holds as many times the memory.
+        if spares.len() < MOST_KEPT && options.key.threads == 1 {
+            spares.push((options.key, coder));
+        }
         result
     }
 
