@@ -3,6 +3,8 @@
 //! It is far slower than rANS, but needs no table and ends in a single byte, so it suits what is too
 //! short to pay for a stream. Both directions are one trait, so that a code is spelt out once.
 
+use std::hint::select_unpredictable;
+
 /// A chance of one in two, in 65536ths.
 const EVEN: u16 = 1 << 15;
 /// From this many decisions on, each new one has a weight of 1/64.
@@ -30,7 +32,8 @@ impl Odds {
 
     fn learn(&mut self, bit: bool) {
         let (Self { chance, seen }, shift) = (*self, (self.seen + 2).ilog2());
-        self.chance = if bit { chance + (!chance >> shift) } else { chance - (chance >> shift) };
+        self.chance =
+            select_unpredictable(bit, chance + (!chance >> shift), chance - (chance >> shift));
         self.seen = SETTLED.min(seen + 1);
     }
 }
@@ -52,6 +55,7 @@ impl Numbers {
 pub(crate) trait Coder {
     fn decide(&mut self, chance: u16, bit: bool) -> bool;
 
+    #[inline(always)]
     fn flag(&mut self, odds: &mut Odds, flag: bool) -> bool {
         let flag = self.decide(odds.chance, flag);
         odds.learn(flag);
@@ -92,7 +96,8 @@ impl Interval {
     }
 
     fn narrow(&mut self, middle: u32, bit: bool) {
-        (self.low, self.high) = if bit { (self.low, middle) } else { (middle + 1, self.high) };
+        (self.low, self.high) =
+            select_unpredictable(bit, (self.low, middle), (middle.wrapping_add(1), self.high));
     }
 
     /// Moves on by a byte, if the first is certain.
@@ -121,7 +126,7 @@ impl<'a> Encoder<'a> {
 }
 
 impl Coder for Encoder<'_> {
-    #[inline]
+    #[inline(always)]
     fn decide(&mut self, chance: u16, bit: bool) -> bool {
         self.interval.narrow(self.interval.middle(chance), bit);
         while let Some(byte) = self.interval.shift() {
@@ -159,7 +164,7 @@ impl<'a> Decoder<'a> {
 }
 
 impl Coder for Decoder<'_> {
-    #[inline]
+    #[inline(always)]
     fn decide(&mut self, chance: u16, _: bool) -> bool {
         let middle = self.interval.middle(chance);
         let bit = self.value <= middle;

@@ -6,14 +6,16 @@
 use super::{Repeat, Ring, common_start, hash};
 use crate::arch::Kernel;
 
-const ROW: usize = 128;
+const ROW: usize = 256;
 /// The bytes at an anchor by which it is known.
 const KEY: usize = 32;
 /// The [`substance`] that a repeat needs. Less is better left to the models, whose own matches,
 /// columns and rows it would break up.
 const WORTH_TAKING: usize = 512;
 /// The same for one that takes up the last again after an edit, which breaks up nothing more.
-const WORTH_RESUMING: usize = 16;
+const WORTH_RESUMING: usize = 12;
+/// The bytes after an edit that are looked for.
+const PROBE: usize = 16;
 /// The longest edit, and the most that it may shift the rest, for that to hold.
 const EDIT: usize = 1024;
 /// Numbers of 1, 2, 3, 4 or 8 bytes stay in step if a multiple of this is taken from among them.
@@ -58,23 +60,24 @@ impl FarSearch {
 
     /// Remembers the anchors. Returns each that was probably seen before, and how far back.
     fn leads(&mut self, content: &[u8], start: u64, kernel: Kernel) -> Vec<(usize, usize)> {
-        let mut leads = Vec::with_capacity(content.len() / ROW);
+        let mut anchors = Vec::with_capacity(content.len() / ROW);
         kernel.vectorise(
             #[inline(always)]
             || {
                 for (number, row) in content.windows(ROW + KEY).step_by(ROW).enumerate() {
-                    leads.push((number * ROW + anchor(row), 0));
+                    let at = anchor(row);
+                    anchors.push((number * ROW + at, hash(&row[at..at + KEY])));
                 }
             },
         );
         // In a loop of their own, the cache misses overlap.
-        for (at, distance) in &mut leads {
-            let hash = hash(&content[*at..*at + KEY]);
+        let swap = |(at, hash): (usize, u64)| {
             let place = ((hash >> 32) * self.anchors.len() as u64) >> 32;
-            let entry = [(start + *at as u64) as u32, (hash >> 8) as u32];
+            let entry = [(start + at as u64) as u32, (hash >> 8) as u32];
             let old = std::mem::replace(&mut self.anchors[place as usize], entry);
-            *distance = entry[0].wrapping_sub(old[0]) as usize * usize::from(old[1] == entry[1]);
-        }
+            (at, entry[0].wrapping_sub(old[0]) as usize * usize::from(old[1] == entry[1]))
+        };
+        let mut leads: Vec<_> = anchors.into_iter().map(swap).collect();
         leads.retain(|&(_, distance)| distance > 0);
         leads
     }
@@ -118,7 +121,7 @@ impl Walk<'_> {
 
     /// A distance close to the last at which the bytes from `at` are found.
     fn realign(&self, at: usize) -> Option<usize> {
-        let probe = self.content.get(at..at + WORTH_RESUMING)?;
+        let probe = self.content.get(at..at + PROBE)?;
         let (last, here) = (self.search.distance, self.start + at as u64);
         let look = |shift: usize| {
             let farthest = (last + shift).min(self.reach(at));
@@ -141,9 +144,14 @@ impl Walk<'_> {
                 break;
             }
         }
-        let before = ring.pieces(from.saturating_sub((at - self.passed) as u64)..from).flatten();
-        start -=
-            before.rev().zip(self.content[..at].iter().rev()).take_while(|(a, b)| a == b).count();
+        for piece in ring.pieces(from.saturating_sub((at - self.passed) as u64)..from).rev() {
+            let pairs = piece.iter().rev().zip(self.content[..start].iter().rev());
+            let common = pairs.take_while(|(a, b)| a == b).count();
+            start -= common;
+            if common < piece.len() {
+                break;
+            }
+        }
         Some(Repeat { at: start, length: end - start, distance })
     }
 
@@ -159,8 +167,14 @@ impl Walk<'_> {
 
 /// Whether `needed` bytes differ from the one four before. Runs cost the models next to nothing.
 fn has_substance(bytes: &[u8], needed: usize) -> bool {
-    let changes = bytes.iter().zip(bytes.iter().skip(4)).filter(|(a, b)| a != b);
-    bytes.len() >= needed && changes.take(needed).count() + 4 >= needed
+    let mut substance = 0;
+    // A piece at a time, as a long repeat nearly always has enough at its start.
+    bytes.chunks(2 * WORTH_TAKING).any(|piece| {
+        let same: u32 =
+            piece.iter().zip(&piece[piece.len().min(4)..]).map(|(a, b)| u32::from(a == b)).sum();
+        substance += piece.len().saturating_sub(4) - same as usize;
+        substance >= needed
+    })
 }
 
 /// Shortens a repeat before a long run of literals, so that they keep their alignment.

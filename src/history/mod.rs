@@ -53,9 +53,12 @@ fn common_start(a: &[u8], b: &[u8]) -> usize {
     length + a[length..].iter().zip(&b[length..]).take_while(|(a, b)| a == b).count()
 }
 
-/// A hash of `key`, which is whole 32-bit words. Its high bits are the best.
+/// A hash of a `key` of constant length. Its high bits are the best.
 #[inline(always)]
 fn hash(key: &[u8]) -> u64 {
-    let words = key.as_chunks().0.iter().map(|&word| u64::from(u32::from_le_bytes(word)));
-    words.fold(0, |hash, word| (hash.rotate_left(29) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15))
+    key.chunks(size_of::<u64>()).fold(0, |hash, bytes| {
+        let mut word = [0; size_of::<u64>()];
+        word[..bytes.len()].copy_from_slice(bytes);
+        (hash.rotate_left(29) ^ u64::from_le_bytes(word)).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    })
 }

@@ -76,7 +76,11 @@ impl NearSearch {
         let rows = [self.short.candidates(text, at), self.long.candidates(text, at)];
         let distances = rows.as_flattened().iter().map(|&from| at - from as usize);
         for distance in [self.distance].into_iter().chain(distances) {
-            if (1..=at.min(self.window)).contains(&distance) {
+            // The nearest come first, so one that is no longer is seldom better.
+            let past_best = (at + best.1.length).min(end - 1);
+            if (1..=at.min(self.window)).contains(&distance)
+                && text[past_best] == text[past_best - distance]
+            {
                 let length = common_start(&text[at - distance..], &text[at..end]);
                 let cost = if distance == self.distance { 0 } else { distance.ilog2() + 3 };
                 let gain = LITERAL * length as isize - REPEAT - cost as isize;

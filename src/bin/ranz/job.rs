@@ -36,8 +36,9 @@ pub struct Runner<'a> {
 impl<'a> Runner<'a> {
     pub fn new(args: &'a Args) -> Result<Self> {
         let options = args.options().map_err(Failure::general)?;
-        // Compressing has many buffers that are seldom full, and time enough to fault them in.
-        if args.mode() != Mode::Compress {
+        // Compressing has many buffers that are seldom full, and time enough to fault them in. But
+        // all threads wait while a window is.
+        if args.mode() != Mode::Compress || args.long.is_some() {
             os::prefer_huge_pages();
         }
         Ok(Self {

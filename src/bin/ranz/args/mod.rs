@@ -138,7 +138,7 @@ pub struct Args {
     /// for more than 128M
     #[arg(long, value_name = "SIZE", value_parser = options::window, help_heading = COMPRESSION)]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "128M")]
-    long: Option<usize>,
+    pub long: Option<usize>,
     /// Cut blocks by content, so that an edit changes only the blocks near it
     #[arg(long, help_heading = COMPRESSION)]
     rsyncable: bool,
