@@ -5,18 +5,22 @@
 
 use super::{Repeat, Ring, common_start, hash};
 use crate::arch::Kernel;
+use crate::arch::baseline::{GLANCE, equal};
 
 const ROW: usize = 256;
 /// The bytes at an anchor by which it is known.
 const KEY: usize = 32;
-/// The [`substance`] that a repeat needs. Less is better left to the models, whose own matches,
-/// columns and rows it would break up.
+/// The [`substance`] that a repeat needs, together with those that resume it after edits. Less is
+/// better left to the models, whose own matches, columns and rows it would break up.
 const WORTH_TAKING: usize = 512;
-/// The same for one that takes up the last again after an edit, which breaks up nothing more.
-const WORTH_RESUMING: usize = 12;
-/// The bytes after an edit that are looked for.
+/// The substance that each of them needs, to pay for its place in the script.
+const WORTH_WRITING: usize = 12;
+/// How far past an edit the last repeat is looked for, and with how many bytes.
+const SKIPS: [usize; 3] = [8, 40, 200];
 const PROBE: usize = 16;
-/// The longest edit, and the most that it may shift the rest, for that to hold.
+/// The most that an edit may add or remove, for the rest to be found without an anchor.
+const SHIFT: usize = 256;
+/// A run of literals longer than this is no edit, and may have structure of its own.
 const EDIT: usize = 1024;
 /// Numbers of 1, 2, 3, 4 or 8 bytes stay in step if a multiple of this is taken from among them.
 const STRIDE: usize = 24;
@@ -49,8 +53,8 @@ impl FarSearch {
         let mut walk = Walk { search: self, content, start, repeats: Vec::new(), passed: 0 };
         walk.resume();
         for (at, distance) in leads {
-            if at >= walk.passed && walk.try_repeat(at, distance) {
-                walk.resume();
+            if at >= walk.passed {
+                walk.follow(at, distance);
             }
         }
         let mut repeats = walk.repeats;
@@ -89,47 +93,78 @@ struct Walk<'a> {
     content: &'a [u8],
     start: u64,
     repeats: Vec<Repeat>,
-    /// The end of the last repeat that was measured. No byte is measured twice.
+    /// The end of the last repeat that was taken, or was too long to be measured again.
     passed: usize,
 }
 
 impl Walk<'_> {
-    /// Takes the repeat that runs through `at` from `distance` before, if it is worth it.
-    fn try_repeat(&mut self, at: usize, distance: usize) -> bool {
-        let Some(repeat) = self.measure(at, distance) else { return false };
-        let edit = repeat.at - self.taken();
-        let is_resumed = edit <= EDIT && distance.abs_diff(self.search.distance) <= EDIT;
-        let needed = if is_resumed && distance > 2 * EDIT { WORTH_RESUMING } else { WORTH_TAKING };
-        let is_taken = has_substance(&self.content[repeat.at..repeat.end()], needed);
-        if is_taken || repeat.length >= WORTH_TAKING {
+    /// Takes the repeat that runs through `at` from `distance` before and those that resume it, if
+    /// together they are worth it.
+    fn follow(&mut self, at: usize, distance: usize) {
+        let (count, passed, last) = (self.repeats.len(), self.passed, self.search.distance);
+        let mut substance = self.take(at, distance);
+        if substance > 0 {
+            substance += self.resume();
+        }
+        let is_resumed = at - passed <= EDIT && distance.abs_diff(last) <= SHIFT;
+        if substance < WORTH_TAKING && !is_resumed {
+            self.repeats.truncate(count);
+            self.search.distance = last;
+            if self.passed <= at + EDIT {
+                self.passed = passed;
+            }
+        }
+    }
+
+    /// Follows the last repeat's source from edit to edit, and returns the substance gained.
+    fn resume(&mut self) -> usize {
+        let next = || {
+            SKIPS.into_iter().find_map(|skip| {
+                let at = self.passed + skip;
+                Some(self.take(at, self.realign(at)?)).filter(|&substance| substance > 0)
+            })
+        };
+        std::iter::from_fn(next).sum()
+    }
+
+    /// Takes the repeat that runs through `at` from `distance` before, and returns its substance, or
+    /// 0 if it has too little.
+    fn take(&mut self, at: usize, distance: usize) -> usize {
+        let Some(repeat) = self.measure(at, distance) else { return 0 };
+        let substance = substance(&self.content[repeat.at..repeat.end()]);
+        let is_taken = substance >= WORTH_TAKING
+            || (substance >= WORTH_WRITING && distance > at && !self.is_familiar(&repeat));
+        if is_taken || repeat.length > EDIT {
             self.passed = repeat.end();
         }
-        if is_taken {
-            self.search.distance = distance;
-            self.repeats.push(repeat);
+        if !is_taken {
+            return 0;
         }
-        is_taken
+        self.search.distance = distance;
+        self.repeats.push(repeat);
+        substance
     }
 
-    /// Follows the last repeat's source from edit to edit, which may be too close for anchors.
-    fn resume(&mut self) {
-        while [8, 40, 200].into_iter().any(|skip| {
-            let at = self.passed + skip;
-            self.realign(at).is_some_and(|distance| self.try_repeat(at, distance))
-        }) {}
+    /// Whether the same was seen just before, but for a byte or two that match by chance. The fixed
+    /// parts of records would otherwise pass for a copy with an edit in every field.
+    fn is_familiar(&self, repeat: &Repeat) -> bool {
+        let core = &self.content[repeat.at + 2..repeat.end() - 2];
+        let before = &self.content[repeat.at.saturating_sub(EDIT)..repeat.at];
+        find(before, core).is_some()
     }
 
-    /// A distance close to the last at which the bytes from `at` are found.
+    /// A distance close to the last at which the bytes from `at` are found, in earlier content. Within
+    /// this one, the models' own search copes better with edits.
     fn realign(&self, at: usize) -> Option<usize> {
         let probe = self.content.get(at..at + PROBE)?;
         let (last, here) = (self.search.distance, self.start + at as u64);
         let look = |shift: usize| {
             let farthest = (last + shift).min(self.reach(at));
-            let nearest = last.checked_sub(shift).filter(|&n| (1..=farthest).contains(&n))?;
+            let nearest = last.checked_sub(shift).filter(|&n| at < n && n <= farthest)?;
             let range = here - farthest as u64..here - nearest as u64 + probe.len() as u64;
-            Some(farthest - memchr::memmem::find(self.search.ring.pieces(range).next()?, probe)?)
+            Some(farthest - find(self.search.ring.pieces(range).next()?, probe)?)
         };
-        look(0).or_else(|| look(EDIT / 4))
+        look(0).or_else(|| look(SHIFT))
     }
 
     /// The whole of the repeat that runs through `at` from `distance` before.
@@ -159,22 +194,38 @@ impl Walk<'_> {
     fn reach(&self, at: usize) -> usize {
         (self.start + at as u64).min(self.search.window as u64) as usize
     }
-
-    fn taken(&self) -> usize {
-        self.repeats.last().map_or(0, Repeat::end)
-    }
 }
 
-/// Whether `needed` bytes differ from the one four before. Runs cost the models next to nothing.
-fn has_substance(bytes: &[u8], needed: usize) -> bool {
+/// How many bytes differ from the one four before, or at least [`WORTH_TAKING`]. Runs cost the models
+/// next to nothing.
+fn substance(bytes: &[u8]) -> usize {
     let mut substance = 0;
-    // A piece at a time, as a long repeat nearly always has enough at its start.
-    bytes.chunks(2 * WORTH_TAKING).any(|piece| {
-        let same: u32 =
-            piece.iter().zip(&piece[piece.len().min(4)..]).map(|(a, b)| u32::from(a == b)).sum();
-        substance += piece.len().saturating_sub(4) - same as usize;
-        substance >= needed
-    })
+    for (piece, later) in bytes.chunks(128).zip(bytes.get(4..).unwrap_or_default().chunks(128)) {
+        substance +=
+            usize::from(piece.iter().zip(later).map(|(a, b)| u8::from(a != b)).sum::<u8>());
+        if substance >= WORTH_TAKING {
+            break;
+        }
+    }
+    substance
+}
+
+/// Where `needle` first occurs. In so few bytes, `memmem` would take longer to prepare than this does.
+fn find(bytes: &[u8], needle: &[u8]) -> Option<usize> {
+    let (ends, last) = (bytes.get(needle.len() - 1..)?, needle[needle.len() - 1]);
+    let glances = bytes.as_chunks().0.iter().zip(ends.as_chunks().0);
+    for (number, (starts, ends)) in glances.enumerate() {
+        let mut hits = equal(starts, &[needle[0]; GLANCE]) & equal(ends, &[last; GLANCE]);
+        while hits != 0 {
+            let at = number * GLANCE + hits.trailing_zeros() as usize;
+            if bytes[at..].starts_with(needle) {
+                return Some(at);
+            }
+            hits &= hits - 1;
+        }
+    }
+    (ends.len() / GLANCE * GLANCE..ends.len())
+        .find(|&at| ends[at] == last && bytes[at..].starts_with(needle))
 }
 
 /// Shortens a repeat before a long run of literals, so that they keep their alignment.

@@ -33,11 +33,13 @@ impl NearSearch {
         Self { text: text.to_vec(), window, short, long, distance: 1 }
     }
 
-    /// The repeats in the next `content`: those that are `known`, and more between them.
-    pub fn find(&mut self, content: &[u8], known: &[Repeat]) -> Vec<Repeat> {
+    /// The repeats in the next `content`: those that are `known` from before the text, and more
+    /// between them.
+    pub fn find(&mut self, content: &[u8], mut known: Vec<Repeat>) -> Vec<Repeat> {
         let (start, mut repeats) = (self.text.len(), Vec::new());
         self.text.extend_from_slice(content);
-        for (gap, repeat) in steps(known, content.len()) {
+        known.retain(|repeat| repeat.distance > start + repeat.at);
+        for (gap, repeat) in steps(&known, content.len()) {
             let (mut done, end) = (start + gap.start, start + gap.end);
             while let Some(found) = self.next_repeat(done, end) {
                 (done, self.distance) = (found.end(), found.distance);

@@ -48,7 +48,7 @@ impl Draft {
         self.open.take_if(|_| !fits);
         let (Some(open), Some(last)) = (&mut self.open, &self.tally.last) else { return Ok(false) };
         let settings = options.settings;
-        let repeats = open.search.find(content, &self.linker.pass(content));
+        let repeats = open.search.find(content, self.linker.pass(content));
         let header =
             packer.sequel(content, &repeats, (last, &mut open.tables), settings, archive)?;
         self.tally.add(&header);
