@@ -20,7 +20,7 @@ pub(crate) use header::{
 };
 pub(crate) use index::{MAX_ENTRY_SIZE, Tally};
 pub(crate) use number::SIZE_LIMIT;
-pub(crate) use pack::{Packer, Place};
+pub(crate) use pack::{Packer, Place, Repeats};
 pub(crate) use reader::Reader;
 pub(crate) use scan::Scanner;
 pub use source::{Source, Window};

@@ -1,14 +1,24 @@
 //! Content to its record.
 
-use super::header::{FRAME_HEADER, Header, Kind, MAX_EXPANSION};
+use super::header::{FRAME_HEADER, Header, Kind};
 use crate::error::Result;
 use crate::history::{Repeat, Script, Tables};
 use crate::model::{BlockEncoder, Settings};
 
-/// A sequel shorter than this cannot pay for the models' tables.
+/// Less content than this cannot pay for the models' tables.
 const WORTH_MODELLING: usize = 256;
-/// A sequel's script that takes over one byte in this many may have missed what the models would see.
+/// From this length the models may find columns or records, however well short repeats do.
+const WORTH_A_RACE: usize = 32 << 10;
+/// Short repeats that leave over one byte in this many may have missed what the models would see.
 const DOUBTFUL: usize = 4;
+
+/// What was found of a record's content in the content before.
+pub(crate) enum Repeats {
+    /// Long ones alone, if any. They leave the rest as the models like it.
+    Long(Vec<Repeat>),
+    /// Short ones too, so the models may do better with the whole.
+    All(Vec<Repeat>),
+}
 
 /// Where a block goes in its frame.
 #[derive(Clone, Copy)]
@@ -31,7 +41,7 @@ impl Packer {
     pub fn block(
         &mut self,
         content: &[u8],
-        repeats: &[Repeat],
+        repeats: &Repeats,
         Place { content_offset, is_last, window }: Place,
         settings: Settings,
         out: &mut Vec<u8>,
@@ -46,13 +56,7 @@ impl Packer {
         let start = out.len();
         out.extend_from_slice(&header.to_bytes());
         let body_start = out.len();
-        if !repeats.is_empty() {
-            self.script(content, repeats, &mut Tables::default(), settings, out)?;
-        }
-        if !(1..=content.len() + MAX_EXPANSION).contains(&(out.len() - body_start)) {
-            out.truncate(body_start);
-            self.encoder.encode(content, settings, out)?;
-        }
+        self.body(content, repeats, &mut None, settings, out)?;
         seal(&mut header, content, &mut out[body_start..]);
         out[start..body_start].copy_from_slice(&header.to_bytes());
         Ok(header)
@@ -62,43 +66,50 @@ impl Packer {
     pub fn sequel(
         &mut self,
         content: &[u8],
-        repeats: &[Repeat],
-        (last, tables): (&Header, &mut Tables),
+        repeats: &Repeats,
+        (last, tables): (&Header, &mut Option<Box<Tables>>),
         settings: Settings,
         out: &mut Vec<u8>,
     ) -> Result<Header> {
-        let (start, before) = (out.len(), tables.clone());
-        self.script(content, repeats, tables, settings, out)?;
-        let size = out.len() - start;
-        if size > content.len()
-            || (content.len() >= WORTH_MODELLING && size > content.len() / DOUBTFUL)
-        {
-            self.encoder.encode(content, settings, out)?;
-            if out.len() - start < 2 * size {
-                out.drain(start..start + size);
-                *tables = before;
-            } else {
-                out.truncate(start + size);
-            }
-        }
-        let mut header = last.sequel(content.len());
+        let (start, mut header) = (out.len(), last.sequel(content.len()));
+        self.body(content, repeats, tables, settings, out)?;
         seal(&mut header, content, &mut out[start..]);
         out.splice(start..start, header.to_bytes());
         Ok(header)
     }
 
-    /// Appends a body that starts with a script.
-    fn script(
+    /// Appends a script and its literals, or one node for all the content if that is smaller.
+    fn body(
         &mut self,
         content: &[u8],
-        repeats: &[Repeat],
-        tables: &mut Tables,
+        repeats: &Repeats,
+        tables: &mut Option<Box<Tables>>,
         settings: Settings,
         out: &mut Vec<u8>,
     ) -> Result<()> {
-        if Script::write(content, repeats, tables, &mut self.literals, out) {
+        let (repeats, beyond_doubt) = match (repeats, content.len()) {
+            (Repeats::Long(repeats), _) if repeats.is_empty() => {
+                return self.encoder.encode(content, settings, out);
+            }
+            (Repeats::Long(repeats), length)
+            | (Repeats::All(repeats), length @ ..WORTH_MODELLING) => (repeats, length),
+            (Repeats::All(repeats), WORTH_A_RACE..) => (repeats, 0),
+            (Repeats::All(repeats), length) => (repeats, length / DOUBTFUL),
+        };
+        let (start, mut taught) = (out.len(), tables.clone().unwrap_or_default());
+        if Script::write(content, repeats, &mut taught, &mut self.literals, out) {
             self.encoder.encode(&self.literals, settings, out)?;
         }
+        let end = out.len();
+        if end - start > beyond_doubt {
+            self.encoder.encode(content, settings, out)?;
+            if out.len() - end < end - start {
+                out.drain(start..end);
+                return Ok(());
+            }
+            out.truncate(end);
+        }
+        *tables = Some(taught);
         Ok(())
     }
 }

@@ -8,8 +8,6 @@ mod near;
 mod ring;
 mod script;
 
-use std::ops::Range;
-
 pub(crate) use far::FarSearch;
 pub(crate) use near::NearSearch;
 pub(crate) use ring::Ring;
@@ -30,13 +28,6 @@ impl Repeat {
     fn end(&self) -> usize {
         self.at + self.length
     }
-}
-
-/// Each run of literals in `size` bytes, which may be empty, and the repeat after it, if any.
-fn steps(repeats: &[Repeat], size: usize) -> impl Iterator<Item = (Range<usize>, Option<Repeat>)> {
-    let starts = [0].into_iter().chain(repeats.iter().map(Repeat::end));
-    let repeats = repeats.iter().copied().map(Some).chain([None]);
-    starts.zip(repeats).map(move |(start, repeat)| (start..repeat.map_or(size, |r| r.at), repeat))
 }
 
 /// How many bytes `a` and `b` start with in common.

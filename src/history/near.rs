@@ -2,15 +2,16 @@
 //!
 //! A position has a fixed number of candidates, so the time does not grow with the text.
 
-use super::{Repeat, common_start, hash, steps};
+use super::{Repeat, common_start, hash};
 
 /// The latest positions that are kept for each hash.
 const WAYS: usize = 8;
 const ROW_BITS: u32 = 14;
 /// About what a literal costs, in bits.
 const LITERAL: isize = 6;
-/// About what a repeat costs, besides the bits of a new distance.
-const REPEAT: isize = 9;
+/// About what a repeat costs at the last one's distance, and at another besides the bits of that.
+const KEPT_DISTANCE: u32 = 9;
+const NEW_DISTANCE: u32 = 12;
 /// A repeat of this length is taken without a look at the next position.
 const LONG_ENOUGH: usize = 64;
 /// After each so many literals in a row, one more position is passed over at every step.
@@ -33,36 +34,37 @@ impl NearSearch {
         Self { text: text.to_vec(), window, short, long, distance: 1 }
     }
 
-    /// The repeats in the next `content`: those that are `known` from before the text, and more
-    /// between them.
-    pub fn find(&mut self, content: &[u8], mut known: Vec<Repeat>) -> Vec<Repeat> {
+    /// The repeats in the next `content`. The `long` ones that are known of are candidates too.
+    pub fn find(&mut self, content: &[u8], mut long: Vec<Repeat>) -> Vec<Repeat> {
         let (start, mut repeats) = (self.text.len(), Vec::new());
         self.text.extend_from_slice(content);
-        known.retain(|repeat| repeat.distance > start + repeat.at);
-        for (gap, repeat) in steps(&known, content.len()) {
-            let (mut done, end) = (start + gap.start, start + gap.end);
-            while let Some(found) = self.next_repeat(done, end) {
-                (done, self.distance) = (found.end(), found.distance);
-                repeats.push(Repeat { at: found.at - start, ..found });
-            }
-            repeats.extend(repeat);
+        long.iter_mut().for_each(|repeat| repeat.at += start);
+        let mut done = start;
+        while let Some(found) = self.next_repeat(done, &long) {
+            (done, self.distance) = (found.end(), found.distance);
+            repeats.push(Repeat { at: found.at - start, ..found });
         }
         repeats
     }
 
-    /// The first repeat from `start` to `end` that pays, unless one just after it pays more.
-    fn next_repeat(&mut self, start: usize, end: usize) -> Option<Repeat> {
-        let (mut at, mut best) = (start, None::<(isize, Repeat)>);
-        while at < end
-            && best.is_none_or(|(_, best)| at <= best.at + 2 && best.length < LONG_ENOUGH)
-        {
-            let found = self.best_at(at, end);
-            if found.0 > best.map_or(0, |(gain, _)| gain) {
-                best = Some(found);
+    /// The first repeat from `start` on that pays, unless one just after it pays more.
+    fn next_repeat(&mut self, start: usize, long: &[Repeat]) -> Option<Repeat> {
+        let is_open = |best: &Repeat, at| at <= best.at + 2 && best.length < LONG_ENOUGH;
+        let (mut at, mut best, mut best_gain) = (start, None, 0);
+        while at < self.text.len() && best.is_none_or(|best| is_open(&best, at)) {
+            let known = long.get(long.partition_point(|repeat| repeat.end() <= at));
+            let known = known.filter(|repeat| repeat.at <= at).map(|&repeat| {
+                let at = repeat.at.max(start);
+                Repeat { at, length: repeat.end() - at, ..repeat }
+            });
+            for found in [self.best_at(at), known].into_iter().flatten() {
+                if self.gain(&found) > best_gain {
+                    (best, best_gain) = (Some(found), self.gain(&found));
+                }
             }
             at += 1 + (at - start) / PATIENCE;
         }
-        let (_, mut repeat) = best?;
+        let mut repeat = best?;
         while repeat.at > start.max(repeat.distance)
             && self.text[repeat.at - 1] == self.text[repeat.at - 1 - repeat.distance]
         {
@@ -71,27 +73,36 @@ impl NearSearch {
         Some(repeat)
     }
 
-    /// The bits that the best repeat from `at` would save, and that repeat.
-    fn best_at(&mut self, at: usize, end: usize) -> (isize, Repeat) {
+    /// The best repeat that the index knows from `at`, if any pays.
+    fn best_at(&mut self, at: usize) -> Option<Repeat> {
         let text = &self.text[..];
-        let mut best = (0, Repeat { at, length: 0, distance: 0 });
         let rows = [self.short.candidates(text, at), self.long.candidates(text, at)];
         let distances = rows.as_flattened().iter().map(|&from| at - from as usize);
+        let (mut best, mut best_gain) = (Repeat { at, length: 0, distance: 0 }, 0);
         for distance in [self.distance].into_iter().chain(distances) {
             // The nearest come first, so one that is no longer is seldom better.
-            let past_best = (at + best.1.length).min(end - 1);
+            let past_best = (at + best.length).min(text.len() - 1);
             if (1..=at.min(self.window)).contains(&distance)
                 && text[past_best] == text[past_best - distance]
             {
-                let length = common_start(&text[at - distance..], &text[at..end]);
-                let cost = if distance == self.distance { 0 } else { distance.ilog2() + 3 };
-                let gain = LITERAL * length as isize - REPEAT - cost as isize;
-                if gain > best.0 {
-                    best = (gain, Repeat { at, length, distance });
+                let found = Repeat {
+                    at,
+                    length: common_start(&text[at - distance..], &text[at..]),
+                    distance,
+                };
+                if self.gain(&found) > best_gain {
+                    (best, best_gain) = (found, self.gain(&found));
                 }
             }
         }
-        best
+        (best_gain > 0).then_some(best)
+    }
+
+    /// About how many bits a repeat saves.
+    fn gain(&self, &Repeat { length, distance, .. }: &Repeat) -> isize {
+        let cost =
+            if distance == self.distance { KEPT_DISTANCE } else { NEW_DISTANCE + distance.ilog2() };
+        LITERAL * length as isize - cost as isize
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Repeat, Ring, steps};
+use super::{Repeat, Ring};
 use crate::entropy::adaptive::{self, Coder, Decoder, Encoder, Numbers, Odds};
 use crate::entropy::bits::ensure;
 use crate::error::Result;
@@ -182,6 +182,13 @@ impl Script {
         }
         Ok(())
     }
+}
+
+/// Each run of literals in `size` bytes, which may be empty, and the repeat after it, if any.
+fn steps(repeats: &[Repeat], size: usize) -> impl Iterator<Item = (Range<usize>, Option<Repeat>)> {
+    let starts = [0].into_iter().chain(repeats.iter().map(Repeat::end));
+    let repeats = repeats.iter().copied().map(Some).chain([None]);
+    starts.zip(repeats).map(move |(start, repeat)| (start..repeat.map_or(size, |r| r.at), repeat))
 }
 
 /// The part of a repeat's source that lies before `start`, unless it lies before the frame.

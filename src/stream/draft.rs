@@ -2,33 +2,27 @@
 
 use super::cut::{Cutter, Then};
 use crate::error::Result;
-use crate::frame::{Header, MAX_BLOCK_SIZE, Packer, Place, Tally};
+use crate::frame::{MAX_BLOCK_SIZE, Packer, Place, Repeats, Tally};
 use crate::history::{FarSearch, NearSearch, Repeat, Tables};
 use crate::options::Options;
 
-/// The longest sequel at each level. A longer flush starts a block, which is several times quicker
-/// to code, and by then is little larger.
-const LONGEST_SEQUEL: [usize; 9] = {
-    const KIB: usize = 1 << 10;
-    [8 * KIB, 8 * KIB, 8 * KIB, 64 * KIB, 128 * KIB, 128 * KIB, 256 * KIB, 256 * KIB, 256 * KIB]
-};
+/// At each level, the KiB in the longest flush that is searched for short repeats of earlier text.
+/// The models alone are several times quicker, and the longer the flush, the less they lose.
+const SHORT_FLUSH: [usize; 9] = [8, 8, 8, 64, 128, 128, 512, 512, 512];
 
 pub(super) struct Draft {
     pub tally: Tally,
     pub linker: Linker,
-    /// The block that the last flush left unfinished, if any.
-    open: Option<Box<OpenBlock>>,
-}
-
-struct OpenBlock {
-    search: NearSearch,
-    tables: Tables,
+    /// The text of the block that the last flush left open to sequels, if any.
+    open: Option<NearSearch>,
+    /// What that block's sequels have taught.
+    tables: Option<Box<Tables>>,
 }
 
 impl Draft {
     pub fn new(options: &Options) -> Self {
         let linker = Linker { options: options.clone(), search: None, content_offset: 0 };
-        Self { tally: Tally::default(), linker, open: None }
+        Self { tally: Tally::default(), linker, open: None, tables: None }
     }
 
     /// Appends `content` to the open block, if there is one with room for it. If not, there is no
@@ -41,35 +35,42 @@ impl Draft {
         archive: &mut Vec<u8>,
     ) -> Result<bool> {
         let (options, block) = (&self.linker.options, &self.tally.block);
-        let fits = then != Then::More
-            && content.len() <= longest_sequel(options)
+        let has_room = then != Then::More
             && block.content_size + content.len() <= Cutter::new(options).longest
             && block.records_size <= MAX_BLOCK_SIZE;
-        self.open.take_if(|_| !fits);
-        let (Some(open), Some(last)) = (&mut self.open, &self.tally.last) else { return Ok(false) };
-        let settings = options.settings;
-        let repeats = open.search.find(content, self.linker.pass(content));
-        let header =
-            packer.sequel(content, &repeats, (last, &mut open.tables), settings, archive)?;
-        self.tally.add(&header);
+        let (Some(search), Some(last), true) = (&mut self.open, self.tally.last, has_room) else {
+            (self.open, self.tables) = (None, None);
+            return Ok(false);
+        };
+        let (settings, is_short) = (options.settings, content.len() <= short_flush(options));
+        let long = self.linker.pass(content);
+        let repeats =
+            if is_short { Repeats::All(search.find(content, long)) } else { Repeats::Long(long) };
+        self.tally.add(&packer.sequel(
+            content,
+            &repeats,
+            (&last, &mut self.tables),
+            settings,
+            archive,
+        )?);
+        if !is_short {
+            self.leave_open(content);
+        }
         Ok(true)
     }
 
-    /// Leaves the latest block, with which `content` ends, open to sequels if it can have them.
+    /// Lets sequels follow the latest record, with which `content` ends, if it is linked.
     pub fn leave_open(&mut self, content: &[u8]) {
-        let Some(Header { window: Some(window), content_size, .. }) = self.tally.last else {
-            return;
-        };
-        // The first sequel must index this text, so it gets no more than a sequel could have added.
-        let text =
-            &content[content.len() - content_size.min(longest_sequel(&self.linker.options))..];
-        let search = NearSearch::new(text, window);
-        self.open = Some(Box::new(OpenBlock { search, tables: Tables::default() }));
+        self.open = self.tally.last.and_then(|last| {
+            // The next flush must index this text, so it gets no more than a short one would add.
+            let length = last.content_size.min(short_flush(&self.linker.options));
+            Some(NearSearch::new(&content[content.len() - length..], last.window?))
+        });
     }
 }
 
-fn longest_sequel(options: &Options) -> usize {
-    LONGEST_SEQUEL[usize::from(options.settings.level) - 1]
+fn short_flush(options: &Options) -> usize {
+    SHORT_FLUSH[usize::from(options.settings.level) - 1] << 10
 }
 
 /// The step before the models, which takes the content in order.
@@ -87,24 +88,26 @@ impl Linker {
         size: usize,
         then: Then,
         open: impl FnOnce() -> Result<&'a [u8]>,
-    ) -> Result<(Place, Vec<Repeat>)> {
-        let longest = Cutter::new(&self.options).longest;
-        let window =
-            self.options.long.or((then == Then::Flush && size < longest).then_some(longest));
+    ) -> Result<(Place, Repeats)> {
+        let (long, longest) = (self.options.long, Cutter::new(&self.options).longest);
+        let window = long.or((then == Then::Flush && size < longest).then_some(longest));
         let place =
             Place { content_offset: self.content_offset, is_last: then == Then::End, window };
-        if self.options.long.is_none() {
-            self.content_offset += size as u64;
-            return Ok((place, Vec::new()));
+        // Without `long`, a search ends with its block, and so blocks stay independent.
+        if long.is_none() || self.search.is_none() {
+            self.search = window.map(|window| FarSearch::new(window, longest));
         }
-        Ok((place, self.pass(open()?)))
+        if self.search.is_none() {
+            self.content_offset += size as u64;
+            return Ok((place, Repeats::Long(Vec::new())));
+        }
+        Ok((place, Repeats::Long(self.pass(open()?))))
     }
 
     /// Moves past `content`, and returns its long repeats.
     fn pass(&mut self, content: &[u8]) -> Vec<Repeat> {
         self.content_offset += content.len() as u64;
-        let Some(window) = self.options.long else { return Vec::new() };
-        let new = || FarSearch::new(window, Cutter::new(&self.options).longest);
-        self.search.get_or_insert_with(new).find(content, self.options.settings.kernel)
+        let kernel = self.options.settings.kernel;
+        self.search.as_mut().map_or_else(Vec::new, |search| search.find(content, kernel))
     }
 }

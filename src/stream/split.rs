@@ -5,8 +5,7 @@
 
 use super::cut::{Blocks, Cutter, Then};
 use crate::error::Result;
-use crate::frame::{Header, Packer, Place};
-use crate::history::Repeat;
+use crate::frame::{Header, Packer, Place, Repeats};
 use crate::options::Options;
 
 /// A split may add one byte in this many. The rest of the promised 2% is for cutting by content.
@@ -16,7 +15,7 @@ const AFFORDABLE: usize = 70;
 pub(super) fn pack(
     packer: &mut Packer,
     content: &[u8],
-    (place, repeats): (Place, Vec<Repeat>),
+    (place, repeats): (Place, Repeats),
     options: &Options,
     out: &mut Vec<u8>,
 ) -> Result<Vec<Header>> {
@@ -30,7 +29,13 @@ pub(super) fn pack(
             let content_offset = headers.last().map_or(place.content_offset, Header::content_end);
             let place =
                 Place { content_offset, is_last: place.is_last && then == Then::End, ..place };
-            headers.push(packer.block(piece, &[], place, options.settings, out)?);
+            headers.push(packer.block(
+                piece,
+                &Repeats::Long(Vec::new()),
+                place,
+                options.settings,
+                out,
+            )?);
         }
         if out.len() - end <= (end - start) + (end - start) / AFFORDABLE {
             out.drain(start..end);
