@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each test crate uses its own part")]
 
+use std::io::Write;
 use std::ops::Range;
 
 use ranz::Options;
@@ -51,4 +52,23 @@ pub fn reorder(archive: &[u8], order: &[usize]) -> Vec<u8> {
     result.extend(order.iter().flat_map(|&block| &archive[places[block].record.clone()]));
     result.extend(&archive[places[places.len() - 1].record.end..]);
     result
+}
+
+/// The archive of `pieces`, with a flush after each.
+pub fn flushed<'a>(pieces: impl IntoIterator<Item = &'a [u8]>, options: &Options) -> Vec<u8> {
+    let mut encoder = ranz::Encoder::with_options(Vec::new(), options);
+    for piece in pieces {
+        encoder.write_all(piece).and_then(|()| encoder.flush()).unwrap();
+    }
+    encoder.finish().unwrap()
+}
+
+/// `content` with a few bytes changed, added or removed about once in every `gap`.
+pub fn edited(content: &[u8], gap: usize, seed: u64) -> Vec<u8> {
+    let (mut random, mut rest, mut copy) = (fastrand::Rng::with_seed(seed), content, Vec::new());
+    while let Some(piece) = rest.split_off(..random.usize(5..2 * gap)) {
+        copy.extend(&piece[random.usize(..5)..]);
+        copy.extend(noise(random.usize(..5), random.u64(..)));
+    }
+    [&copy, rest].concat()
 }

@@ -29,6 +29,11 @@ impl<'a> Reader<'a> {
         &self.bytes[start..self.position()]
     }
 
+    /// The next byte, which is left unread.
+    pub fn peek(&self) -> u8 {
+        self.bytes[self.position()]
+    }
+
     pub fn is_empty(&self) -> bool {
         self.position() == self.bytes.len()
     }

@@ -4,6 +4,7 @@
 
 mod bits;
 mod frame;
+mod history;
 mod matches;
 mod nodes;
 mod streams;
