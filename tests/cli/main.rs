@@ -16,6 +16,7 @@ mod hazards;
 mod holes;
 #[path = "../../corpus/kinds.rs"]
 mod kinds;
+mod long;
 #[cfg(target_os = "linux")]
 mod removal;
 mod sandbox;

@@ -73,6 +73,20 @@ fn memory_does_not_grow_with_the_input() {
     }
 }
 
+#[test]
+fn a_window_adds_its_own_size_to_the_memory_however_long_the_input() {
+    // Noise gives the output that holds the command up.
+    let sandbox = Sandbox::with(&kinds::noise(150 << 20, 1));
+    let peaks = ["", "--long=32M"].map(|flag| {
+        let size = sandbox.text(&format!("ranz {flag} -fo b a; stat -c %s b"));
+        [(format!("{flag} -c a"), size.trim().parse().unwrap()), ("-dc b".into(), 150 << 20)]
+            .map(|(flags, output_size)| peak_memory(&sandbox, 2, &flags, output_size))
+    });
+    for (without, with) in peaks[0].into_iter().zip(peaks[1]) {
+        assert!((without + (16 << 10)..without + (56 << 10)).contains(&with), "{peaks:?} KiB");
+    }
+}
+
 /// A limit that is only just enough for the command to start a second thread must be enough for both.
 #[test]
 fn two_threads_fit_in_what_they_are_reckoned_to_need() {

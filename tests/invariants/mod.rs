@@ -2,9 +2,11 @@
 
 #![allow(dead_code, reason = "each fuzz target uses its own part")]
 
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 
-use ranz::{Compressor, Decoder, Decompressor, Error, Kernel, Normaliser, Options, SeekDecoder};
+use ranz::{
+    Compressor, Decoder, Decompressor, Encoder, Error, Kernel, Normaliser, Options, SeekDecoder,
+};
 
 const MARKER: [u8; 2] = [0xF9, 0xC1];
 
@@ -97,9 +99,13 @@ fn mend_checks(archive: &mut [u8]) {
             + length.len()
             + if flags & 0x20 == 0 { width(size) } else { 0 }
             + 4;
-        if end + 2 <= archive.len() {
-            let check = crc32fast::hash(&archive[start..end]).to_le_bytes();
-            archive[end..end + 2].copy_from_slice(&check[..2]);
+        let window = archive.iter().skip(end + 2).position(|&byte| byte < 0x80);
+        let second_end = window.filter(|_| flags & 0x40 != 0).map(|last| end + 2 + last + 1);
+        for end in [end].into_iter().chain(second_end) {
+            if end + 2 <= archive.len() {
+                let check = crc32fast::hash(&archive[start..end]).to_le_bytes();
+                archive[end..end + 2].copy_from_slice(&check[..2]);
+            }
         }
     }
 }
@@ -122,6 +128,80 @@ pub fn any_archive(input: &[u8]) {
     if whole.is_some() {
         assert!(sought == whole);
         assert!(losses.unwrap().is_empty());
+    }
+}
+
+/// Takes two bytes of length and then a sequel's body, and gives it twice to a linked block, the second
+/// time with the tables that it left. Every way of decoding must agree. Returns how often it decoded.
+pub fn any_sequel(input: &[u8]) -> usize {
+    let Some((&length, body @ [_, ..])) = input.split_first_chunk() else { return 0 };
+    let length = (usize::from(u16::from_le_bytes(length)) + 1).max(body.len() - 1);
+    let options = on(Kernel::best()).level(1).unwrap().block_size(1 << 14).unwrap();
+    let mut encoder = Encoder::with_options(Vec::new(), &options);
+    let mut content: Vec<u8> = (0..10_000_u32).map(|at| (at * at / 7) as u8).collect();
+    encoder.write_all(&content).and_then(|()| encoder.flush()).unwrap();
+    let mut archive = encoder.into_inner();
+    let with_sequel = |archive: &[u8], checksum: u32| {
+        [archive, &varint(2 * body.len()), &varint(length), &checksum.to_le_bytes(), body].concat()
+    };
+    for round in 0..2 {
+        // The first try tells the checksum that the content would need.
+        let checksum = match ranz::decompress_with(&with_sequel(&archive, 0), &options) {
+            Err(Error::Damaged { cause, .. }) => match *cause {
+                Error::ChecksumMismatch { computed, .. } => computed,
+                _ => return round,
+            },
+            _ => return round,
+        };
+        archive = with_sequel(&archive, checksum);
+        let (before, mut saved) = (std::mem::take(&mut content), Vec::new());
+        Decoder::new(&archive[..]).read_to_end(&mut content).unwrap_err();
+        assert!(content.starts_with(&before) && content.len() == before.len() + length);
+        ranz::recover(Cursor::new(&archive), &mut saved, &options).unwrap();
+        assert!(saved == content);
+    }
+    2
+}
+
+/// Takes four bytes of options and then content, which is repeated with edits. It is written with
+/// `long`, flushes or both, and must come back from the front and from anywhere.
+pub fn any_history(input: &[u8]) {
+    let Some((&[level, sizes, flushes, edits], seed)) = input.split_first_chunk() else { return };
+    let mut content = seed.to_vec();
+    for copy in 1..4 {
+        for piece in seed.chunks(1 + usize::from(edits) * copy * copy) {
+            content.extend(&piece[usize::from(piece[0] % 3).min(piece.len())..]);
+            content.extend(piece.first().filter(|&byte| byte % 2 == 0));
+        }
+    }
+    let options = |kernel| {
+        let options = on(kernel).level(level % 9 + 1).unwrap().rsyncable(level >= 0x80);
+        let options = options.block_size(300 << (sizes & 7)).unwrap();
+        if sizes & 8 == 0 { options } else { options.long(1100 << (sizes >> 5)).unwrap() }
+    };
+    let write = |options: Options| {
+        let mut encoder = Encoder::with_options(Vec::new(), &options);
+        let (mut rest, mut step) = (&content[..], usize::from(flushes));
+        while flushes > 0
+            && let Some(piece) = rest.split_off(..step)
+        {
+            encoder.write_all(piece).and_then(|()| encoder.flush()).unwrap();
+            step = (step * 7 + 1) % (usize::from(flushes).pow(2) / 4 + 3);
+            step += usize::from(step == 0);
+        }
+        encoder.write_all(rest).unwrap();
+        encoder.finish().unwrap()
+    };
+    let archive = write(options(Kernel::PORTABLE));
+    assert!(write(options(Kernel::best()).threads(3)) == archive);
+    assert!(ranz::decompress(&archive).unwrap() == content);
+    any_archive(&archive);
+    let mut seeker = SeekDecoder::new(Cursor::new(&archive)).unwrap();
+    for start in [5, 2, 7, 0, 6].map(|eighths| content.len() * eighths / 8) {
+        let (mut part, expected) = (Vec::new(), &content[start..][..content.len() / 8]);
+        seeker.seek(SeekFrom::Start(start as u64)).unwrap();
+        seeker.by_ref().take(expected.len() as u64).read_to_end(&mut part).unwrap();
+        assert!(part == expected);
     }
 }
 

@@ -82,7 +82,10 @@ fn json_field_names_are_kept() {
          stored_bytes table_bytes"
     );
     let block = &report["blocks"][0];
-    assert_eq!(fields(block), "archive_offset content_offset frame frame_bytes layout");
+    assert_eq!(
+        fields(block),
+        "archive_offset content_offset frame frame_bytes is_sequel layout window"
+    );
     assert_eq!(
         fields(&block["layout"]),
         "compressed_bytes header_bytes lanes method original_bytes parameters payload_bytes role \

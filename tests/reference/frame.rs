@@ -1,17 +1,20 @@
-//! "Archives and frames", "Records" and "The index".
+//! "Archives and frames", "Records" and "The index", and the headers of `docs/history.md`.
 
 use crate::bits::Reader;
+use crate::history::{self, Tables};
 use crate::nodes;
 
 const MASK: u8 = 0x0f;
 const LAST: u8 = 0x10;
 const END: u8 = 0x20;
+const LINKED: u8 = 0x40;
 
 struct Record {
     flags: u8,
     offset: usize,
     length: usize,
     checksum: u32,
+    window: Option<usize>,
     /// With the mask taken off.
     body: Vec<u8>,
     /// The bytes of header and body.
@@ -32,8 +35,9 @@ fn frame(input: &mut Reader) -> Vec<u8> {
     assert_eq!(input.integer(1), 1, "version");
     let mut content = Vec::new();
     let mut blocks: Vec<Record> = Vec::new();
+    let mut series_start = 0;
     loop {
-        let record = record(input);
+        let mut record = record(input);
         assert_eq!(record.offset, content.len());
         if record.flags == END {
             assert_eq!(record.checksum, crc32fast::hash(&content));
@@ -42,13 +46,18 @@ fn frame(input: &mut Reader) -> Vec<u8> {
         }
         assert!(blocks.last().is_none_or(|block| block.flags & LAST == 0));
 
-        let mut body = Reader::new(&record.body);
-        let block = nodes::root(&mut body, record.length);
-        body.finish();
+        if blocks.last().is_some_and(|block| block.window != record.window) {
+            series_start = content.len();
+        }
+        let (series, tables) = (&content[series_start..], &mut Tables::default());
+        let block = body(&record.body, record.length, series, record.window, tables);
         assert_eq!(record.checksum, crc32fast::hash(&block));
         content.extend(block);
         if record.flags & LAST != 0 && record.offset == 0 {
             return content;
+        }
+        if record.flags & (LINKED | LAST) == LINKED {
+            sequels(input, &mut record, &mut content, series_start);
         }
         blocks.push(record);
     }
@@ -58,17 +67,60 @@ fn record(input: &mut Reader) -> Record {
     let start = input.position();
     assert_eq!(input.bytes(2), [0xf9, 0xc1], "marker");
     let flags = input.bytes(1)[0];
-    assert!(flags <= END, "flags");
+    assert!(flags & !LINKED < END || flags == END, "flags");
     let offset = input.size();
     let length = input.size();
     assert!(length <= 1 << 24);
     let body_length = if flags == END { length } else { block_body_length(input, length) };
     let checksum = input.integer(4) as u32;
-    let check = crc32fast::hash(input.since(start)) & 0xffff;
-    assert_eq!(input.integer(2), check as usize, "check");
+    check(input, start);
+    let window = (flags & LINKED != 0).then(|| input.size());
+    if let Some(window) = window {
+        assert!((1..=1 << 31).contains(&window));
+        check(input, start);
+    }
     let body = input.bytes(body_length).iter().map(|byte| byte ^ (flags & MASK)).collect();
     let record_length = input.position() - start;
-    Record { flags, offset, length, checksum, body, record_length }
+    Record { flags, offset, length, checksum, window, body, record_length }
+}
+
+fn check(input: &mut Reader, start: usize) {
+    let check = crc32fast::hash(input.since(start)) & 0xffff;
+    assert_eq!(input.integer(2), check as usize, "check");
+}
+
+/// The `n` bytes of a body that follows the `series` so far.
+fn body(
+    body: &[u8],
+    n: usize,
+    series: &[u8],
+    window: Option<usize>,
+    tables: &mut Tables,
+) -> Vec<u8> {
+    if let Some(window) = window.filter(|_| body[0] >= 0x80) {
+        return history::play(body, n, series, window, tables);
+    }
+    let mut body = Reader::new(body);
+    let content = nodes::root(&mut body, n);
+    body.finish();
+    content
+}
+
+/// Adds the sequels of a linked `block` to it and to the `content`.
+fn sequels(input: &mut Reader, block: &mut Record, content: &mut Vec<u8>, series_start: usize) {
+    let mut tables = Tables::default();
+    while input.peek().is_multiple_of(2) {
+        let start = input.position();
+        let (first, length, checksum) = (input.varint(), input.varint(), input.integer(4));
+        let (mask, body_length) = (first >> 26, first % (1 << 26) / 2);
+        assert!(mask <= 15 && length >= 1 && (1..=length + 1).contains(&body_length));
+        let bytes: Vec<_> = input.bytes(body_length).iter().map(|byte| byte ^ mask as u8).collect();
+        content.extend(body(&bytes, length, &content[series_start..], block.window, &mut tables));
+        assert_eq!(checksum as u32, crc32fast::hash(&content[block.offset..]));
+        block.length += length;
+        block.record_length += input.position() - start;
+        assert!(block.length <= 1 << 24 && block.record_length <= 1 << 25);
+    }
 }
 
 fn block_body_length(input: &mut Reader, length: usize) -> usize {

@@ -9,7 +9,7 @@ use crate::common::{blocks_of, noise, pack, places, reorder, text};
 type Losses = Vec<(usize, Option<usize>)>;
 
 /// What each way of decoding makes of `archive`, the seeking one last.
-fn decodings(archive: &[u8]) -> [Option<Vec<u8>>; 5] {
+pub fn decodings(archive: &[u8]) -> [Option<Vec<u8>>; 5] {
     let read = |reader: &mut dyn Read| {
         let mut content = Vec::new();
         reader.read_to_end(&mut content).ok().map(|_| content)
@@ -24,14 +24,14 @@ fn decodings(archive: &[u8]) -> [Option<Vec<u8>>; 5] {
     ]
 }
 
-fn recover(archive: &[u8]) -> (Vec<u8>, Losses) {
+pub fn recover(archive: &[u8]) -> (Vec<u8>, Losses) {
     let mut saved = Vec::new();
     let losses = ranz::recover(Cursor::new(archive), &mut saved, &Options::new()).unwrap();
     let pair = |loss: &ranz::Loss| (loss.offset as usize, loss.size.map(|size| size as usize));
     (saved, losses.iter().map(pair).collect())
 }
 
-fn without(content: &[u8], lost: std::ops::Range<usize>) -> (Vec<u8>, Losses) {
+pub fn without(content: &[u8], lost: std::ops::Range<usize>) -> (Vec<u8>, Losses) {
     let saved = [&content[..lost.start], &content[lost.end..]].concat();
     (saved, vec![(lost.start, Some(lost.len()))])
 }

@@ -206,6 +206,34 @@ fn forged_headers_with_valid_checks_are_refused_by_name() {
 }
 
 #[test]
+fn linked_blocks_and_sequels_that_break_the_format_are_refused() {
+    let sum = crc32fast::hash(b"a");
+    let linked = |flags: u8, window: &[u8], body: &[u8]| {
+        let header = [&record(&[flags, 0, 3, body.len() as u8 - 1], sum, b"")[..], window].concat();
+        [&header, &crc32fast::hash(&header).to_le_bytes()[..2], body].concat()
+    };
+    let (open, sequel) = (linked(0x40, &[2], b"\0a"), |fields: &[u8]| [fields, &[0; 6]].concat());
+    assert_eq!(ranz::decompress(&frame(&[linked(0x50, &[2], b"\0a")])).unwrap(), b"a");
+    for (records, expected) in [
+        (vec![linked(0x50, &[0], b"\0a")], "header is invalid"),
+        (vec![linked(0x50, &[0x82, 0x20], b"\0a")], "header is invalid"),
+        (vec![linked(0x50, &[0x80, 0x20], b"\0a")], "needs 2GiB of memory"),
+        (vec![record(&[0x50, 0, 3, 1], sum, b"\x02\0\0\0a")], "header fails its checksum"),
+        (vec![record(&[0, 0, 3, 1], sum, b"\0a"), sequel(&[4, 1])], "none starts"),
+        (vec![open.clone(), sequel(&[0, 1])], "header is invalid"),
+        (vec![open.clone(), sequel(&[2, 0])], "header is invalid"),
+        (vec![open.clone(), sequel(&[0x82, 0x80, 0x80, 0x80, 4, 1])], "header is invalid"),
+        (vec![open.clone(), sequel(&[6, 1])], "longer than its content allows"),
+        (vec![open.clone(), sequel(&[2, 0x81, 0x80, 0x80, 8])], "limit of 16 MiB"),
+        (vec![open.clone(), sequel(&[2, 0x80, 0x80, 0x80, 8])], "makes its block too long"),
+        (vec![open.clone(), sequel(&[4, 1])], "checksum mismatch"),
+    ] {
+        let message = ranz::decompress(&frame(&records)).unwrap_err().to_string();
+        assert!(message.contains(expected), "{message}, not {expected}");
+    }
+}
+
+#[test]
 fn seeking_trusts_no_forged_index() {
     // The blocks `a` and `bc`, a size for all content, and each block's content and record sizes.
     let archive = |total: u8, entries: [u8; 4]| {

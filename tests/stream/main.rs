@@ -3,10 +3,18 @@
 #[path = "../common/mod.rs"]
 mod common;
 
+#[path = "../invariants/mod.rs"]
+mod invariants;
+#[path = "../../corpus/kinds.rs"]
+mod kinds;
+
 mod adapters;
 mod damage;
 mod errors;
+mod flush;
 mod frame;
+mod linked;
+mod long;
 mod retries;
 mod rsyncable;
 mod threads;

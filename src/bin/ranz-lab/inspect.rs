@@ -26,12 +26,14 @@ pub struct Args {
 pub fn run(args: &Args, out: &mut impl Write) -> crate::Result<()> {
     let input = Input::new(&args.archive);
     let archive = input.read()?;
-    let blocks = ranz::inspect(&archive, &Options::new()).map_err(|e| input.name.blame(e))?;
+    // There is no flag to allow a larger window, so any is.
+    let options = Options::new().max_window(usize::MAX);
+    let blocks = ranz::inspect(&archive, &options).map_err(|e| input.name.blame(e))?;
     let size = archive.len() as u64;
     let described = blocks.iter().map(|block| {
-        let BlockInfo { frame, archive_offset, content_offset, .. } = block;
+        let BlockInfo { frame, archive_offset, content_offset, window, is_sequel, .. } = block;
         let (frame_bytes, layout) = (block.header_size, Node(&block.layout));
-        object!(frame, archive_offset, content_offset, frame_bytes, layout)
+        object!(frame, archive_offset, content_offset, frame_bytes, window, is_sequel, layout)
     });
     let report = object! {
         file: &input.name,
@@ -49,12 +51,16 @@ pub fn run(args: &Args, out: &mut impl Write) -> crate::Result<()> {
     }
 
     writeln!(out, "{}", text::title(&[report.file], size))?;
-    let count = text::count(blocks.len() as u64, "block");
+    let count = text::count(blocks.iter().filter(|block| !block.is_sequel).count() as u64, "block");
     writeln!(out, "It holds {} in {count}.\n", text::count(report.original_bytes, "byte"))?;
     if !blocks.is_empty() {
         let mut table = text::table(["stream", "method"].into_iter().chain(COLUMNS.map(|c| c.0)));
-        for (number, block) in blocks.iter().enumerate() {
-            add_rows(&block.layout, format!("block {number}"), 0, &mut table);
+        for (number, records) in blocks.chunk_by(|_, next| next.is_sequel).enumerate() {
+            for record in records {
+                let label =
+                    if record.is_sequel { "sequel".into() } else { format!("block {number}") };
+                add_rows(&record.layout, label, 0, &mut table);
+            }
         }
         text::write_table(table, 2, out)?;
         writeln!(out)?;
