@@ -1,5 +1,6 @@
 //! The latest content of a frame, by its offset there.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 /// Memory is taken this much at a time, as content arrives: one huge page.
@@ -13,14 +14,14 @@ pub(crate) struct Ring {
     /// Each is empty until it is written.
     pages: Vec<Vec<u8>>,
     /// What has been put, in order. No two touch.
-    held: Vec<Range<u64>>,
+    held: VecDeque<Range<u64>>,
 }
 
 impl Ring {
     pub fn new(size: usize) -> Self {
         let page_size = size.min(LARGEST_PAGE).next_power_of_two();
         let pages = vec![Vec::new(); size.div_ceil(page_size)];
-        Self { size, page_size, pages, held: Vec::new() }
+        Self { size, page_size, pages, held: VecDeque::new() }
     }
 
     pub fn size(&self) -> usize {
@@ -28,7 +29,7 @@ impl Ring {
     }
 
     pub fn end(&self) -> u64 {
-        self.held.last().map_or(0, |range| range.end)
+        self.held.back().map_or(0, |range| range.end)
     }
 
     pub fn forget(&mut self) {
@@ -37,19 +38,19 @@ impl Ring {
 
     pub fn holds(&self, wanted: &Range<u64>) -> bool {
         let after = self.held.partition_point(|range| range.start <= wanted.start);
-        self.held[..after].last().is_some_and(|range| wanted.end <= range.end)
+        self.held.range(..after).next_back().is_some_and(|range| wanted.end <= range.end)
     }
 
     /// Makes `bytes`, which lie at `start`, the latest content.
     pub fn put(&mut self, start: u64, bytes: &[u8]) {
         let end = start + bytes.len() as u64;
-        self.held.retain(|range| range.start < start);
-        match self.held.last_mut() {
+        self.held.truncate(self.held.partition_point(|range| range.start < start));
+        match self.held.back_mut() {
             Some(last) if last.end >= start => last.end = end,
-            _ => self.held.push(start..end),
+            _ => self.held.push_back(start..end),
         }
         let oldest = end.saturating_sub(self.size as u64);
-        self.held.retain(|range| range.end > oldest);
+        self.held.drain(..self.held.partition_point(|range| range.end <= oldest));
         self.held[0].start = self.held[0].start.max(oldest);
 
         let mut rest = &bytes[bytes.len().saturating_sub(self.size)..];

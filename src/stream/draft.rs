@@ -46,13 +46,8 @@ impl Draft {
         let long = self.linker.pass(content);
         let repeats =
             if is_short { Repeats::All(search.find(content, long)) } else { Repeats::Long(long) };
-        self.tally.add(&packer.sequel(
-            content,
-            &repeats,
-            (&last, &mut self.tables),
-            settings,
-            archive,
-        )?);
+        let before = (&last, &mut self.tables);
+        self.tally.add(&packer.sequel(content, &repeats, before, settings, archive)?);
         if !is_short {
             self.leave_open(content);
         }

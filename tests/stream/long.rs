@@ -64,8 +64,10 @@ fn records_and_numbers_around_a_repeat_are_left_to_the_models() {
     let record =
         |number| format!("reading of the northern sensor {number:06}: {:03}\n", random.u16(..999));
     let records: Vec<u8> = (0..20_000).map(record).flat_map(String::into_bytes).collect();
-    for mut content in [records, kinds::weights::<4>(800_000, 5), vec![0; 800_000]] {
-        content.copy_within(1000..2003, 420_000);
+    for mut content in
+        [records, kinds::weights::<4>(800_000, 5), kinds::sensor(800_000, 5), vec![0; 800_000]]
+    {
+        content.copy_within(1000..2003, 500_000);
         let apart = Options::new().block_size(200_000).unwrap();
         let (without, with) =
             (size(&content, &apart), size(&content, &apart.long(1 << 20).unwrap()));

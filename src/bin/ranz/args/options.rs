@@ -16,7 +16,7 @@ const PER_LEVEL: u64 = 8 << 20;
 const BLOCKS_TO_COMPRESS: u64 = 16;
 const BLOCKS_TO_DECOMPRESS: u64 = 8;
 /// The bytes of a window for each that its index takes.
-const WINDOW_PER_INDEX: u64 = 16;
+const WINDOW_PER_INDEX: u64 = 32;
 
 /// Parses the value of `--long`. As in zstd, a number too small to be a size is a power of two.
 pub fn window(text: &str) -> Result<usize, String> {

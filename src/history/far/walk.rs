@@ -1,15 +1,8 @@
-//! Finds long repeats anywhere in a window of many blocks.
-//!
-//! Only one position in each row of bytes is remembered: its anchor, where a hash is least. Two
-//! copies share most of their anchors however they are aligned, and one is enough to find the rest.
+//! Turns the anchors that recur into repeats, and follows each through the edits that break it.
 
-use super::{Repeat, Ring, common_start, hash};
-use crate::arch::Kernel;
 use crate::arch::baseline::{GLANCE, equal};
+use crate::history::{Repeat, Ring, common_start};
 
-const ROW: usize = 256;
-/// The bytes at an anchor by which it is known.
-const KEY: usize = 32;
 /// The [`substance`] that a repeat needs, together with those that resume it after edits. Less is
 /// better left to the models, whose own matches, columns and rows it would break up.
 const WORTH_TAKING: usize = 512;
@@ -25,83 +18,42 @@ const EDIT: usize = 1024;
 /// Numbers of 1, 2, 3, 4 or 8 bytes stay in step if a multiple of this is taken from among them.
 const STRIDE: usize = 24;
 
-/// Where an anchor lies in the frame, modulo 2^32, and some of its hash.
-type Entry = [u32; 2];
-
-/// The search through one frame, which must be shown all of its content in order.
-pub(crate) struct FarSearch {
+/// One pass over the content with which a ring ends.
+pub(super) struct Walk<'a> {
+    ring: &'a Ring,
     window: usize,
-    /// The window, and the content that is being searched.
-    ring: Ring,
-    anchors: Vec<Entry>,
-    /// That of the last repeat.
-    distance: usize,
-}
-
-impl FarSearch {
-    /// A search that is shown at most `longest` bytes at a time.
-    pub fn new(window: usize, longest: usize) -> Self {
-        let anchors = vec![[0; 2]; (window + longest) / ROW];
-        Self { window, ring: Ring::new(window + longest), anchors, distance: 0 }
-    }
-
-    /// The repeats in the frame's next `content`.
-    pub fn find(&mut self, content: &[u8], kernel: Kernel) -> Vec<Repeat> {
-        let start = self.ring.end();
-        self.ring.put(start, content);
-        let leads = self.leads(content, start, kernel);
-        let mut walk = Walk { search: self, content, start, repeats: Vec::new(), passed: 0 };
-        walk.resume();
-        for (at, distance) in leads {
-            if at >= walk.passed {
-                walk.follow(at, distance);
-            }
-        }
-        let mut repeats = walk.repeats;
-        keep_literals_in_step(&mut repeats, content.len());
-        repeats
-    }
-
-    /// Remembers the anchors. Returns each that was probably seen before, and how far back.
-    fn leads(&mut self, content: &[u8], start: u64, kernel: Kernel) -> Vec<(usize, usize)> {
-        let mut anchors = Vec::with_capacity(content.len() / ROW);
-        kernel.vectorise(
-            #[inline(always)]
-            || {
-                for (number, row) in content.windows(ROW + KEY).step_by(ROW).enumerate() {
-                    let at = anchor(row);
-                    anchors.push((number * ROW + at, hash(&row[at..at + KEY])));
-                }
-            },
-        );
-        // In a loop of their own, the cache misses overlap.
-        let swap = |(at, hash): (usize, u64)| {
-            let place = ((hash >> 32) * self.anchors.len() as u64) >> 32;
-            let entry = [(start + at as u64) as u32, (hash >> 8) as u32];
-            let old = std::mem::replace(&mut self.anchors[place as usize], entry);
-            (at, entry[0].wrapping_sub(old[0]) as usize * usize::from(old[1] == entry[1]))
-        };
-        let mut leads: Vec<_> = anchors.into_iter().map(swap).collect();
-        leads.retain(|&(_, distance)| distance > 0);
-        leads
-    }
-}
-
-/// One pass over some content, which lies at `start` in its frame.
-struct Walk<'a> {
-    search: &'a mut FarSearch,
     content: &'a [u8],
+    /// Where the content lies in the ring.
     start: u64,
+    /// That of the last repeat, which may have been in earlier content.
+    distance: usize,
     repeats: Vec<Repeat>,
     /// The end of the last repeat that was taken, or was too long to be measured again.
     passed: usize,
 }
 
-impl Walk<'_> {
+impl<'a> Walk<'a> {
+    pub fn new(ring: &'a Ring, window: usize, content: &'a [u8], distance: usize) -> Self {
+        let start = ring.end() - content.len() as u64;
+        Self { ring, window, content, start, distance, repeats: Vec::new(), passed: 0 }
+    }
+
+    /// The repeats that come of the `leads`, each a place and a distance.
+    pub fn through(mut self, leads: Vec<(usize, usize)>) -> Vec<Repeat> {
+        self.resume();
+        for (at, distance) in leads {
+            if at >= self.passed {
+                self.follow(at, distance);
+            }
+        }
+        keep_literals_in_step(&mut self.repeats, self.content.len());
+        self.repeats
+    }
+
     /// Takes the repeat that runs through `at` from `distance` before and those that resume it, if
     /// together they are worth it.
     fn follow(&mut self, at: usize, distance: usize) {
-        let (count, passed, last) = (self.repeats.len(), self.passed, self.search.distance);
+        let (count, passed, last) = (self.repeats.len(), self.passed, self.distance);
         let mut substance = self.take(at, distance);
         if substance > 0 {
             substance += self.resume();
@@ -109,7 +61,7 @@ impl Walk<'_> {
         let is_resumed = at - passed <= EDIT && distance.abs_diff(last) <= SHIFT;
         if substance < WORTH_TAKING && !is_resumed {
             self.repeats.truncate(count);
-            self.search.distance = last;
+            self.distance = last;
             if self.passed <= at + EDIT {
                 self.passed = passed;
             }
@@ -140,7 +92,7 @@ impl Walk<'_> {
         if !is_taken {
             return 0;
         }
-        self.search.distance = distance;
+        self.distance = distance;
         self.repeats.push(repeat);
         substance
     }
@@ -157,12 +109,12 @@ impl Walk<'_> {
     /// this one, the models' own search copes better with edits.
     fn realign(&self, at: usize) -> Option<usize> {
         let probe = self.content.get(at..at + PROBE)?;
-        let (last, here) = (self.search.distance, self.start + at as u64);
+        let (last, here) = (self.distance, self.start + at as u64);
         let look = |shift: usize| {
             let farthest = (last + shift).min(self.reach(at));
             let nearest = last.checked_sub(shift).filter(|&n| at < n && n <= farthest)?;
             let range = here - farthest as u64..here - nearest as u64 + probe.len() as u64;
-            Some(farthest - find(self.search.ring.pieces(range).next()?, probe)?)
+            Some(farthest - find(self.ring.pieces(range).next()?, probe)?)
         };
         look(0).or_else(|| look(SHIFT))
     }
@@ -171,7 +123,7 @@ impl Walk<'_> {
     fn measure(&self, at: usize, distance: usize) -> Option<Repeat> {
         let from =
             (distance <= self.reach(at)).then(|| self.start + at as u64 - distance as u64)?;
-        let (ring, mut start, mut end) = (&self.search.ring, at, at);
+        let (ring, mut start, mut end) = (self.ring, at, at);
         for piece in ring.pieces(from..from + (self.content.len() - at) as u64) {
             let common = common_start(piece, &self.content[end..]);
             end += common;
@@ -192,7 +144,7 @@ impl Walk<'_> {
 
     /// The greatest distance that a repeat can have `at` some place.
     fn reach(&self, at: usize) -> usize {
-        (self.start + at as u64).min(self.search.window as u64) as usize
+        (self.start + at as u64).min(self.window as u64) as usize
     }
 }
 
@@ -240,20 +192,4 @@ fn keep_literals_in_step(repeats: &mut [Repeat], size: usize) {
         }
         removed += repeat.length;
     }
-}
-
-/// The place in a `row` where the hash of the next eight bytes is least.
-#[inline(always)]
-fn anchor(row: &[u8]) -> usize {
-    let mut least = u32::MAX;
-    // Taking every fourth place at a time makes the loads contiguous, so that they vectorise.
-    for phase in 0..4 {
-        let words = |from: usize| row[from..from + ROW].as_chunks::<4>().0;
-        for (number, (&low, &high)) in words(phase).iter().zip(words(phase + 4)).enumerate() {
-            let mixed = u32::from_le_bytes(low) ^ (u32::from_le_bytes(high) >> 3) ^ 0x5555_5555;
-            least =
-                least.min(mixed.wrapping_mul(0x9e37_79b1) & !0xff | (4 * number + phase) as u32);
-        }
-    }
-    least as usize % ROW
 }
