@@ -21,27 +21,27 @@ pub const FILES: [(&str, Maker, usize); 7] = [
 ];
 
 /// A linear congruential generator, of which only the high bits are used.
-struct Random(u64);
+pub struct Random(pub u64);
 
 impl Random {
-    fn below(&mut self, bound: usize) -> usize {
+    pub fn below(&mut self, bound: usize) -> usize {
         self.0 =
             self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
         (((self.0 >> 32) * bound as u64) >> 32) as usize
     }
 
     /// Low numbers far more often than high ones, as with the ranks of words.
-    fn rank(&mut self, bits: usize) -> usize {
+    pub fn rank(&mut self, bits: usize) -> usize {
         let bound = 2 << self.below(bits);
         self.below(bound)
     }
 
     /// Close to a normal distribution with this standard deviation.
-    fn bell(&mut self, deviation: usize) -> i64 {
+    pub fn bell(&mut self, deviation: usize) -> i64 {
         (0..12).map(|_| self.below(deviation + 1) as i64).sum::<i64>() - 6 * deviation as i64
     }
 
-    fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
+    pub fn pick<'a>(&mut self, choices: &[&'a str]) -> &'a str {
         choices[self.below(choices.len()).min(self.below(choices.len()))]
     }
 }

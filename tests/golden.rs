@@ -5,12 +5,17 @@
 
 #[path = "../corpus/kinds.rs"]
 mod kinds;
+#[path = "../corpus/shapes.rs"]
+mod shapes;
+#[path = "../corpus/tables.rs"]
+mod tables;
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use kinds::{log, noise, prose, qualities, scan, sensor, weights};
 use ranz::{Kernel, Layout, Options};
+use shapes::{picture, points, readings, samples, sound, terrain};
 
 /// An archive, and how version 1 came to write it.
 struct Case {
@@ -30,7 +35,7 @@ impl Case {
     }
 }
 
-fn cases() -> Vec<Case> {
+fn byte_cases() -> Vec<Case> {
     let level = |level| Options::new().level(level).unwrap();
     let case = |name, content, options| Case { name, frames: vec![content], options };
     let small_blocks = level(1).block_size(1000).unwrap();
@@ -107,6 +112,49 @@ fn cases() -> Vec<Case> {
             level(9),
         ),
     ]
+}
+
+/// Archives of the models for numbers.
+fn number_cases() -> Vec<Case> {
+    let case = |name, content| Case { name, frames: vec![content], options: Options::new() };
+    let doubles = |values: Vec<f64>| values.into_iter().flat_map(f64::to_le_bytes).collect();
+    let widen = |value: f64| if value.is_nan() { 1e300 } else { f64::from(value as f32) };
+    let sixteenths = terrain(60, 50, 2).into_iter().flat_map(|at| (at as f32 / 16.0).to_be_bytes());
+    vec![
+        case("records", points(1500, 1)),
+        case("records-picture", picture(90, 70, 1)),
+        case("wave-2", samples(&sound(20_000, 1), 2, false)),
+        case("wave-3", samples(&sound(70_001, 2), 3, true)),
+        case("coarse-decimals", doubles(readings(4000, 1))),
+        case("coarse-widened", doubles(readings(4000, 2).into_iter().map(widen).collect())),
+        case("coarse-fractions", sixteenths.collect()),
+    ]
+}
+
+/// Archives of the models for text.
+fn text_cases() -> Vec<Case> {
+    let case =
+        |name, text: String| Case { name, frames: vec![text.into()], options: Options::new() };
+    let odd = |at: usize| match at % 9 {
+        0 => "NA\n".into(),
+        1 => format!("-0,{:09}\n", at * at * at),
+        2 => format!("${:05}\n", at * 7),
+        3 => format!("{:>9},50 m\n", at),
+        _ => format!("{},{:03}\n", 3 * at as i64 - 900, at * at % 1000),
+    };
+    let levels =
+        (0..4000_usize).map(|at| format!("{};{}", at * at % 307, odd(at % 800 + at / 9 * 9)));
+    vec![
+        case("fields", tables::separated(&tables::orders(2500, 1), ",")),
+        case("fields-json", tables::json(&tables::orders(200, 2), "")),
+        case("fields-padded", tables::padded(&tables::orders(200, 3))),
+        case("fields-messages", tables::messages(&tables::orders(400, 4))),
+        case("digits", levels.collect()),
+    ]
+}
+
+fn cases() -> Vec<Case> {
+    [byte_cases(), number_cases(), text_cases()].into_iter().flatten().collect()
 }
 
 #[test]

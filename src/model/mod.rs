@@ -3,25 +3,38 @@
 //! A model only rearranges bytes so that its children have sharper histograms. `docs/format.md`
 //! defines each node, and `CONTRIBUTING.md` says how to add one.
 
+mod buckets;
+mod coarse;
 mod contexts;
+mod dictionary;
+mod digits;
+mod fields;
+mod grid;
+mod lines;
 mod matches;
+mod numbers;
 mod pack;
 mod parts;
 mod plain;
 mod planes;
+mod records;
 mod runs;
 #[cfg(test)]
 mod tests;
+mod wave;
 
 use crate::arch::Kernel;
 use crate::error::Result;
-use crate::node::{self, Layout, Method};
+use crate::node::{self, Layout, Method, Spent};
 use crate::normalise::Normaliser;
 use crate::plan::{Input, Level, Model, Planner};
 use crate::pool::Pool;
 
 /// Every model. Of two equal bids, the earlier model's is followed first.
 static MODELS: &[Model] = &[
+    dictionary::MODEL,
+    digits::MODEL,
+    fields::MODEL,
     plain::MODEL,
     matches::MODEL,
     planes::MODEL,
@@ -29,7 +42,15 @@ static MODELS: &[Model] = &[
     parts::MODEL,
     pack::MODEL,
     runs::MODEL,
+    records::MODEL,
+    buckets::MODEL,
+    coarse::MODEL,
+    grid::MODEL,
+    wave::MODEL,
 ];
+
+/// A level that has too few models to reach a decoder's bounds.
+const SHALLOW_LEVEL: u8 = 2;
 
 /// The most by which a body exceeds its block.
 pub(crate) const MAX_EXPANSION: usize = 1;
@@ -52,10 +73,31 @@ impl BlockEncoder {
         let (planner, start) = (&mut self.0, body.len());
         (planner.models, planner.kernel) = (MODELS, settings.kernel);
         planner.normaliser = settings.normaliser;
-        planner.code(&Input::block(block, Level::of(settings.level)), body)?;
+        code_within_bounds(planner, block, settings.level, body)?;
         plain::store_unless_smaller(block, start, body);
         Ok(())
     }
+}
+
+/// No model knows what the others spend, so a tree that may be too much is put to a decoder.
+fn code_within_bounds(
+    planner: &mut Planner,
+    block: &[u8],
+    level: u8,
+    body: &mut Vec<u8>,
+) -> Result<()> {
+    let start = body.len();
+    planner.spent = Spent::default();
+    planner.code(&Input::block(block, Level::of(level)), body)?;
+    if planner.spent.is_allowed(block.len()) {
+        return Ok(());
+    }
+    let (kernel, out) = (planner.kernel, &mut vec![0; block.len()]);
+    if node::read(&body[start..], find_method, kernel, &mut planner.pool, None, out).is_ok() {
+        return Ok(());
+    }
+    body.truncate(start);
+    planner.code(&Input::block(block, Level::of(SHALLOW_LEVEL)), body)
 }
 
 /// Decodes blocks, keeping its buffers from one to the next.

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::{BlockDecoder, MODELS};
 use crate::node::{self, STORED};
-use crate::plan::{Input, Level, Model, Planner};
+use crate::plan::{Bid, Effort, Estimate, Input, Kind, Level, Model, Numbers, Origin, Planner};
 use crate::{Error, Kernel, Result};
 
 /// Lengths around the widths of registers, tiles and chains.
@@ -50,8 +50,12 @@ pub fn planner(kernel: Kernel) -> Planner {
 
 /// The node of each bid that `model` makes for `data`, win or lose. Each is checked to decode.
 pub fn nodes(model: &Model, data: &[u8], level: u8) -> Vec<Vec<u8>> {
-    let (input, mut planner) = (Input::block(data, Level::of(level)), planner(Kernel::best()));
-    let bids = (model.bid)(&mut planner, &input);
+    nodes_of(model, &Input::block(data, Level::of(level)))
+}
+
+pub fn nodes_of(model: &Model, input: &Input) -> Vec<Vec<u8>> {
+    let (data, mut planner) = (input.data, planner(Kernel::best()));
+    let bids = (model.bid)(&mut planner, input);
     let nodes: Vec<_> = bids.into_iter().flat_map(|bid| bid.every_node(&mut planner)).collect();
     nodes.iter().for_each(|node| assert_decodes_to(node, data));
     nodes
@@ -81,10 +85,25 @@ fn every_bid_of_every_model_gives_the_bytes_back() {
     for length in [1, 2, 7, 24, 255, 256, 2048, 4097, 20_001] {
         inputs.extend([1, 2, 5, 256].map(|base| chain(&mut random, length, base)));
     }
-    for data in inputs {
-        let level = if data.len() > 100_000 { 3 } else { 9 };
+    inputs.push((0..3000u32).flat_map(|n| (6 * n).to_be_bytes()).collect());
+    inputs.push((0..3000u32).flat_map(|n| (6 * n).to_le_bytes()).collect());
+    for column in [|n| format!("{}\n", n % 7), |n| format!("{n},{n}\n"), |n| format!("{n}\n")]
+        as [fn(u32) -> String; 3]
+    {
+        let column: String = (0..2000).map(column).collect();
         for (model, written) in MODELS.iter().zip(&mut written) {
-            *written += nodes(model, &data, level).len();
+            *written += super::lines::tests::column_nodes(model, &column).len();
+        }
+    }
+    for data in inputs {
+        let bytes = Input::block(&data, Level::of(if data.len() > 100_000 { 3 } else { 9 }));
+        let mut numbers = bytes.clone();
+        numbers.numbers = Some(Numbers { width: 4, row: Some(9), kind: Kind::Unknown });
+        for (model, written) in MODELS.iter().zip(&mut written) {
+            *written += nodes_of(model, &bytes).len();
+            if data.len() == 12_000 {
+                *written += nodes_of(model, &numbers).len();
+            }
         }
     }
     assert!(!written.contains(&0), "{written:?}");
@@ -144,4 +163,30 @@ fn reserved_values_ask_for_a_newer_version() {
         let error = decode(body, 8, Kernel::best()).unwrap_err().to_string();
         assert!(error.starts_with(field) && error.ends_with("needs a newer ranz"), "{error}");
     }
+}
+
+#[test]
+fn a_tree_that_a_decoder_would_refuse_is_not_kept() {
+    fn endless<'a>(_: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+        let write = |planner: &mut Planner, out: &mut Vec<u8>| {
+            out.extend([7, 3]);
+            planner.code(&input.child(7, Origin::Stretch, input.data).open_to_parent(), out)
+        };
+        let is_deep = |planner: &Planner| !planner.spent.is_allowed(2 * input.length);
+        vec![Bid::new(Estimate::default(), 0, move |planner, _, out| {
+            if is_deep(planner) {
+                store(input.data, out)
+            } else {
+                write(planner, out)?
+            }
+            Ok(Vec::new())
+        })]
+    }
+    static NESTING: [Model; 2] =
+        [Model { bid: endless, effort: Effort::Heavy, ..super::parts::MODEL }, super::plain::MODEL];
+    let (mut planner, mut body) = (Planner::default(), Vec::new());
+    planner.models = &NESTING;
+    super::code_within_bounds(&mut planner, b"abc", 9, &mut body).unwrap();
+    assert!(!planner.spent.is_allowed(3));
+    assert_decodes_to(&body, b"abc");
 }

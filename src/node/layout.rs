@@ -15,6 +15,8 @@ pub struct Layout {
     pub parameters: String,
     /// What these bytes are to the parent, such as `plane`; `block` at the root.
     pub role: &'static str,
+    /// Which of several with that role it is, such as a column's name or number. Most have none.
+    pub label: String,
     /// How many bytes it decodes to.
     pub length: usize,
     /// How many bytes it takes, children included.
@@ -31,4 +33,12 @@ pub struct Layout {
     pub tables: Vec<TableUse>,
     /// The streams that the model made, in order.
     pub children: Vec<Layout>,
+}
+
+impl Layout {
+    /// The parameters of the first node with this `method`, here or below.
+    pub(super) fn parameters_of(&self, method: &str) -> Option<&str> {
+        let below = || self.children.iter().find_map(|child| child.parameters_of(method));
+        (self.method == method).then_some(&*self.parameters).or_else(below)
+    }
 }

@@ -32,6 +32,24 @@ pub(crate) struct Method {
 /// Fills the output from what follows a node's first byte. Some nodes are given a guide.
 type Decode = fn(&mut Reader, Option<&[u8]>, &mut [u8]) -> Result<()>;
 
+/// What some nodes take of a decoder's bounds.
+#[derive(Default)]
+pub(crate) struct Spent {
+    work: usize,
+    depth: usize,
+}
+
+impl Spent {
+    /// Counts a node of `length` bytes with `depth` nodes above it.
+    pub fn add(&mut self, length: usize, depth: usize) {
+        (self.work, self.depth) = (self.work + length, self.depth.max(depth));
+    }
+
+    pub fn is_allowed(&self, block_size: usize) -> bool {
+        self.work <= MOST_NESTING * block_size && self.depth < MOST_NESTING
+    }
+}
+
 /// How a node with this method starts, below a `parent` with that one.
 pub(crate) fn first_byte(method: u8, parent: Option<u8>) -> u8 {
     let is_raised = method < FIRST_METHODS && parent.is_some_and(|parent| method >= parent);
@@ -149,6 +167,18 @@ impl<'a> Reader<'a, '_> {
         if let Some(layout) = &mut self.layout {
             layout.parameters = parameters();
         }
+    }
+
+    /// Adds to the role of the child that was just decoded, if an account is wanted.
+    pub fn label_child(&mut self, label: impl FnOnce() -> String) {
+        if let Some(child) = self.layout.as_mut().and_then(|layout| layout.children.last_mut()) {
+            child.label = label();
+        }
+    }
+
+    /// The parameters of the first node with this `method` among those decoded below this one.
+    pub fn described_below(&self, method: &str) -> Option<&str> {
+        self.layout.as_ref()?.children.iter().find_map(|child| child.parameters_of(method))
     }
 
     /// Notes how many of the node's bytes are not entropy coded, if an account is wanted.

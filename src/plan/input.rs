@@ -18,6 +18,32 @@ pub(crate) enum Origin {
     Stream,
 }
 
+/// What is known of bytes that are an array of little-endian integers.
+#[derive(Clone, Copy)]
+pub(crate) struct Numbers {
+    /// 1, 2, 4 or 8 bytes.
+    pub width: usize,
+    /// The numbers in a row, if they may form a grid.
+    pub row: Option<usize>,
+    pub kind: Kind,
+}
+
+/// What numbers stand for. Each model leaves them of a later kind, or the same.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    /// Integers or floats.
+    Unknown,
+    Integers,
+    /// What a prediction left.
+    Errors,
+}
+
+impl Numbers {
+    pub fn errors(width: usize) -> Self {
+        Self { width, row: None, kind: Kind::Errors }
+    }
+}
+
 /// Bytes to code or to estimate, and what is known of their place in the tree.
 #[derive(Clone)]
 pub(crate) struct Input<'a> {
@@ -27,12 +53,19 @@ pub(crate) struct Input<'a> {
     /// The bytes that `data` stands for: more than it has, if it is a sample.
     pub length: usize,
     pub origin: Origin,
+    pub numbers: Option<Numbers>,
+    /// Whether the bytes are the values of a column, each ended by a line feed.
+    pub is_column: bool,
+    /// Whether they are, or name, the items of rows that share one column. Rows may well repeat.
+    pub is_list: bool,
     pub level: &'static Level,
     pub is_hurried: bool,
     /// The method of the node above.
     pub(super) parent: Option<u8>,
+    /// The nodes above.
+    pub(super) depth: usize,
     /// A bit for the method of each model that may not bid.
-    pub(super) barred: u128,
+    barred: u128,
     sample: OnceCell<Option<Vec<u8>>>,
 }
 
@@ -43,9 +76,13 @@ impl<'a> Input<'a> {
             guide: None,
             length: data.len(),
             origin: Origin::Block,
+            numbers: None,
+            is_column: false,
+            is_list: false,
             level,
             is_hurried: false,
             parent: None,
+            depth: 0,
             barred: 0,
             sample: OnceCell::new(),
         }
@@ -58,6 +95,7 @@ impl<'a> Input<'a> {
             origin,
             is_hurried: self.is_hurried,
             parent: Some(method),
+            depth: self.depth + 1,
             barred: self.barred | 1 << method,
             ..Input::block(data, self.level)
         }
@@ -66,6 +104,28 @@ impl<'a> Input<'a> {
     /// As [`Self::child`], for `data` that was made from [`Self::sample`].
     pub fn trial<'c>(&self, method: u8, origin: Origin, data: &'c [u8]) -> Input<'c> {
         Input { length: self.scale(data.len() as u64) as usize, ..self.child(method, origin, data) }
+    }
+
+    /// As [`Self::child`], for a stream of numbers.
+    pub fn numbers<'c>(&self, method: u8, data: &'c [u8], numbers: Numbers) -> Input<'c> {
+        Input { numbers: Some(numbers), ..self.child(method, Origin::Stream, data) }
+    }
+
+    /// As [`Self::child`], for a column. The models above may bid again, until it lies too deep.
+    pub fn column<'c>(&self, method: u8, data: &'c [u8]) -> Input<'c> {
+        let child = self.child(method, Origin::Stream, data);
+        let barred = if child.depth < DEEPEST_COLUMN { 0 } else { child.barred };
+        Input { is_column: true, barred, is_hurried: self.level.hurries(), ..child }
+    }
+
+    /// Keeps the model with this `method` from bidding.
+    pub fn without(self, method: u8) -> Self {
+        Self { barred: self.barred | 1 << method, ..self }
+    }
+
+    /// Whether each byte is a symbol of its own, as far as is known.
+    pub fn is_bytes(&self) -> bool {
+        self.numbers.is_none_or(|numbers| numbers.width == 1)
     }
 
     pub fn guided(self, guide: Option<&'a [u8]>) -> Self {
@@ -79,6 +139,11 @@ impl<'a> Input<'a> {
     /// Lets the model above bid again. It must see to it that this ends.
     pub fn open_to_parent(self) -> Self {
         Self { barred: self.barred & !self.parent.map_or(0, |method| 1 << method), ..self }
+    }
+
+    /// Whether the model with this `method` may bid.
+    pub fn admits(&self, method: u8) -> bool {
+        self.barred >> method & 1 == 0
     }
 
     pub fn is_sample(&self) -> bool {
@@ -136,7 +201,9 @@ impl<'a> Input<'a> {
     pub fn terms(&self) -> Terms {
         let Terms { price, retry, care } = self.level.terms;
         let price = if self.is_hurried { HURRIED_PRICE } else { price };
-        Terms { price, retry, care: if self.is_pressed() { 0 } else { care } }
+        let is_hasty =
+            self.is_pressed() || self.numbers.is_some() && self.level.effort < Effort::Heavy;
+        Terms { price, retry, care: if is_hasty { 0 } else { care } }
     }
 }
 

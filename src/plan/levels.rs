@@ -15,6 +15,8 @@ pub(crate) enum Effort {
     Moderate,
     /// A search for repeats.
     Heavy,
+    /// Parsing text.
+    Keen,
     /// Long shots too, and every variant that a model has.
     Utmost,
 }
@@ -60,14 +62,19 @@ static LEVELS: [Level; 9] = {
         level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Greedy),     Some(Quick),      None      ], 0),
         level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Quick),      Some(Lazy),       None      ], 0),
         // On short text, the default needs contexts to keep up with gzip.
-        level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Lazy),       Some(Thorough),   None      ], LONGEST_UNPRESSED),
-        level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Deep),       Some(Deep),       None      ], NEVER),
-        level(8 * MIB, Heavy,    Balanced, [1, 4, 2],          [Some(Priced),     Some(Priced),     Some(Lazy)], NEVER),
+        level(4 * MIB, Keen,     Balanced, [1, 4, 1],          [Some(Lazy),       Some(Thorough),   None      ], LONGEST_UNPRESSED),
+        level(4 * MIB, Keen,     Balanced, [1, 4, 1],          [Some(Deep),       Some(Deep),       None      ], NEVER),
+        level(8 * MIB, Keen,     Balanced, [1, 4, 2],          [Some(Priced),     Some(Priced),     Some(Lazy)], NEVER),
         level(8 * MIB, Utmost,   Smallest, [0, 0, 4],          [Some(Exhaustive), Some(Exhaustive), Some(Lazy)], NEVER),
     ]
 };
 
 impl Level {
+    /// Whether it is meant to keep up with zstd.
+    pub fn hurries(&self) -> bool {
+        self.hurried_above != NEVER
+    }
+
     /// The row for a level from 1 to 9.
     pub fn of(level: u8) -> &'static Self {
         &LEVELS[usize::from(level) - 1]

@@ -9,7 +9,7 @@ use std::any::Any;
 use std::panic::AssertUnwindSafe;
 
 pub(crate) use self::choose::Estimate;
-pub(crate) use self::input::{Input, Origin, slices};
+pub(crate) use self::input::{Input, Kind, Numbers, Origin, slices};
 pub(crate) use self::levels::{Effort, Level, Search};
 use crate::arch::Kernel;
 use crate::entropy;
@@ -40,6 +40,8 @@ pub(crate) struct Planner {
     pub kernel: Kernel,
     pub normaliser: Normaliser,
     pub pool: Pool,
+    /// What a decoder would spend if every node that was tried were kept.
+    pub spent: node::Spent,
     entropy: entropy::Encoder,
     /// Scratch space of the models' own types, none of which holds a result.
     workspaces: Vec<AssertUnwindSafe<Box<dyn Any + Send + Sync>>>,
@@ -49,6 +51,7 @@ impl Planner {
     /// Appends the best node for `input`.
     pub fn code(&mut self, input: &Input, out: &mut Vec<u8>) -> Result<()> {
         let start = out.len();
+        self.spent.add(input.data.len(), input.depth);
         choose::choose(self.bids(input), input.terms(), self, out)?;
         out[start] = node::first_byte(out[start], input.parent);
         Ok(())
@@ -65,10 +68,17 @@ impl Planner {
     fn bids<'a>(&mut self, input: &'a Input) -> Vec<Bid<'a>> {
         let is_asked = |model: &&Model| {
             model.effort <= input.level.effort
-                && model.methods.iter().all(|method| input.barred >> method.number & 1 == 0)
+                && model.methods.iter().all(|method| input.admits(method.number))
                 && (model.takes_long_blocks || !input.must_be_cut())
         };
-        self.models.iter().filter(is_asked).flat_map(|model| (model.bid)(self, input)).collect()
+        let mut bids: Vec<Bid> = Vec::new();
+        for model in self.models.iter().filter(is_asked) {
+            if input.level.terms.care <= 1 && bids.last().is_some_and(|bid| bid.is_sure) {
+                break;
+            }
+            bids.extend((model.bid)(self, input));
+        }
+        bids
     }
 
     /// Appends the entropy stream of `data`, whose consecutive parts are each a series of segments.

@@ -8,6 +8,11 @@ use std::ops::RangeInclusive;
 pub const PLANES_TIME: u64 = 1;
 pub const PACK_TIME: u64 = 2;
 pub const RUNS_TIME: u64 = 2;
+pub const RECORDS_TIME: u64 = 16;
+pub const COARSE_TIME: u64 = 4;
+pub const GRID_TIME: u64 = 2;
+pub const WAVE_TIME: u64 = 4;
+pub const BUCKETS_TIME: u64 = 4;
 pub const MATCHES_TIME: u64 = 8;
 /// Counting pairs, and coding from many tables, take twice as long as one table does.
 pub const CONTEXTS_TIME: u64 = 16;
@@ -81,6 +86,150 @@ pub const LEAST_GAIN: u64 = 64;
 /// A plane that takes so many quarters of a bit for each byte is noise.
 pub const NOISE_QUARTERS: u64 = 31;
 
+// Records.
+
+/// Shorter data takes less time to code than to look at, and cannot repay a node for each field.
+pub const SHORTEST_FOR_RECORDS: usize = 4 << 10;
+/// Looking takes time in proportion, and longer records are rare.
+pub const LONGEST_RECORD: usize = 256;
+/// Cutting a longer one would take more time than all else that is done to a pressed block.
+pub const LONGEST_PRESSED_RECORD: usize = 16;
+/// A field's table needs so many numbers.
+pub const FEWEST_RECORDS: usize = 128;
+/// The size of a record is judged by a window in so many bytes, and no more windows than show one
+/// telling byte in eight.
+pub const BYTES_PER_WINDOW: usize = 4 << 10;
+pub const MOST_WINDOWS: usize = 32;
+/// The channels of a record this short may look alike from afar.
+pub const LONGEST_PIXEL: usize = 4;
+/// Longer ones must keep this share of their likeness so many bytes on, which is past the page of a
+/// database.
+pub const STEP_SHARE: u32 = 8;
+pub const STEP_REACH: usize = 10_000;
+/// A change of records is looked for between so many stretches, if they are no shorter than this.
+pub const MOST_PROBES: usize = 8;
+pub const SHORTEST_PROBE: usize = 32 << 10;
+/// By chance, a likeness may be wrong by so many times the square root of the bytes compared.
+pub const LIKENESS_NOISE: u32 = 16;
+/// The runs of numbers that are sampled over all the bytes of a record to cut it, and over all its
+/// fields to price it. Either then takes about a millisecond at most.
+pub const CUTTING_RUNS: usize = 256;
+pub const PRICING_RUNS: usize = 256;
+/// With fewer runs, a price may be wrong by a bit.
+pub const FEWEST_RUNS: usize = 8;
+/// A few cuts that come within this share of the cheapest get a closer look.
+pub const CLOSE_SHARE: u64 = 8;
+pub const MOST_RIVALS: usize = 2;
+/// The share that twice the fields must save. A sample flatters them, and whole numbers gain more
+/// from prediction.
+pub const CHANNELS_SHARE: u64 = 24;
+/// What a field must save on each record, in 256ths of a bit. It settles ties for the wider field,
+/// and is about what a sample's price is wrong by.
+pub const FIELD_TOLL: u64 = 64;
+/// A field that seems to save less than this is noise.
+pub const NOISE_MARGIN: u64 = 192;
+/// What leaning on the field before must save, likewise.
+pub const LEAST_LINK: u64 = 64;
+/// The share that fields must save where planes could split the same bytes, as those are quicker.
+pub const PLANES_SHARE: u64 = 32;
+/// The longest row that is looked for is that of a photograph of 60 megapixels.
+pub const LONGEST_ROW: usize = 10_000;
+/// With fewer rows, the first two would cost what the rest gain.
+pub const FEWEST_ROWS: usize = 4;
+/// Every length of row is tried on a few windows, and the best candidates on many.
+pub const ROUGH_WINDOWS: usize = 16;
+pub const ROW_CANDIDATES: usize = 16;
+pub const FINE_WINDOWS: usize = 192;
+
+// Numbers.
+
+/// The runs of 16 numbers in a sample. They give a price to about a twentieth of a bit.
+pub const NUMBER_RUNS: usize = 64;
+/// About the bits that the nodes of an array spend on headers, tables and states.
+pub const NUMBERS_OVERHEAD: u64 = 48 * 8;
+/// The shares by which the models further down the line may well beat a bid's simple prediction.
+pub const RECORDS_ERROR: u64 = 6;
+pub const COARSE_ERROR: u64 = 8;
+pub const GRID_ERROR: u64 = 16;
+pub const BUCKETS_ERROR: u64 = 32;
+/// Buckets are as fine as lets at most one number in so many escape them.
+pub const ESCAPING_SHARE: usize = 512;
+/// The buckets in an octave: one for so many numbers, for the table's sake, up to a limit.
+pub const NUMBERS_PER_BUCKET: usize = 1024;
+pub const FINEST_BUCKETS: usize = 32;
+/// A scale is for 8 numbers times 2 to this.
+pub const SCALE_FRAME_CODE: u32 = 2;
+/// The most numbers that share a filter. Sound changes about so fast.
+pub const WAVE_FRAME: usize = 4096;
+/// Fewer numbers cannot repay the weights of every chain.
+pub const SHORTEST_FOR_FILTERS: usize = 4096;
+/// Numbers that cost less, in 256ths of a bit, lose more by a filter's rounding than it gains.
+pub const LEAST_PRICE_FOR_FILTERS: u64 = 512;
+/// The share that a filter must save, since it takes as long to undo as all else.
+pub const FILTER_SHARE: u64 = 64;
+/// The longest filter below the utmost effort.
+pub const USUAL_ORDER: usize = 16;
+/// The stretches on which a filter is tried, and their numbers.
+pub const WAVE_TRIALS: usize = 4;
+pub const WAVE_TRIAL: usize = 1024;
+/// About the bits of a weight, and what it must save besides on each number, in 4096ths of a bit.
+pub const WEIGHT_BITS: u64 = 12;
+pub const ORDER_TOLL: u64 = 24;
+
+// Columns of text.
+
+/// Shorter text cannot repay a node for each column.
+pub const SHORTEST_TABLE: usize = 4 << 10;
+pub const FEWEST_LINES: usize = 24;
+/// Fields in fields in a dictionary in fields, as in VCF, lie above this depth.
+pub const DEEPEST_COLUMN: usize = 7;
+/// The syntax is told from a few lines at each of so many places, which cover so many bytes.
+pub const SNIFFED_PLACES: usize = 8;
+pub const SNIFFED_LINES: usize = 8;
+pub const SNIFFED_BYTES: usize = 512;
+/// Of a longer line, only this much is read.
+pub const LONGEST_SNIFFED_LINE: usize = 4 << 10;
+/// The most lines in a record.
+pub const LONGEST_CYCLE: usize = 8;
+/// The most fields of a log that come before its message.
+pub const LONGEST_PREAMBLE: usize = 8;
+/// Beyond so many fields a line may be a list, whose items share a column.
+pub const FEWEST_FOR_LIST: usize = 32;
+/// The numbers of a JSON array that get columns of their own: enough for a position or a box.
+pub const LONGEST_TUPLE: usize = 6;
+/// Longer words before `=` are no names of fields.
+pub const LONGEST_NAME: usize = 32;
+/// A quote that is not closed within so many bytes is taken for a letter.
+pub const LONGEST_QUOTE: usize = 4 << 10;
+/// A column must have about so many bytes, to repay its nodes and its time.
+pub const BYTES_PER_COLUMN: usize = 2 << 10;
+/// Words become part of a template when they have been seen so often.
+pub const SIGHTINGS: u8 = 3;
+/// The bytes that are split to learn how columns follow each other: a share, within bounds.
+pub const REHEARSAL_SHARE: usize = 32;
+pub const REHEARSAL_SIZES: RangeInclusive<usize> = 8 << 10..=64 << 10;
+/// If more than this share of those fits no template, a search does better.
+pub const STRAY_SHARE: usize = 5;
+/// Links are looked for among the dearest columns, on their first values.
+pub const MOST_LINKED: usize = 24;
+pub const LINK_VALUES: usize = 400;
+/// A link must save this share of its column, and a bit on so many values.
+pub const LINK_SHARE: u32 = 8;
+pub const VALUES_PER_LINK_BIT: u32 = 2;
+/// What a byte of a new value is taken to cost.
+pub const NEW_BYTE_BITS: u32 = 3;
+/// A dictionary is sure to pay if it holds at most one line in so many: of words, and of numbers.
+pub const LINES_PER_WORD: usize = 2;
+pub const LINES_PER_NUMBER: usize = 8;
+/// Rows repeat in their codes only if few of their items are new.
+pub const LINES_PER_LIST_ITEM: usize = 64;
+/// A line is named by how long ago it came, up to this, which is nearly all that a byte can say.
+pub const RECENT_REACH: u32 = 250;
+/// A column is numbers if at most one line in so many is not.
+pub const WORDY_SHARE: usize = 4;
+/// The ways in which one column's numbers may be written, each of which is tried in turn.
+pub const MOST_FORMS: usize = 48;
+
 // Contexts.
 
 /// Shorter streams cannot repay the tables of contexts.
@@ -123,6 +272,11 @@ pub const SHORTEST_FOR_SURVEY: usize = 32 << 10;
 pub const SPAN: usize = 512 << 10;
 /// The bytes of a span on which a search is tried. In fewer, prose has too few repeats to show.
 pub const SEARCH_TRIAL: usize = 16 << 10;
+/// Once another model has coded a block, a search is first tried on one stretch, if the block is so
+/// many times longer. With all the block's history it may well take so many eighths of that.
+pub const RIVAL_TRIAL: usize = 48 << 10;
+pub const RIVAL_TRIAL_SHARE: usize = 4;
+pub const RIVAL_EIGHTHS: u64 = 6;
 /// What numbers gain from contexts beyond what a trial of planes shows, as a share.
 pub const NUMBERS_BONUS: u64 = 32;
 /// With no more symbols than this, as in genomes, short repeats abound though no anchor recurs.

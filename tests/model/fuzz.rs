@@ -2,8 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::invariants;
-use crate::kinds;
+use crate::{invariants, kinds, shapes, tables};
 
 fn golden_archives() -> Vec<Vec<u8>> {
     let folder =
@@ -100,6 +99,19 @@ fn write_fuzz_seeds() {
     let bodies = with_blocks.map(|archive| invariants::first_body(archive)).collect();
     let content = |level, make: kinds::Maker| [vec![level, level, 0], make(2500, 1)].concat();
     let contents = (0..9).flat_map(|level| kinds::FILES.map(|(_, make, _)| content(level, make)));
+    let rows = tables::orders(80, 1);
+    let texts = [
+        tables::separated(&rows, ","),
+        tables::json(&rows, ""),
+        tables::padded(&rows),
+        tables::messages(&rows),
+        tables::reads(50, 1),
+    ];
+    let shaped = texts
+        .map(String::into_bytes)
+        .into_iter()
+        .chain([shapes::points(400, 1), shapes::picture(50, 40, 1)]);
+    let contents = contents.chain(shaped.map(|bytes| [vec![5, 0, 0], bytes].concat()));
     let seeds = [
         ("body", bodies),
         ("tables", stream_headers()),

@@ -111,7 +111,8 @@ fn a_file_of_mixed_tensors_costs_little_more_than_its_tensors_apart() {
 fn each_level_adds_its_models() {
     let (log, qualities, scan) =
         (kinds::log(50_000, 8), kinds::qualities(100_000, 8), kinds::scan(100_000, 8));
-    assert_eq!([2, 3, 6].map(|level| root(&log, level).method), ["entropy", "direct", "matches"]);
+    let methods = [2, 3, 4, 6].map(|level| root(&log, level).method);
+    assert_eq!(methods, ["entropy", "direct", "matches", "fields"]);
     assert_eq!(root(&qualities, 9).method, "pack");
     assert_eq!(root(&scan, 9).method, "runs");
 }

@@ -6,9 +6,16 @@ mod common;
 mod invariants;
 #[path = "../../corpus/kinds.rs"]
 mod kinds;
+#[path = "../../corpus/shapes.rs"]
+mod shapes;
+#[path = "../../corpus/tables.rs"]
+mod tables;
 
 mod arrays;
+mod found;
 mod fuzz;
 mod layers;
 mod levels;
 mod matches;
+mod numbers;
+mod text;

@@ -7,8 +7,10 @@ mod frame;
 mod history;
 mod matches;
 mod nodes;
+mod numbers;
 mod streams;
 mod tables;
+mod text;
 
 use std::fs;
 use std::path::{Path, PathBuf};

@@ -6,7 +6,7 @@ use std::iter::repeat_n;
 
 use crate::bits::{Reader, ceil_log};
 use crate::tables::Table;
-use crate::{matches, streams};
+use crate::{matches, numbers, streams, text};
 
 /// A node whose method has been read.
 pub struct Node<'r, 'a> {
@@ -42,6 +42,14 @@ impl Node<'_, '_> {
             8 => matches::in_fixed_codes(node),
             9 => matches::with_tables(node),
             10 => direct(node, guide),
+            11 => numbers::records(node),
+            12 => numbers::coarse(node),
+            13 => numbers::grid(node),
+            14 => numbers::wave(node),
+            15 => numbers::buckets(node),
+            16 => text::fields(node),
+            17 => text::dictionary(node),
+            18 => text::digits(node),
             _ => panic!("method {method} is reserved"),
         };
         assert_eq!(output.len(), n, "the output of method {method}");

@@ -97,6 +97,7 @@ impl Serialize for Node<'_> {
         });
         let fields = object! {
             role: node.role,
+            label: &node.label,
             method: node.method,
             parameters: &node.parameters,
             original_bytes: node.length,
@@ -130,9 +131,13 @@ fn add_rows(node: &Layout, label: String, depth: usize, table: &mut Table) {
     let figures = COLUMNS.map(|(_, figure)| figure(node));
     let figures = figures.map(|figure| if figure == 0 { "-".into() } else { figure.to_string() });
     let colon = if node.parameters.is_empty() { "" } else { ": " };
-    let method = format!("{}{colon}{}", node.method, node.parameters);
+    let mut method = format!("{}{colon}{}", node.method, node.parameters);
+    if node.parameters.starts_with(node.method) {
+        method.clone_from(&node.parameters);
+    }
     table.add_row([label, method].into_iter().chain(figures));
     for child in &node.children {
-        add_rows(child, format!("{:depth$} {}", "", child.role), depth + 1, table);
+        let label = format!("{:depth$} {} {}", "", child.role, child.label);
+        add_rows(child, label.trim_end().into(), depth + 1, table);
     }
 }

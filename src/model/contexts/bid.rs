@@ -15,7 +15,7 @@ use crate::symbols::ByteSet;
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let shortest =
         if input.is_hurried { SHORTEST_FOR_HURRIED_CONTEXTS } else { SHORTEST_FOR_CONTEXTS };
-    if input.length < shortest || input.sample().len() < 2 {
+    if input.length < shortest || input.sample().len() < 2 || !input.is_bytes() {
         return Vec::new();
     }
     let (sample, kernel, is_utmost) =
@@ -36,6 +36,17 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
         // The luck of the sample is the same for one table, so it is no reason for hope.
         if size.bits >= plain + size.doubt && !is_utmost {
             continue;
+        }
+        // Where hope rests on doubt alone, contexts must at least beat unrelated ones.
+        if size.bits >= plain && !is_utmost && input.length >= SHORTEST_FOR_SKIMMING {
+            let mut unrelated = contexts[..bytes.len()].to_vec();
+            unrelated.rotate_left(trial::FAR % bytes.len());
+            let by_chance = planner.with_workspace(|_, trial: &mut Trial| {
+                trial.price(&unrelated, bytes, &counts, kernel)
+            });
+            if size.bits + size.bits.isqrt() / 2 > by_chance.bits {
+                continue;
+            }
         }
         let size = input.scaled(size.bits.min(plain), size.doubt);
         let symbols = ByteSet::of_nonzero(&counts).len();

@@ -12,6 +12,9 @@ use crate::symbols::Counts;
 // Counts fit 16 bits, and shares of the whole in 2^-16 keep every product below 2^31.
 const _: () = assert!(*SAMPLE_SIZES.end() <= 1 << 14);
 
+/// Far enough to be unrelated, and odd so that no short period lines up.
+pub(super) const FAR: usize = 1001;
+
 /// The count of each pair, kept at zero between uses.
 pub(super) struct Trial(Box<[u16; 1 << 16]>);
 
@@ -78,8 +81,6 @@ impl Trial {
 /// Whether pairs of context and byte recur more often than chance would have them. It spares
 /// noise, which no context helps, a trial.
 pub(super) fn pairs_recur(contexts: &[u8], bytes: &[u8]) -> bool {
-    // Far enough to be unrelated, and odd so that no short period lines up.
-    const FAR: usize = 1001;
     const PAIRS: usize = 4096;
     let count = bytes.len().saturating_sub(FAR).min(PAIRS);
     let repeats = |bytes: &[u8]| {

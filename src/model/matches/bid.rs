@@ -8,6 +8,7 @@ use super::{Sequences, encode};
 use crate::arch::Kernel;
 use crate::entropy::cost;
 use crate::model::planes::{Guess, Shape};
+use crate::model::records::Forecast;
 use crate::plan::tuning::*;
 use crate::plan::{Bid, Estimate, Input, Origin, Planner, Search, slices};
 use crate::symbols::ByteSet;
@@ -27,27 +28,53 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
         Origin::Block => long,
         // The search of the whole block has seen these bytes.
         Origin::Stretch => None,
+        Origin::Stream if input.is_column || input.is_list => long,
         Origin::Stream => stream,
     };
     let Some(search) = search.filter(|_| input.data.len() >= SHORTEST_FOR_MATCHES) else {
         return Vec::new();
     };
-    planner.with_workspace(|planner, workspace: &mut Workspace| {
-        let routes = workspace.routes(input.data, search, planner.kernel);
-        // No sample shows what the repeats of a whole block are worth, so its bid is the most
-        // hopeful. A stream has rivals that do well, and a sample shows only its near repeats.
-        let mut size = Estimate::default();
-        if input.origin == Origin::Stream && !routes.is_empty() {
-            let bits = workspace.trial(input.sample(), planner.kernel);
-            let repeated = if input.data.len() < SHORTEST_FOR_SURVEY {
-                0
-            } else {
-                workspace.survey.repeated()
-            };
-            size = input.scaled(bits, bits * repeated as u64 / input.data.len() as u64);
-        }
-        routes.into_iter().map(|route| offer(input, size, Rc::new(route), search, true)).collect()
-    })
+    if input.is_list && !input.is_column {
+        // A sample is too short to hold two rows.
+        return vec![offer(
+            input,
+            Estimate::default(),
+            Rc::new(Route::whole(input.length)),
+            search,
+            true,
+        )];
+    }
+    if input.origin == Origin::Stream {
+        return planner
+            .with_workspace(|planner, workspace| offers(workspace, input, search, planner.kernel));
+    }
+    // No sample shows what the repeats of a whole block are worth, so its bid is the most hopeful.
+    vec![Bid::new(Estimate::default(), MATCHES_TIME, move |planner, to_beat, _| {
+        Ok(planner.with_workspace(|planner, workspace: &mut Workspace| {
+            let kernel = planner.kernel;
+            let is_outdone = to_beat.is_some_and(|bits| bits < workspace.hope(input, kernel));
+            if is_outdone { Vec::new() } else { offers(workspace, input, search, kernel) }
+        }))
+    })]
+}
+
+/// A bid for each route that is worth a parse.
+fn offers<'a>(
+    workspace: &mut Workspace,
+    input: &'a Input,
+    search: Search,
+    kernel: Kernel,
+) -> Vec<Bid<'a>> {
+    let routes = workspace.routes(input, search, kernel);
+    // A stream has rivals that do well, and a sample shows only its near repeats.
+    let mut size = Estimate::default();
+    if input.origin == Origin::Stream && !routes.is_empty() {
+        let bits = workspace.trial(input.sample(), kernel);
+        let repeated =
+            if input.data.len() < SHORTEST_FOR_SURVEY { 0 } else { workspace.survey.repeated() };
+        size = input.scaled(bits, bits * repeated as u64 / input.data.len() as u64);
+    }
+    routes.into_iter().map(|route| offer(input, size, Rc::new(route), search, true)).collect()
 }
 
 /// A bid to search along a route. The first one goes on to offer the lighter searches.
@@ -87,14 +114,17 @@ fn offer<'a>(
 }
 
 impl Workspace {
-    /// The ways through `block` that are worth a parse.
-    fn routes(&mut self, block: &[u8], search: Search, kernel: Kernel) -> Vec<Route> {
+    /// The ways through `input` that are worth a parse.
+    fn routes(&mut self, input: &Input, search: Search, kernel: Kernel) -> Vec<Route> {
+        let block = input.data;
         if block.len() < SHORTEST_FOR_SURVEY {
             return vec![Route::whole(block.len())];
         }
         let span = block.len().div_ceil(block.len().div_ceil(SPAN));
         self.survey.take(block, span, kernel);
-        let (mut promising, mut possible) = (Vec::new(), Vec::new());
+        let may_be_records = input.origin == Origin::Block && block.len() > LONGEST_SMALL_BLOCK;
+        let (mut promising, mut possible, mut records) =
+            (Vec::new(), Vec::new(), Forecast::default());
         for (number, data) in block.chunks(span).enumerate() {
             if self.survey.is_barren(number) && !has_few_symbols(data) {
                 continue;
@@ -105,7 +135,13 @@ impl Workspace {
                 promising.last().is_some_and(|last: &Range<_>| last.end == range.start)
                     && self.survey.is_like_the_last(number);
             let is_sure = block.len() <= LONGEST_SMALL_BLOCK || self.survey.is_rich(number);
-            if is_sure || self.search_pays(data, is_as_before, kernel) {
+            if (is_sure || self.search_pays(data, is_as_before, kernel))
+                && (is_as_before
+                    || !may_be_records
+                    || records
+                        .bits(data, kernel)
+                        .is_none_or(|bits| self.may_beat(bits, data, number, kernel)))
+            {
                 join(&mut promising, range);
             }
         }
@@ -132,6 +168,31 @@ impl Workspace {
         let bonus = if shape == Shape::PLAIN { 0 } else { bits / NUMBERS_BONUS };
         // Constant data costs nothing either way, and a search spares its copy among the literals.
         self.trial(&sample, kernel) < (bits - bonus).max(STREAMS_OVERHEAD)
+    }
+
+    /// Whether matches may take fewer `bits` for the span with this `number`.
+    fn may_beat(&mut self, bits: u64, data: &[u8], number: usize, kernel: Kernel) -> bool {
+        let sample = slices(data, SEARCH_TRIAL);
+        let unrepeated = data.len().saturating_sub(self.survey.repeated_in(number));
+        let (trial, whole) = (self.trial(&sample, kernel), 8 * sample.len() as u64);
+        // The more a trial saves, the more the models gain on its sequences: a size that is a
+        // quarter of the whole may well halve.
+        let hope = (trial * trial / whole * trial).isqrt();
+        hope * (unrepeated as u64) < bits * sample.len() as u64
+    }
+
+    /// The least that a search of the block may well take, going by a stretch of it.
+    fn hope(&mut self, input: &Input, kernel: Kernel) -> u64 {
+        let length = RIVAL_TRIAL;
+        if length * RIVAL_TRIAL_SHARE > input.length || !input.level.hurries() {
+            return 0;
+        }
+        let stretch =
+            |number: usize| &input.data[input.length * (2 * number + 1) / 8..][..length / 4];
+        let bits = self.trial(&[0, 1, 2, 3].map(stretch).concat(), kernel);
+        self.survey.take(input.data, input.length, kernel);
+        let fresh = input.length - self.survey.taken();
+        bits * fresh as u64 / length as u64 * RIVAL_EIGHTHS / 8
     }
 
     /// The bits of a quick parse of `sample`.

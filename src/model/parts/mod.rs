@@ -40,29 +40,38 @@ fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     if input.origin == Origin::Stream || input.data.len() <= PROBE {
         return Vec::new();
     }
-    let regions: Vec<_> = regions(input.data, planner.kernel).into_iter().map(part).collect();
-    if regions.len() == 1 {
-        return Vec::new();
-    }
-    let size = regions.iter().map(|region| planner.estimate(region)).sum();
-    vec![Bid::to_write(size, 0, |planner, out| write(planner, regions, out))]
+    offer_cut(planner, input, |kernel| changes(input.data, kernel)).into_iter().collect()
 }
 
-/// The stretches of `piece` within which one shape of element suits every probe.
-fn regions(piece: &[u8], kernel: Kernel) -> Vec<&[u8]> {
+/// A bid to cut `input` at the places that `find` gives, if it may be cut and there are any.
+pub(super) fn offer_cut<'a>(
+    planner: &mut Planner,
+    input: &'a Input,
+    find: impl FnOnce(Kernel) -> Vec<usize>,
+) -> Option<Bid<'a>> {
+    let places =
+        input.admits(PARTS).then(|| find(planner.kernel)).filter(|found| !found.is_empty())?;
+    let bounds = [&[0], &places[..], &[input.data.len()]].concat();
+    let part = |ends: &[usize]| input.child(PARTS, Origin::Stretch, &input.data[ends[0]..ends[1]]);
+    let regions: Vec<_> = bounds.windows(2).map(part).collect();
+    let size = regions.iter().map(|region| planner.estimate(region)).sum();
+    Some(Bid::to_write(size, 0, |planner, out| write(planner, regions, out)))
+}
+
+/// The places in `piece` where one shape of element stops suiting its probes.
+fn changes(piece: &[u8], kernel: Kernel) -> Vec<usize> {
     let probe = piece.len().div_ceil(piece.len().div_ceil(PROBE)).next_multiple_of(8);
-    let (mut regions, mut start, mut shape) = (Vec::new(), 0, None);
+    let (mut places, mut shape) = (Vec::new(), None);
     for (at, data) in (0..).step_by(probe).zip(piece.chunks(probe)) {
         let guess = Guess::new(data, kernel);
         let (best, cost) = guess.best();
         let last = *shape.get_or_insert(best);
         if last != best && guess.cost(last) > cost + cost / GUESSING_ERROR {
-            regions.push(&piece[start..at]);
-            (start, shape) = (at, Some(best));
+            places.push(at);
+            shape = Some(best);
         }
     }
-    regions.push(&piece[start..]);
-    regions
+    places
 }
 
 /// Appends a node for the stretches of `input` in `parts`, each with whether it is hurried.

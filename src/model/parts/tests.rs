@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::{MODEL, regions};
+use super::{MODEL, changes};
 use crate::Kernel;
 use crate::model::BlockDecoder;
 use crate::model::tests::{chain, nodes};
@@ -14,11 +14,8 @@ fn mixed(probes: usize) -> Vec<u8> {
 
 #[test]
 fn a_piece_is_cut_only_where_its_kind_changes() {
-    let lengths = |data: &[u8]| {
-        Vec::from_iter(regions(data, Kernel::best()).iter().map(|region| region.len()))
-    };
-    assert_eq!(lengths(&mixed(3)), [PROBE, 3 * PROBE]);
-    assert_eq!(lengths(&mixed(3)[PROBE..]), [3 * PROBE]);
+    assert_eq!(changes(&mixed(3), Kernel::best()), [PROBE]);
+    assert!(changes(&mixed(3)[PROBE..], Kernel::best()).is_empty());
 }
 
 #[test]

@@ -4,10 +4,12 @@ use super::guess::seems_numeric;
 use super::{Guess, PLANES, Shape, Transform};
 use crate::error::Result;
 use crate::plan::tuning::{LONGEST_UNGUESSED, PLANES_TIME, SHORTEST_FOR_PLANES};
-use crate::plan::{Bid, Effort, Input, Origin, Planner};
+use crate::plan::{Bid, Effort, Input, Kind, Origin, Planner};
 
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
-    if input.origin == Origin::Stream || input.data.len() < SHORTEST_FOR_PLANES {
+    let is_field =
+        input.numbers.is_some_and(|numbers| numbers.width > 1 && numbers.kind != Kind::Errors);
+    if input.origin == Origin::Stream && !is_field || input.data.len() < SHORTEST_FOR_PLANES {
         return Vec::new();
     }
     if input.length <= LONGEST_UNGUESSED
@@ -21,7 +23,9 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     match input.level.effort {
         Effort::Utmost => shapes = guess.all_shapes().collect(),
         // The guess saw one table for each plane, and contexts can gain more than deltas did.
-        Effort::Moderate | Effort::Heavy if shapes[0].transform == Transform::Delta => {
+        Effort::Moderate | Effort::Heavy | Effort::Keen
+            if shapes[0].transform == Transform::Delta =>
+        {
             shapes.push(Shape { transform: Transform::None, ..shapes[0] });
         }
         _ => (),

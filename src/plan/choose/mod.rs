@@ -28,6 +28,8 @@ pub(crate) struct Bid<'a, C> {
     pub size: Estimate,
     /// The time that the model adds to each byte, in the units of [`crate::plan::tuning`].
     pub time: u64,
+    /// Whether its model knows these bytes for its own, so that no other need be asked.
+    pub is_sure: bool,
     step: Step<'a, C>,
     only_writes: bool,
 }
@@ -38,7 +40,7 @@ impl<'a, C> Bid<'a, C> {
         time: u64,
         step: impl FnOnce(&mut C, Option<u64>, &mut Vec<u8>) -> Result<Vec<Self>> + 'a,
     ) -> Self {
-        Self { size, time, step: Box::new(step), only_writes: false }
+        Self { size, time, is_sure: false, step: Box::new(step), only_writes: false }
     }
 
     /// A bid whose one step appends its node.
@@ -49,6 +51,14 @@ impl<'a, C> Bid<'a, C> {
     ) -> Self {
         let bid = Self::new(size, time, |context, _, out| write(context, out).map(|()| Vec::new()));
         Self { only_writes: true, ..bid }
+    }
+
+    /// A bid whose size only writing can show, and which is therefore written first.
+    pub fn on_trust(
+        is_sure: bool,
+        write: impl FnOnce(&mut C, &mut Vec<u8>) -> Result<()> + 'a,
+    ) -> Self {
+        Self { is_sure, ..Self::to_write(Estimate::default(), 0, write) }
     }
 }
 

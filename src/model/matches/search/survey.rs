@@ -104,10 +104,20 @@ impl Survey {
         last.recurring.abs_diff(this.recurring) < this.recurring / 4
     }
 
+    /// How many bytes of a span lie in repeats that only a search will take.
+    pub fn repeated_in(&self, span: usize) -> usize {
+        ROW * self.tallies[span].telling
+    }
+
     /// How many bytes lie in repeats that are no accident.
     pub fn repeated(&self) -> usize {
         let telling: usize = self.tallies.iter().map(|tally| ROW * tally.telling).sum();
-        telling + self.long.iter().map(|(_, found)| found.length).sum::<usize>()
+        telling + self.taken()
+    }
+
+    /// How many bytes lie in repeats that need no search.
+    pub fn taken(&self) -> usize {
+        self.long.iter().map(|(_, found)| found.length).sum()
     }
 
     /// The route that takes the long repeats of at least `shortest` bytes, and searches the rest of

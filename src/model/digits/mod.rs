@@ -1,0 +1,209 @@
+//! Turns a column of numerals into an array of integers, and a form for each that says how it was
+//! written. Lines that hold no number stay text.
+
+mod form;
+#[cfg(test)]
+mod tests;
+
+use self::form::Form;
+use super::lines::{self, END, MOST_DIGITS, Numeral, Text};
+use super::numbers::{Number, by_width};
+use crate::entropy::bits::{ensure, put_length, take_byte, take_length};
+use crate::error::{Error, Result};
+use crate::node::{Method, Reader};
+use crate::plan::tuning::*;
+use crate::plan::{Bid, Effort, Input, Kind, Model, Numbers, Origin, Planner};
+
+const DIGITS: u8 = 18;
+/// The form of a line that stays text.
+const WORDS: u8 = 255;
+
+pub(super) const MODEL: Model = Model {
+    methods: &[Method { number: DIGITS, name: "digits", decode }],
+    effort: Effort::Keen,
+    takes_long_blocks: false,
+    bid,
+};
+
+fn bid<'a>(_: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+    let sample = if input.is_column { lines::sample(input.data) } else { Vec::new() };
+    if sample.len() < FEWEST_LINES || !lines::are_numbers(&sample) {
+        return Vec::new();
+    }
+    let mut numbers: Vec<_> = sample.iter().filter_map(|line| Numeral::parse(line)).collect();
+    numbers.sort_by_key(|number| number.places);
+    let (usual, finest) = (numbers[numbers.len() / 2], numbers[numbers.len() - 1]);
+    let scale = usual.places.min(MOST_DIGITS - usual.whole_digits);
+    let mut table = Table { scale, point: finest.point.max(b','), ..Table::default() };
+    table.add(&sample.join(&END));
+    // Words with a digit in them need a form each.
+    if table.forms.len() > sample.len() / WORDY_SHARE {
+        return Vec::new();
+    }
+    let table = Table { scale, point: table.point, ..Table::default() };
+    vec![Bid::on_trust(true, move |planner, out| write(planner, input, table, out))]
+}
+
+/// A column taken apart.
+#[derive(Default)]
+struct Table {
+    /// The decimal places of the values.
+    scale: usize,
+    point: u8,
+    forms: Vec<Form>,
+    /// The form of each line.
+    choices: Vec<u8>,
+    values: Vec<i64>,
+    /// The digits beyond the scale, of the values that have any.
+    rests: Vec<i64>,
+    words: Vec<u8>,
+}
+
+impl Table {
+    #[inline(always)]
+    fn add(&mut self, column: &[u8]) {
+        let mut last = 0;
+        for span in lines::spans(column) {
+            let line = &column[span.clone()];
+            let choice = self.add_number(line, &mut last);
+            if choice.is_none() {
+                lines::append(&mut self.words, column, span);
+            }
+            self.choices.push(choice.unwrap_or(WORDS));
+        }
+    }
+
+    /// The form of `line`, if it is a number. The `last` one is kept while it suits.
+    #[inline(always)]
+    fn add_number(&mut self, line: &[u8], last: &mut usize) -> Option<u8> {
+        let number = Numeral::parse(line)?;
+        let (value, rest) = form::split(&number, self.scale)?;
+        if !matches!(self.forms.get(*last), Some(form) if form.suits(&number, line, self.scale)) {
+            *last = self.find_form(&number, line)?;
+        }
+        self.values.push(value);
+        if number.places > self.scale {
+            self.rests.push(rest as i64);
+        }
+        Some(*last as u8)
+    }
+
+    fn find_form(&mut self, number: &Numeral, line: &[u8]) -> Option<usize> {
+        self.forms.iter().position(|form| form.suits(number, line, self.scale)).or_else(|| {
+            (self.forms.len() < MOST_FORMS).then(|| {
+                self.forms.push(Form::of(number, line, self.scale, self.point));
+                self.forms.len() - 1
+            })
+        })
+    }
+}
+
+fn write(planner: &mut Planner, input: &Input, mut table: Table, out: &mut Vec<u8>) -> Result<()> {
+    planner.kernel.vectorise(
+        #[inline(always)]
+        || table.add(input.data),
+    );
+    out.extend([DIGITS, table.scale as u8, table.forms.len() as u8]);
+    table.forms.iter().for_each(|form| form.write(out));
+    put_length(out, table.choices.len());
+    put_length(out, table.words.len());
+    if table.forms.len() > 1 || !table.words.is_empty() {
+        planner.code(&input.child(DIGITS, Origin::Stream, &table.choices), out)?;
+    }
+    if !table.words.is_empty() {
+        planner.code(&input.column(DIGITS, &table.words).without(DIGITS), out)?;
+    }
+    for numbers in [table.values, table.rests].iter().filter(|numbers| !numbers.is_empty()) {
+        let bits =
+            65 - numbers.iter().fold(0, |any, number| any | number ^ number >> 63).leading_zeros();
+        let width = (bits as usize).div_ceil(8).next_power_of_two();
+        let array = by_width!(width, narrow(numbers));
+        out.push(width.ilog2() as u8);
+        planner.code(
+            &input.numbers(DIGITS, &array, Numbers { width, row: None, kind: Kind::Integers }),
+            out,
+        )?;
+    }
+    Ok(())
+}
+
+fn narrow<N: Number>(numbers: &[i64]) -> Vec<u8> {
+    let mut array = vec![0; numbers.len() * N::WIDTH];
+    N::view_mut(&mut array)
+        .iter_mut()
+        .zip(numbers)
+        .for_each(|(out, &number)| *out = N::wrap(number).store());
+    array
+}
+
+fn widen<N: Number>(array: &[u8]) -> Vec<i64> {
+    N::view(array).iter().map(|&number| N::load(number).into()).collect()
+}
+
+fn read_array(reader: &mut Reader, role: &'static str, count: usize) -> Result<Vec<i64>> {
+    if count == 0 {
+        return Ok(Vec::new());
+    }
+    let width = match take_byte(&mut reader.input)? {
+        log @ ..4 => 1 << log,
+        value => {
+            return Err(Error::ReservedValue { field: "width of numbers", value: value.into() });
+        }
+    };
+    let mut scratch = reader.pool.take(count * width);
+    let numbers =
+        by_width!(width, widen(reader.child_in_place(role, None, &mut scratch[..count * width])?));
+    reader.pool.give_back(scratch);
+    Ok(numbers)
+}
+
+fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
+    let (scale, form_count) =
+        (usize::from(take_byte(&mut reader.input)?), take_byte(&mut reader.input)?);
+    let forms = (0..form_count).map(|_| Form::read(&mut reader.input, scale));
+    let forms = forms.collect::<Result<Vec<_>>>()?;
+    let (count, length) = (take_length(&mut reader.input)?, take_length(&mut reader.input)?);
+    ensure(count <= out.len() && length <= out.len(), "there are more lines than text")?;
+    reader.describe(|| match scale {
+        0 => "whole numbers".into(),
+        1 => "numbers with 1 decimal place".into(),
+        _ => format!("numbers with {scale} decimal places"),
+    });
+    let (mut choices, mut words) = (vec![0; count], vec![0; length]);
+    if forms.len() > 1 || length > 0 {
+        reader.child("forms", None, &mut choices)?;
+    }
+    if length > 0 {
+        reader.child("words", None, &mut words)?;
+    }
+    let counts = reader.kernel.count(&choices).map(|count| count as usize);
+    let rest_count = forms
+        .iter()
+        .zip(counts)
+        .filter(|(form, _)| form.has_rest(scale))
+        .map(|(_, count)| count)
+        .sum();
+    let value_count = count - counts[usize::from(WORDS)];
+    ensure(value_count <= out.len() / 2, "there are more lines than text")?;
+    let mut values = read_array(reader, "numbers", value_count)?.into_iter();
+    let mut rests = read_array(reader, "further digits", rest_count)?.into_iter();
+
+    let is_whole = reader.kernel.vectorise(
+        #[inline(always)]
+        || {
+            let (mut text, mut at) = (Text::new(out), 0);
+            for &choice in &choices {
+                if choice == WORDS {
+                    at = text.put_line(&words, at)?;
+                    text.push(END)?;
+                    continue;
+                }
+                let form = forms.get(usize::from(choice))?;
+                let rest = if form.has_rest(scale) { rests.next() } else { None };
+                form.print(values.next().unwrap_or(0), rest.unwrap_or(0) as u64, scale, &mut text)?;
+            }
+            Some(text.is_full() && at == length)
+        },
+    );
+    ensure(is_whole == Some(true), "numbers do not match their text")
+}

@@ -1,0 +1,110 @@
+//! Splits text into columns: tables, logs, JSON, and records of several lines.
+//!
+//! Text is taken for values with a template between them. Each column has its *turns*: the literals
+//! that may follow one of its values, each with the column that comes next.
+
+mod join;
+mod link;
+mod rehearse;
+mod sniff;
+mod split;
+mod syntax;
+#[cfg(test)]
+mod tests;
+
+use self::link::Link;
+use self::split::Splitter;
+use self::syntax::{Place, Syntax};
+use super::lines::END;
+use super::plain::store_unless_smaller;
+use crate::entropy::bits::put_length;
+use crate::error::Result;
+use crate::node::Method;
+use crate::plan::tuning::*;
+use crate::plan::{Bid, Effort, Input, Model, Origin, Planner};
+
+const FIELDS: u8 = 16;
+const MOST_COLUMNS: usize = 1024;
+/// A choice is a byte, with a bit for the link.
+const MOST_TURNS: usize = 128;
+/// The most links, since each may take a table.
+const MOST_LINKS: usize = 64;
+/// All values, choices and literals take at most so many times the text's bytes.
+const MOST_GROWTH: usize = 3;
+
+pub(super) const MODEL: Model = Model {
+    methods: &[Method { number: FIELDS, name: "fields", decode: join::decode }],
+    effort: Effort::Keen,
+    takes_long_blocks: true,
+    bid,
+};
+
+fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+    let is_text =
+        (input.origin == Origin::Block || input.is_column) && input.length >= SHORTEST_TABLE;
+    if !is_text {
+        return Vec::new();
+    }
+    let Some(syntax) = sniff::sniff(input.data, input.is_column, planner.kernel) else {
+        return Vec::new();
+    };
+    let Some(links) = rehearse::rehearse(input.data, &syntax, input.is_column) else {
+        return Vec::new();
+    };
+    let is_sure = input.is_column && !syntax.has_names();
+    vec![Bid::on_trust(is_sure, move |planner, out| write(planner, input, &syntax, &links, out))]
+}
+
+fn write(
+    planner: &mut Planner,
+    input: &Input,
+    syntax: &Syntax,
+    links: &[(Place, Place, Link)],
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    let mut splitter = Splitter::new(syntax, input.length, links);
+    planner.kernel.vectorise(
+        #[inline(always)]
+        || splitter.split(input.data, |_, _| ()),
+    );
+    let (mut columns, mut literals, start) = (splitter.columns, Vec::new(), out.len());
+    out.push(FIELDS);
+    put_length(out, columns.len());
+    for column in &mut columns {
+        if column.turns.len() == 1 && column.linker.is_none() {
+            column.choices = Vec::new();
+        }
+        out.extend([
+            column.turns.len() as u8,
+            column.linker.as_ref().map_or(0, |linker| linker.link as u8),
+        ]);
+        column.linker.iter().for_each(|linker| put_length(out, linker.source));
+        for turn in &column.turns {
+            put_length(out, turn.literal.len());
+            put_length(out, turn.next);
+            literals.extend(&turn.literal);
+        }
+        put_length(out, column.values.len());
+        put_length(out, column.choices.len());
+    }
+    let bytes: usize =
+        columns.iter().map(|column| column.values.len() + column.choices.len()).sum();
+    if literals.len() + bytes > MOST_GROWTH * input.length {
+        out.truncate(start);
+        store_unless_smaller(input.data, start, out);
+        return Ok(());
+    }
+    planner.code(&input.child(FIELDS, Origin::Stream, &literals), out)?;
+    for (number, column) in columns.into_iter().enumerate() {
+        if !column.choices.is_empty() {
+            planner.code(&input.child(FIELDS, Origin::Stream, &column.choices), out)?;
+        }
+        if !column.values.is_empty() {
+            let mut values = input.column(FIELDS, &column.values);
+            values.is_list =
+                column.turns.iter().any(|turn| turn.next == number && !turn.literal.contains(&END));
+            planner.code(&values, out)?;
+        }
+    }
+    Ok(())
+}
