@@ -6,8 +6,13 @@ use super::GLANCE;
 
 #[inline(always)]
 pub fn prefetch<T>(items: &[T], at: usize) {
+    prefetch_at(items.as_ptr().wrapping_add(at));
+}
+
+#[inline(always)]
+pub(in crate::arch) fn prefetch_at<T>(address: *const T) {
     // SAFETY: a prefetch of any address has no effect but on timing.
-    unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(at).cast()) }
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
 }
 
 #[inline(always)]

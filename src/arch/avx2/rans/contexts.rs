@@ -8,7 +8,7 @@ use std::mem::transmute;
 
 use super::decode::{find, step};
 use super::{GROUP, Group, opaque, to_array, to_registers};
-use crate::arch::baseline::AHEAD;
+use crate::arch::baseline::{AHEAD, prefetch_at};
 use crate::arch::portable::rans::clusters::{Numbering, Uniform};
 use crate::arch::portable::rans::finish_pairs;
 use crate::arch::{ContextSlots, Contexts, MOST_LANES};
@@ -121,7 +121,7 @@ fn decode_rows<const HALVES: usize>(
         };
         let steps = states.iter_mut().zip(row.as_chunks_mut::<WIDTH>().0);
         for (number, (states, symbols)) in steps.enumerate() {
-            _mm_prefetch::<_MM_HINT_T0>(words.wrapping_add(AHEAD).cast());
+            prefetch_at(words.wrapping_add(AHEAD));
             for half in 0..2 {
                 let symbols = &mut symbols.as_chunks_mut().0[half];
                 // SAFETY: the input had two bytes for each lane of the row.

@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use std::mem::transmute;
 
 use super::{GROUP, Group, select, set_of, to_array, to_registers};
-use crate::arch::baseline::{AHEAD, prefetch};
+use crate::arch::baseline::{AHEAD, prefetch, prefetch_at};
 use crate::arch::portable::rans::decode_with;
 use crate::arch::portable::rans::shuffles::{Shuffles, deal};
 use crate::arch::portable::rans::slots::{Entry, Slots};
@@ -67,7 +67,7 @@ fn decode_rows<const IS_FINE: bool>(
         for out in groups.as_chunks_mut::<2>().0 {
             let next = (number + 1) & (states.len() - 1);
             prefetch(out, AHEAD / GROUP);
-            _mm_prefetch::<_MM_HINT_T0>(words.wrapping_add(AHEAD).cast());
+            prefetch_at(words.wrapping_add(AHEAD));
             for half in 0..2 {
                 // SAFETY: the input has two bytes for each symbol that is `sure`, and the mask
                 // keeps both numbers below the length.
