@@ -73,7 +73,10 @@ impl Planner {
         };
         let mut bids: Vec<Bid> = Vec::new();
         for model in self.models.iter().filter(is_asked) {
-            if input.level.terms.care <= 1 && bids.last().is_some_and(|bid| bid.is_sure) {
+            // A level with care to spare still asks all, near the root where that costs least.
+            if (input.level.terms.care <= 1 || input.depth > 1)
+                && bids.last().is_some_and(|bid| bid.is_sure)
+            {
                 break;
             }
             bids.extend((model.bid)(self, input));

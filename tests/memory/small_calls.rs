@@ -10,7 +10,8 @@ fn memory_is_in_proportion_to_a_short_input() {
     for (length, level, allowed) in [
         (1, 1, (64, 4)),
         (1, 6, (96, 8)),
-        (4, 6, (512, 16)),
+        // A table for each context takes 256 KiB, of which only the rows in use are touched.
+        (4, 6, (576, 16)),
         (64, 1, (320, 68)),
         (64, 3, (768, 256)),
         (64, 6, (1024, 256)),

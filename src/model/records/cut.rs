@@ -172,8 +172,16 @@ fn options(records: Records, places: &Places, entropies: &[u64], at: usize) -> V
         let prices = sample.prices_by_differences(kernel);
         let (own, mut different) = (prices[0].min(by_bytes), prices[prices.len() - 1]);
         let mut is_smooth = different + FIELD_TOLL < own;
-        for step in Step::suiting(&sample, Kind::Unknown).filter(|_| size > 1) {
-            let (steps, marks) = coarse::apply(step, &sample, kernel);
+        let stepped = |sample: &Sample, kind, before: u64| -> Vec<_> {
+            let apply = |step| (step, coarse::apply(step, sample, kernel));
+            Step::suiting(sample, kind)
+                .map(apply)
+                .map(|(step, (steps, marks))| (step, steps, before + marks))
+                .collect()
+        };
+        let mut open = if size > 1 { stepped(&sample, Kind::Unknown, 0) } else { Vec::new() };
+        while let Some((step, steps, marks)) = open.pop() {
+            open.extend(step.leaves().into_iter().flat_map(|kind| stepped(&steps, kind, marks)));
             let prices = steps.prices_by_differences(kernel);
             let price = prices[prices.len() - 1] + marks + 2 * FIELD_TOLL;
             if price < different.min(own) {
