@@ -92,7 +92,7 @@ impl Terms {
 }
 
 /// Appends the node that is charged least, of those that are worth writing. A tie goes to the
-/// earlier bid.
+/// earlier bid, and what a bid leads to takes its place.
 pub(super) fn choose<C>(
     mut bids: Vec<Bid<C>>,
     terms: Terms,
@@ -107,12 +107,12 @@ pub(super) fn choose<C>(
         }
         let charge = |bytes: usize| (bytes > 0).then(|| terms.charge(8 * bytes as u64, bid.time));
         if to_beat.is_none() {
-            bids.extend((bid.step)(context, None, out)?);
+            bids.splice(place..place, (bid.step)(context, None, out)?);
             to_beat = charge(out.len() - start);
             continue;
         }
         rival.clear();
-        bids.extend((bid.step)(context, to_beat, &mut rival)?);
+        bids.splice(place..place, (bid.step)(context, to_beat, &mut rival)?);
         if !rival.is_empty() && charge(rival.len()) < to_beat {
             out.truncate(start);
             out.extend_from_slice(&rival);

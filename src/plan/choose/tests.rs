@@ -63,6 +63,12 @@ fn a_closer_look_goes_before_writing_that_it_may_spare() {
 }
 
 #[test]
+fn what_a_closer_look_offers_keeps_its_place_in_a_tie() {
+    let look = Bid::new(Estimate::default(), 0, |_, _, _| Ok(vec![bid('a', (0, 0), 0, 500)]));
+    assert_eq!(outcome(vec![look, bid('b', (0, 0), 0, 500)], FREE), ('a', 500, "ab".into()));
+}
+
+#[test]
 fn care_decides_how_far_doubt_is_followed() {
     let bids = || vec![bid('a', (500, 0), 0, 500), bid('b', (600, 60), 0, 450)];
     assert_eq!(outcome(bids(), FREE), ('a', 500, "a".into()));
