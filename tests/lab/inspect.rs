@@ -88,8 +88,8 @@ fn json_field_names_are_kept() {
     );
     assert_eq!(
         fields(&block["layout"]),
-        "compressed_bytes header_bytes lanes method original_bytes parameters payload_bytes role \
-         stored_bytes streams table_bytes tables"
+        "compressed_bytes header_bytes label lanes method original_bytes parameters payload_bytes \
+         role stored_bytes streams table_bytes tables"
     );
     let table = serde_json::json!({"symbols": 2000, "distinct_symbols": 2, "total": 4096});
     assert_eq!(block["layout"]["tables"][0], table);
