@@ -15,6 +15,13 @@ impl Pool {
         fitting.unwrap_or_else(|| vec![0; length + spare])
     }
 
+    /// Frees all buffers if they come to more than `most` bytes.
+    pub fn limit(&mut self, most: usize) {
+        if self.spare.iter().map(Vec::len).sum::<usize>() > most {
+            self.spare.clear();
+        }
+    }
+
     pub fn give_back(&mut self, buffer: Vec<u8>) {
         self.spare.push(buffer);
     }

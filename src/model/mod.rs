@@ -52,6 +52,9 @@ static MODELS: &[Model] = &[
 /// A level that has too few models to reach a decoder's bounds.
 const SHALLOW_LEVEL: u8 = 2;
 
+/// Each depth of a tree keeps its largest buffer, so mixed blocks would add up to more than any needs.
+const MOST_KEPT_BYTES: usize = 16 << 20;
+
 /// The most by which a body exceeds its block.
 pub(crate) const MAX_EXPANSION: usize = 1;
 
@@ -73,6 +76,7 @@ impl BlockEncoder {
         let (planner, start) = (&mut self.0, body.len());
         (planner.models, planner.kernel) = (MODELS, settings.kernel);
         planner.normaliser = settings.normaliser;
+        planner.pool.limit(MOST_KEPT_BYTES.max(4 * block.len()));
         code_within_bounds(planner, block, settings.level, body)?;
         plain::store_unless_smaller(block, start, body);
         Ok(())
@@ -107,6 +111,7 @@ pub(crate) struct BlockDecoder(Pool);
 impl BlockDecoder {
     /// Overwrites all of `block` with what the whole of `body` decodes to.
     pub fn decode(&mut self, body: &[u8], kernel: Kernel, block: &mut [u8]) -> Result<()> {
+        self.0.limit(MOST_KEPT_BYTES.max(4 * block.len()));
         node::read(body, find_method, kernel, &mut self.0, None, block).map(drop)
     }
 

@@ -95,6 +95,11 @@ impl Planner {
         self.entropy.encode(data, parts, (style, self.normaliser, self.kernel), out)
     }
 
+    /// Frees the buffers that are kept, for a model that needs much memory of another kind.
+    pub fn make_room(&mut self) {
+        (self.pool, self.workspaces) = Default::default();
+    }
+
     /// Lends `work` the planner and a workspace of its type, which is kept for the next time.
     pub fn with_workspace<W: Any + Default + Send + Sync, T>(
         &mut self,

@@ -62,6 +62,9 @@ fn write(
     links: &[(Place, Place, Link)],
     out: &mut Vec<u8>,
 ) -> Result<()> {
+    if input.must_be_cut() {
+        planner.make_room();
+    }
     let mut splitter = Splitter::new(syntax, input.length, links);
     planner.kernel.vectorise(
         #[inline(always)]
