@@ -52,7 +52,7 @@ static MODELS: &[Model] = &[
 /// A level that has too few models to reach a decoder's bounds.
 const SHALLOW_LEVEL: u8 = 2;
 
-/// Each depth of a tree keeps its largest buffer, so mixed blocks would add up to more than any needs.
+/// Each depth of a decoder keeps its largest buffer, so mixed blocks would add up to more than any needs.
 const MOST_KEPT_BYTES: usize = 16 << 20;
 
 /// The most by which a body exceeds its block.
@@ -76,7 +76,6 @@ impl BlockEncoder {
         let (planner, start) = (&mut self.0, body.len());
         (planner.models, planner.kernel) = (MODELS, settings.kernel);
         planner.normaliser = settings.normaliser;
-        planner.pool.limit(MOST_KEPT_BYTES.max(4 * block.len()));
         code_within_bounds(planner, block, settings.level, body)?;
         plain::store_unless_smaller(block, start, body);
         Ok(())

@@ -56,8 +56,18 @@ fn mapped_size(layout: Layout) -> Option<usize> {
         .then(|| layout.size().next_multiple_of(HUGE_PAGE))
 }
 
+/// glibc would raise its own threshold for mapping, and then keep the freed columns of each thread.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn stop_hoarding() {
+    const USUAL_THRESHOLD: libc::c_int = 128 << 10;
+    // SAFETY: `mallopt` takes the allocator's lock, which is not held here.
+    unsafe { libc::mallopt(libc::M_MMAP_THRESHOLD, USUAL_THRESHOLD) };
+}
+
 /// `size` zeros that start on a huge page, or null. `size` is a whole number of those.
 fn map(size: usize) -> *mut u8 {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    stop_hoarding();
     let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANON);
     // SAFETY: the mapping is new, and only its own pages before and after the result are unmapped.
     unsafe {
