@@ -14,7 +14,7 @@ fn memory_is_in_proportion_to_a_short_input() {
         (4, 6, (576, 16)),
         (64, 1, (320, 68)),
         (64, 3, (768, 256)),
-        (64, 6, (1024, 256)),
+        (64, 6, (1280, 256)),
     ] {
         let options = Options::new().level(level).unwrap().threads(8);
         for (name, make, _) in kinds::FILES {
