@@ -1,4 +1,4 @@
-//! Seeded imitations of data with a shape: records, pictures and sound.
+//! Seeded imitations of data with a shape: records, pictures, sound and programs.
 //!
 //! As in `kinds.rs`, the bytes are the same everywhere and for good.
 
@@ -78,4 +78,44 @@ pub fn readings(count: usize, seed: u64) -> Vec<f64> {
         }
     };
     (0..count).map(|_| reading()).collect()
+}
+
+/// Instructions from a small set, and calls of a few dozen functions, as on x86 or on aarch64.
+pub fn program(length: usize, is_arm: bool, seed: u64) -> Vec<u8> {
+    let (mut random, mut code) = (Random(seed), Vec::new());
+    while code.len() < length {
+        let instruction = (random.rank(6) as u32 + 1).wrapping_mul(0x0B1D_2A35) & 0x7F7F_7F7F;
+        let target = (random.rank(6) * 7919 % (length / 4) * 4) as i32;
+        let distance = target - code.len() as i32;
+        match (random.below(6), is_arm) {
+            (0, true) => {
+                code.extend((0x9400_0000 | (distance / 4) as u32 & 0x03FF_FFFF).to_le_bytes())
+            }
+            (0, false) => code.extend([0xE8].into_iter().chain((distance - 5).to_le_bytes())),
+            (_, true) => code.extend(instruction.to_le_bytes()),
+            (_, false) => code.extend(&instruction.to_le_bytes()[..1 + instruction as usize % 4]),
+        }
+    }
+    code.truncate(length);
+    code
+}
+
+/// Pages of a database: the places of rows, and then rows of several lengths whose keys count up.
+pub fn pages(count: usize, seed: u64) -> Vec<u8> {
+    let (mut random, mut bytes, mut key) = (Random(seed), Vec::new(), 1000_u16);
+    for _ in 0..count {
+        let (mut places, mut rows) = (vec![13, 0, 0, 0, 0, 0], Vec::new());
+        while places.len() + rows.len() < 980 {
+            key += 1;
+            places.extend((rows.len() as u16 + 300).to_be_bytes());
+            rows.extend(
+                [&key.to_be_bytes()[..], b"\x05\x00\x02\x07", &(key / 3).to_be_bytes()].concat(),
+            );
+            rows.extend(&b"shipped in full, late"[..[7, 7, 7, 15, 21][random.below(5)]]);
+            rows.extend((0..random.below(8) / 6).map(|_| 32 + random.below(90) as u8));
+        }
+        places.resize(1024 - rows.len(), 0);
+        bytes.extend([places, rows].concat());
+    }
+    bytes
 }

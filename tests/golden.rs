@@ -15,7 +15,7 @@ use std::path::PathBuf;
 
 use kinds::{log, noise, prose, qualities, scan, sensor, weights};
 use ranz::{Kernel, Layout, Options};
-use shapes::{picture, points, readings, samples, sound, terrain};
+use shapes::{pages, picture, points, program, readings, samples, sound, terrain};
 
 /// An archive, and how version 1 came to write it.
 struct Case {
@@ -153,8 +153,24 @@ fn text_cases() -> Vec<Case> {
     ]
 }
 
+/// Archives of the models for programs, databases and prose.
+fn top_cases() -> Vec<Case> {
+    let case = |name, content, level| Case {
+        name,
+        frames: vec![content],
+        options: Options::new().level(level).unwrap(),
+    };
+    let programs = [program(12_000, false, 1), vec![1], program(16_000, true, 1)].concat();
+    vec![
+        case("sorted", [prose(70_000, 2), vec![b'-'; 700]].concat(), 9),
+        case("calls", programs, 6),
+        case("based-matches", pages(120, 1), 9),
+        case("based-matches-program", program(60_000, true, 2), 9),
+    ]
+}
+
 fn cases() -> Vec<Case> {
-    [byte_cases(), number_cases(), text_cases()].into_iter().flatten().collect()
+    [byte_cases(), number_cases(), text_cases(), top_cases()].into_iter().flatten().collect()
 }
 
 #[test]

@@ -4,6 +4,7 @@
 //! defines each node, and `CONTRIBUTING.md` says how to add one.
 
 mod buckets;
+mod calls;
 mod coarse;
 mod contexts;
 mod dictionary;
@@ -19,6 +20,7 @@ mod plain;
 mod planes;
 mod records;
 mod runs;
+mod sorted;
 #[cfg(test)]
 mod tests;
 mod wave;
@@ -32,6 +34,7 @@ use crate::pool::Pool;
 
 /// Every model. Of two equal bids, the earlier model's is followed first.
 static MODELS: &[Model] = &[
+    calls::MODEL,
     dictionary::MODEL,
     digits::MODEL,
     fields::MODEL,
@@ -47,6 +50,7 @@ static MODELS: &[Model] = &[
     coarse::MODEL,
     grid::MODEL,
     wave::MODEL,
+    sorted::MODEL,
 ];
 
 /// A level that has too few models to reach a decoder's bounds.

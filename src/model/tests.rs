@@ -87,6 +87,8 @@ fn every_bid_of_every_model_gives_the_bytes_back() {
     }
     inputs.push((0..3000u32).flat_map(|n| (6 * n).to_be_bytes()).collect());
     inputs.push((0..3000u32).flat_map(|n| (6 * n).to_le_bytes()).collect());
+    inputs
+        .push((0..2000i32).flat_map(|n| [&[0xE8], &(-5 * n).to_le_bytes()[..]].concat()).collect());
     for column in [|n| format!("{}\n", n % 7), |n| format!("{n},{n}\n"), |n| format!("{n}\n")]
         as [fn(u32) -> String; 3]
     {

@@ -97,6 +97,16 @@ impl<'a> Reader<'a, '_> {
         guide: Option<&[u8]>,
         out: &mut [u8],
     ) -> Result<()> {
+        self.child_with(role, out.len(), |reader, method| (method.decode)(reader, guide, out))
+    }
+
+    /// Has `read` take the next node, of `length` bytes, from just after its method.
+    pub fn child_with<T>(
+        &mut self,
+        role: &'static str,
+        length: usize,
+        read: impl FnOnce(&mut Self, &Method) -> Result<T>,
+    ) -> Result<T> {
         let before = self.input.len();
         let byte = take_byte(&mut self.input)?;
         let method = (self.find)(byte & !RAISED)
@@ -106,17 +116,17 @@ impl<'a> Reader<'a, '_> {
             byte == first_byte(method.number, parent),
             "a method is nested where it may not be",
         )?;
-        self.spend(out.len())?;
+        self.spend(length)?;
         self.depth += 1;
         let parent_layout = self.layout.as_mut().map(std::mem::take);
-        (method.decode)(self, guide, out)?;
+        let result = read(self, method)?;
         (self.method, self.depth) = (parent, self.depth - 1);
         if let (Some(layout), Some(mut parent)) = (self.layout.take(), parent_layout) {
-            let (length, size) = (out.len(), before - self.input.len());
+            let size = before - self.input.len();
             parent.children.push(Layout { method: method.name, role, length, size, ..layout });
             self.layout = Some(parent);
         }
-        Ok(())
+        Ok(result)
     }
 
     /// The next node's bytes: decoded into `scratch`, which has their length, or left where they

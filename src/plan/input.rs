@@ -118,6 +118,11 @@ impl<'a> Input<'a> {
         Input { is_column: true, barred, is_hurried: self.level.hurries(), ..child }
     }
 
+    /// The same bytes in the same place, to be coded as [`Level::scouting`] would.
+    pub fn for_scouting(&self) -> Self {
+        Self { level: Level::scouting(), ..self.clone() }
+    }
+
     /// Keeps the model with this `method` from bidding.
     pub fn without(self, method: u8) -> Self {
         Self { barred: self.barred | 1 << method, ..self }
@@ -144,6 +149,12 @@ impl<'a> Input<'a> {
     /// Whether the model with this `method` may bid.
     pub fn admits(&self, method: u8) -> bool {
         self.barred >> method & 1 == 0
+    }
+
+    /// Whether every model is asked though one is sure. A careful level affords that for the
+    /// columns of a block, whose own columns would multiply it.
+    pub fn has_time_for_all(&self) -> bool {
+        self.level.terms.care > 1 && self.is_column && self.depth <= 1
     }
 
     pub fn is_sample(&self) -> bool {
@@ -199,11 +210,12 @@ impl<'a> Input<'a> {
     }
 
     pub fn terms(&self) -> Terms {
-        let Terms { price, retry, care } = self.level.terms;
+        let Terms { price, retry, care, .. } = self.level.terms;
         let price = if self.is_hurried { HURRIED_PRICE } else { price };
         let is_hasty =
             self.is_pressed() || self.numbers.is_some() && self.level.effort < Effort::Heavy;
-        Terms { price, retry, care: if is_hasty { 0 } else { care } }
+        let least_gain = (self.length / BYTES_PER_RETRY_BIT) as u64;
+        Terms { price, retry, least_gain, care: if is_hasty { 0 } else { care } }
     }
 }
 

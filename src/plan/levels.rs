@@ -17,6 +17,8 @@ pub(crate) enum Effort {
     Heavy,
     /// Parsing text.
     Keen,
+    /// Sorting.
+    Patient,
     /// Long shots too, and every variant that a model has.
     Utmost,
 }
@@ -52,7 +54,7 @@ static LEVELS: [Level; 9] = {
     use {Effort::*, Search::*, Style::*};
     const fn level(block_size: usize, effort: Effort, style: Style, [price, retry, care]: [u64; 3],
                    searches: [Option<Search>; 3], hurried_above: usize) -> Level {
-        Level { block_size, effort, style, terms: Terms { price, retry, care }, searches, hurried_above }
+        Level { block_size, effort, style, terms: Terms { price, retry, least_gain: 0, care }, searches, hurried_above }
     }
     [
         //    Block    Effort    Style     Price, retry, care  Long block        Short block       Stream       Hurried above
@@ -64,12 +66,17 @@ static LEVELS: [Level; 9] = {
         // On short text, the default needs contexts to keep up with gzip.
         level(4 * MIB, Keen,     Balanced, [1, 4, 1],          [Some(Lazy),       Some(Thorough),   None      ], LONGEST_UNPRESSED),
         level(4 * MIB, Keen,     Balanced, [1, 4, 1],          [Some(Deep),       Some(Deep),       None      ], NEVER),
-        level(8 * MIB, Keen,     Balanced, [1, 4, 2],          [Some(Priced),     Some(Priced),     Some(Lazy)], NEVER),
-        level(8 * MIB, Utmost,   Smallest, [0, 0, 4],          [Some(Exhaustive), Some(Exhaustive), Some(Lazy)], NEVER),
+        level(8 * MIB, Patient,  Balanced, [1, 4, 2],          [Some(Priced),     Some(Priced),     Some(Lazy)], NEVER),
+        level(8 * MIB, Utmost,   Smallest, [0, 2, 3],          [Some(Exhaustive), Some(Exhaustive), Some(Lazy)], NEVER),
     ]
 };
 
 impl Level {
+    /// The highest level that is quick enough to show a higher one what is worth its time.
+    pub fn scouting() -> &'static Self {
+        Self::of(7)
+    }
+
     /// Whether it is meant to keep up with zstd.
     pub fn hurries(&self) -> bool {
         self.hurried_above != NEVER

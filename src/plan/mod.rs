@@ -21,6 +21,12 @@ use crate::pool::Pool;
 
 pub(crate) type Bid<'a> = choose::Bid<'a, Planner>;
 
+/// The best of a model's variants. Estimates from one sample err alike, so their order is in less
+/// doubt than their sizes.
+pub(crate) fn likeliest<'a>(variants: impl Iterator<Item = Bid<'a>>) -> Option<Bid<'a>> {
+    variants.min_by_key(|bid| bid.size.bits)
+}
+
 /// A way to code bytes.
 pub(crate) struct Model {
     /// The kinds of node that it writes.
@@ -73,10 +79,7 @@ impl Planner {
         };
         let mut bids: Vec<Bid> = Vec::new();
         for model in self.models.iter().filter(is_asked) {
-            // A level with care to spare still asks all, near the root where that costs least.
-            if (input.level.terms.care <= 1 || input.depth > 1)
-                && bids.last().is_some_and(|bid| bid.is_sure)
-            {
+            if bids.last().is_some_and(|bid| bid.is_sure) && !input.has_time_for_all() {
                 break;
             }
             bids.extend((model.bid)(self, input));

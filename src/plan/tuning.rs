@@ -14,11 +14,16 @@ pub const GRID_TIME: u64 = 2;
 pub const WAVE_TIME: u64 = 4;
 pub const BUCKETS_TIME: u64 = 4;
 pub const MATCHES_TIME: u64 = 8;
+pub const SORTED_TIME: u64 = 64;
 /// Counting pairs, and coding from many tables, take twice as long as one table does.
 pub const CONTEXTS_TIME: u64 = 16;
 /// The price of time on top of a search, where a level is meant to keep up with zstd. Contexts must
 /// then save a sixth, which they do on regular records and never on prose or programs.
 pub const HURRIED_PRICE: u64 = 51;
+
+/// A second try must hope to save a bit in so many bytes, however small the first came out. That
+/// spares repetitive data the slow models, and leaves it smaller than xz can make anything.
+pub const BYTES_PER_RETRY_BIT: usize = 1024;
 
 /// In a block up to this long, a trial or a second try takes as long as the search. Its offsets are
 /// cheap enough for matches of four bytes.
@@ -260,6 +265,31 @@ pub const REFINEMENTS: usize = 2;
 /// Runs never win unless one byte in this many repeats the one before.
 pub const REPEATING_SHARE: usize = 3;
 
+// Sorting.
+
+/// Shorter data cannot repay the tables of ranks and lengths.
+pub const SHORTEST_FOR_SORTING: usize = 2 << 10;
+/// Each stretch on which sorting is tried is one byte in so many, within bounds. A trial then takes
+/// a sixteenth of the time of the real thing.
+pub const SORTING_TRIAL_SHARE: usize = 64;
+pub const SORTING_TRIALS: RangeInclusive<usize> = 4 << 10..=64 << 10;
+/// The share of a trial's gain that finer contexts, and the rest of the data, may well add.
+pub const SORTING_ERROR: u64 = 12;
+
+// Machine code.
+
+/// Shorter programs have too few calls to share their targets.
+pub const SHORTEST_PROGRAM: usize = 8 << 10;
+/// The distances of calls that are seldom mere small numbers, and that noise has once in 250 KiB.
+pub const NEAR_CALLS: RangeInclusive<usize> = 256..=1 << 20;
+/// So many of those in a sample earn a look at every byte. One slice of code has about as many.
+pub const FEWEST_NEAR_CALLS: usize = 3;
+/// The bytes that are taken to be all code or none. They hold some dozens of calls.
+pub const CODE_PAGE: usize = 4 << 10;
+/// A shared target saves about a byte and a half. That must repay a node, and a copy of the block.
+pub const FEWEST_SHARED_TARGETS: usize = 16;
+pub const BYTES_PER_SHARED_TARGET: usize = 8 << 10;
+
 // Matches.
 
 /// Shorter blocks cannot repay a node's header.
@@ -294,6 +324,12 @@ pub const FEWEST_FOR_TABLES: usize = 192;
 pub const RECENT_WEIGHT: usize = 12;
 /// A lighter search is expected to be larger by this share.
 pub const LIGHTER_SEARCH_LOSS: u64 = 16;
+/// The share that a priced search is expected to gain on its scout, and by which it may well gain
+/// more: on text, and on programs and records.
+pub const PRICED_GAIN: u64 = 10;
+pub const PRICED_ERROR: [u64; 2] = [48, 16];
+/// Data that a scout shrinks so many times has little left to lose by a hasty priced search.
+pub const REPETITIVE_RATIO: usize = 24;
 /// Codes follow a pattern if a model saves this share of them. In prose and programs it is a tenth.
 pub const PATTERN_SHARE: u64 = 4;
 /// Luck with a pattern is worth up to a bit for so many bytes, so it matters only where the bytes

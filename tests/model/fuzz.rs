@@ -112,6 +112,9 @@ fn write_fuzz_seeds() {
         .into_iter()
         .chain([shapes::points(400, 1), shapes::picture(50, 40, 1)]);
     let contents = contents.chain(shaped.map(|bytes| [vec![5, 0, 0], bytes].concat()));
+    let highest =
+        [shapes::program(9000, false, 1), shapes::program(9000, true, 1), shapes::pages(9, 1)];
+    let contents = contents.chain(highest.map(|bytes| [vec![8, 0, 0], bytes].concat()));
     let seeds = [
         ("body", bodies),
         ("tables", stream_headers()),

@@ -19,3 +19,4 @@ mod levels;
 mod matches;
 mod numbers;
 mod text;
+mod top;

@@ -163,7 +163,9 @@ fn matches_give_way_where_other_models_win() {
     for content in [noise(300_000, 5), samples(300_000, 5), two_letters(300_000, 5)] {
         let without = pack(&content, 3).len();
         for level in LEVELS {
-            assert!(pack(&content, level).len() <= without, "-{level}");
+            let size = pack(&content, level).len();
+            // A second try must hope to save a thousandth.
+            assert!(size <= without + without / 1000, "-{level}: {size} against {without}");
         }
     }
 }

@@ -74,6 +74,22 @@ impl Queues {
         at as usize
     }
 
+    /// The next of the `dealt` bytes in one `context`, or any byte if its queue has run out.
+    #[inline(always)]
+    pub fn next_in(&mut self, dealt: &[u8], context: u8) -> u8 {
+        let at = self.advance(self.cluster_of[usize::from(context)]);
+        dealt.get(at).copied().unwrap_or(0)
+    }
+
+    /// The places of the next `count` bytes, if there is only one queue.
+    #[inline(always)]
+    pub fn next_of_all(&mut self, count: usize) -> Option<Range<usize>> {
+        (self.spans.len() == 1).then(|| {
+            self.next[0] += count as u32;
+            self.next[0] as usize - count..self.next[0] as usize
+        })
+    }
+
     pub(in crate::arch) fn gather(&mut self, dealt: &[u8], contexts: Contexts, out: &mut [u8]) {
         // With the clusters looked up first, the CPU learns early which bytes share a queue, and
         // need not hold each load back for the stores before it.

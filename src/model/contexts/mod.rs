@@ -15,6 +15,8 @@ mod queues;
 mod tests;
 mod trial;
 
+pub(super) use self::queues::{Dealt, deal};
+pub(super) use self::trial::pairs_recur;
 use crate::error::Error;
 use crate::node::Method;
 use crate::plan::{Effort, Model};

@@ -2,8 +2,10 @@
 //! table can change along it, which gains several per cent on some images and arrays.
 
 use super::chains::Cut;
+use super::cluster::Clusters;
 use super::direct::Plan;
 use super::map::{Map, number_bits};
+use super::pairs::Pairs;
 use super::{CONTEXTS, GUIDED};
 use crate::arch::{Contexts, PADDING, Queues};
 use crate::entropy::bits::{BitReader, BitWriter, ensure};
@@ -11,7 +13,9 @@ use crate::entropy::{Style, segment};
 use crate::error::Result;
 use crate::model::plain::grain;
 use crate::node::Reader;
+use crate::plan::tuning::{CLUSTER_TOLL, REFINEMENTS};
 use crate::plan::{Effort, Planner};
+use crate::pool::Pool;
 
 pub(super) const FEWEST_CHAINS: usize = 8;
 /// The field that says how often [`FEWEST_CHAINS`] is doubled.
@@ -31,9 +35,22 @@ pub(super) fn chains(length: usize, symbols: usize) -> usize {
 }
 
 pub(super) fn write(plan: &Plan, planner: &mut Planner, out: &mut Vec<u8>) -> Result<()> {
+    out.push(if plan.pairs.guide.is_some() { GUIDED } else { CONTEXTS });
+    write_fields(plan, planner, out)
+}
+
+/// Appends the fields of a guided node, for `bytes` whose `contexts` another model's decoder works
+/// out as it goes. That reads them as [`Dealt`].
+pub fn deal(planner: &mut Planner, bytes: &[u8], contexts: &[u8], out: &mut Vec<u8>) -> Result<()> {
+    let (pairs, kernel) = (Pairs { bytes, guide: Some(contexts), chains: 1 }, planner.kernel);
+    let counted = planner.with_workspace(|_, counts| pairs.count(counts, kernel));
+    let clusters = Clusters::new(&counted, CLUSTER_TOLL, REFINEMENTS, kernel);
+    write_fields(&Plan { pairs, clusters }, planner, out)
+}
+
+fn write_fields(plan: &Plan, planner: &mut Planner, out: &mut Vec<u8>) -> Result<()> {
     let (pairs, map, queues) = (plan.pairs, &plan.clusters.map, &plan.clusters.segments);
     let (length, kernel) = (pairs.bytes.len(), planner.kernel);
-    out.push(if pairs.guide.is_some() { GUIDED } else { CONTEXTS });
     let mut header = BitWriter::new(out);
     if pairs.guide.is_none() {
         header.put((pairs.chains / FEWEST_CHAINS).ilog2(), CHAINS_BITS);
@@ -67,35 +84,88 @@ pub(super) fn write(plan: &Plan, planner: &mut Planner, out: &mut Vec<u8>) -> Re
     Ok(())
 }
 
+/// The queues of a node, one after another.
+pub struct Dealt {
+    scratch: Vec<u8>,
+    /// The part of the scratch space that is in use, with its padding.
+    padded: usize,
+    queues: Queues,
+}
+
+impl Dealt {
+    /// Reads queues of `length` bytes in all, whose map is next in the `header`.
+    pub fn read<'a>(
+        reader: &mut Reader<'a, '_>,
+        mut header: BitReader<'a>,
+        length: usize,
+    ) -> Result<Self> {
+        let Map { cluster_of, clusters, .. } = Map::read(&mut header)?;
+        ensure(length > 0, "there are no contexts")?;
+        let (mut lengths, mut left) = (Vec::with_capacity(clusters), length);
+        for _ in 1..clusters {
+            let queue = header.get_golomb(length_order(length, clusters))? as usize + 1;
+            ensure(queue < left, "the queues are longer than their stream")?;
+            lengths.push(queue);
+            left -= queue;
+        }
+        lengths.push(left);
+        reader.input = header.finish()?;
+        reader.describe(|| format!("{clusters} clusters"));
+
+        let padded = length + PADDING;
+        let mut scratch = reader.pool.take(padded);
+        reader.stream(&lengths, &mut scratch[..length])?;
+        Ok(Self { scratch, padded, queues: Queues::new(&cluster_of, &lengths) })
+    }
+
+    /// Reads a child of `length` bytes whose guide is not yet known. Unless it is a guided node, it
+    /// is one queue for all contexts. An empty child is left out of the body.
+    pub fn child(reader: &mut Reader, role: &'static str, length: usize) -> Result<Self> {
+        let whole =
+            |scratch| Self { scratch, padded: length, queues: Queues::new(&[0; 256], &[length]) };
+        if length == 0 {
+            return Ok(whole(reader.pool.take(0)));
+        }
+        reader.child_with(role, length, |reader, method| {
+            if method.number == GUIDED {
+                return Self::read(reader, BitReader::new(reader.input), length);
+            }
+            let mut scratch = reader.pool.take(length);
+            (method.decode)(reader, None, &mut scratch[..length]).map(|()| whole(scratch))
+        })
+    }
+
+    /// Fills `out` with the next bytes, if contexts make no difference and there are enough.
+    #[inline(always)]
+    pub fn fill_without_contexts(&mut self, out: &mut [u8]) -> bool {
+        let bytes = self.queues.next_of_all(out.len()).and_then(|span| self.scratch.get(span));
+        bytes.map(|bytes| out.copy_from_slice(bytes)).is_some()
+    }
+
+    /// The next byte in this `context`. Only [`Self::finish`] tells whether there was one.
+    #[inline(always)]
+    pub fn next(&mut self, context: u8) -> u8 {
+        self.queues.next_in(&self.scratch, context)
+    }
+
+    pub fn finish(self, pool: &mut Pool) -> Result<()> {
+        pool.give_back(self.scratch);
+        ensure(self.queues.are_used_up(), "a queue's length does not match its contexts")
+    }
+}
+
 pub(super) fn decode(reader: &mut Reader, guide: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
-    let mut header = BitReader::new(reader.input);
+    let (mut header, kernel) = (BitReader::new(reader.input), reader.kernel);
     let cut =
         guide.is_none().then(|| Cut::new(out.len(), FEWEST_CHAINS << header.get(CHAINS_BITS)));
-    let Map { cluster_of, clusters, .. } = Map::read(&mut header)?;
-    ensure(!out.is_empty(), "there are no contexts")?;
-    let (mut lengths, mut left) = (Vec::with_capacity(clusters), out.len());
-    for _ in 1..clusters {
-        let length = header.get_golomb(length_order(out.len(), clusters))? as usize + 1;
-        ensure(length < left, "the queues are longer than their stream")?;
-        lengths.push(length);
-        left -= length;
-    }
-    lengths.push(left);
-    reader.input = header.finish()?;
-    reader.describe(|| format!("{clusters} clusters"));
-
-    let padded = out.len() + PADDING;
-    let mut scratch = reader.pool.take(padded);
-    reader.stream(&lengths, &mut scratch[..out.len()])?;
-    let (mut queues, kernel) = (Queues::new(&cluster_of, &lengths), reader.kernel);
+    let mut dealt = Dealt::read(reader, header, out.len())?;
     let mut gather = |contexts: Contexts, out: &mut [u8]| {
-        kernel.loops().gather(&mut queues, &scratch[..padded], contexts, out);
+        kernel.loops().gather(&mut dealt.queues, &dealt.scratch[..dealt.padded], contexts, out);
         Ok(())
     };
     match cut {
         Some(cut) => cut.separate(out, reader.pool, kernel, gather)?,
         None => gather(Contexts::Guide(guide.unwrap_or_default()), out)?,
     }
-    reader.pool.give_back(scratch);
-    ensure(queues.are_used_up(), "a queue's length does not match its contexts")
+    dealt.finish(reader.pool)
 }

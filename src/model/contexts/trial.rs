@@ -80,7 +80,7 @@ impl Trial {
 
 /// Whether pairs of context and byte recur more often than chance would have them. It spares
 /// noise, which no context helps, a trial.
-pub(super) fn pairs_recur(contexts: &[u8], bytes: &[u8]) -> bool {
+pub fn pairs_recur(contexts: &[u8], bytes: &[u8]) -> bool {
     const PAIRS: usize = 4096;
     let count = bytes.len().saturating_sub(FAR).min(PAIRS);
     let repeats = |bytes: &[u8]| {

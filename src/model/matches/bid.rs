@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::search::{Route, Searcher, Survey};
+use super::search::{Route, Searcher, Survey, is_binary};
 use super::{Sequences, encode};
 use crate::arch::Kernel;
 use crate::entropy::cost;
+use crate::error::Result;
 use crate::model::planes::{Guess, Shape};
 use crate::model::records::Forecast;
 use crate::plan::tuning::*;
@@ -36,13 +37,7 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     };
     if input.is_list && !input.is_column {
         // A sample is too short to hold two rows.
-        return vec![offer(
-            input,
-            Estimate::default(),
-            Rc::new(Route::whole(input.length)),
-            search,
-            true,
-        )];
+        return offers_along(input, Estimate::default(), vec![Route::whole(input.length)], search);
     }
     if input.origin == Origin::Stream {
         return planner
@@ -74,7 +69,70 @@ fn offers<'a>(
             if input.data.len() < SHORTEST_FOR_SURVEY { 0 } else { workspace.survey.repeated() };
         size = input.scaled(bits, bits * repeated as u64 / input.data.len() as u64);
     }
-    routes.into_iter().map(|route| offer(input, size, Rc::new(route), search, true)).collect()
+    offers_along(input, size, routes, search)
+}
+
+fn offers_along<'a>(
+    input: &'a Input,
+    size: Estimate,
+    routes: Vec<Route>,
+    search: Search,
+) -> Vec<Bid<'a>> {
+    let is_dear = |route: &Route| search >= Search::Priced && route.has_search();
+    let (dear, cheap): (Vec<_>, Vec<_>) = routes.into_iter().partition(is_dear);
+    let scouted = (!dear.is_empty()).then(|| scout(input, size, dear, search));
+    let cheap = cheap.into_iter().map(|route| offer(input, size, Rc::new(route), search, true));
+    cheap.chain(scouted).collect()
+}
+
+/// A bid to take each route as a lower level would. That is a small part of the time of a
+/// priced search, and shows which route is worth one and what it may gain.
+fn scout<'a>(input: &'a Input, size: Estimate, routes: Vec<Route>, search: Search) -> Bid<'a> {
+    Bid::new(size, MATCHES_TIME, move |planner, _, out| {
+        let (quick, mut scouted) = (input.for_scouting(), Vec::new());
+        for route in routes {
+            let mut node = Vec::new();
+            let literals = write(planner, &quick, &route, Search::Deep, &mut node)?.literals;
+            scouted.extend((!node.is_empty()).then_some((node, literals, route)));
+        }
+        let Some((node, literals, mut route)) = scouted.into_iter().min_by_key(|best| best.0.len())
+        else {
+            return Ok(Vec::new());
+        };
+        out.extend(&node);
+        route.is_repetitive = node.len() < input.length / REPETITIVE_RATIO;
+        // There is little to gain where little is matched.
+        let (bits, matched) = (8 * node.len() as u64, (input.length - literals) as u64);
+        let open = bits.min(2 * bits * matched / input.length as u64);
+        let doubt = open / PRICED_ERROR[usize::from(is_binary(input.data, planner.kernel))];
+        let size = Estimate { bits: bits - open / PRICED_GAIN, doubt };
+        Ok(vec![Bid::to_write(size, MATCHES_TIME, move |planner, out| {
+            write(planner, input, &route, search, out).map(drop)
+        })])
+    })
+}
+
+/// What a search came to.
+struct Outcome {
+    literals: usize,
+    /// The bits that models saved on codes which follow a pattern.
+    order: u64,
+}
+
+/// Appends the node of a search, if that finds a match.
+fn write(
+    planner: &mut Planner,
+    input: &Input,
+    route: &Route,
+    search: Search,
+    out: &mut Vec<u8>,
+) -> Result<Outcome> {
+    planner.with_workspace(|planner, Workspace { searcher, sequences, .. }| {
+        searcher.parse((input.data, route), search, planner.kernel, sequences);
+        let order =
+            if sequences.is_empty() { 0 } else { encode::write(planner, input, sequences, out)? };
+        Ok(Outcome { literals: sequences.literals.len(), order })
+    })
 }
 
 /// A bid to search along a route. The first one goes on to offer the lighter searches.
@@ -87,29 +145,18 @@ fn offer<'a>(
 ) -> Bid<'a> {
     Bid::new(size, MATCHES_TIME, move |planner, _, out| {
         let start = out.len();
-        let order = planner.with_workspace(|planner, Workspace { searcher, sequences, .. }| {
-            searcher.parse((input.data, &route), search, planner.kernel, sequences);
-            if sequences.is_empty() { Ok(0) } else { encode::write(planner, input, sequences, out) }
-        })?;
+        let order = write(planner, input, &route, search, out)?.order;
         let bits = 8 * (out.len() - start) as u64;
         if !is_first || bits == 0 || !route.has_search() {
             return Ok(Vec::new());
         }
-        // Where the sequences follow a pattern, much of a parse is luck. Prices know nothing of
-        // patterns and can settle on a poor parse, so they always have a rival without them.
+        // Where the sequences follow a pattern, much of a parse is luck.
         let luck = (2 * order).min(input.length as u64 / LUCKY_BYTES);
-        let lighter = [Search::Priced, Search::Deep, Search::Lazy, Search::Quick, Search::Greedy];
-        let offer = |other| {
-            let doubt = if other == Search::Deep { bits } else { luck };
-            offer(
-                input,
-                Estimate { bits: bits + bits / LIGHTER_SEARCH_LOSS, doubt },
-                Rc::clone(&route),
-                other,
-                false,
-            )
-        };
-        Ok(lighter.into_iter().filter(|&other| other < search).map(offer).collect())
+        let size = Estimate { bits: bits + bits / LIGHTER_SEARCH_LOSS, doubt: luck };
+        let lighter = [Search::Lazy, Search::Quick, Search::Greedy]
+            .into_iter()
+            .filter(|&other| other < search);
+        Ok(lighter.map(|other| offer(input, size, Rc::clone(&route), other, false)).collect())
     })
 }
 

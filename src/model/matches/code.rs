@@ -2,22 +2,24 @@
 
 use std::hint::select_unpredictable;
 
+use crate::entropy::bits::{BitReader, ensure};
 use crate::entropy::cost::floor_log2;
+use crate::error::Result;
 
 /// Lengths below this are their own codes.
-pub(super) const DIRECT_LENGTHS: usize = 32;
+pub const DIRECT_LENGTHS: usize = 32;
 /// The bits after the leading one that the code of a longer length holds.
 const LENGTH_MANTISSA: u32 = 2;
 /// What moves the bucket of the first such length to just after the direct codes.
 const LENGTH_BIAS: u32 = 16;
 /// Codes below this are enough for any length in a block.
-pub(super) const LENGTH_CODES: usize = 108;
+const LENGTH_CODES: usize = 108;
 /// The first offset codes name a recent offset.
 pub(super) const RECENT: usize = 3;
 
 /// A number as it is written.
 #[derive(Clone, Copy)]
-pub(super) struct Coded {
+pub struct Coded {
     pub code: u8,
     pub extra: u32,
     pub extra_bits: u32,
@@ -39,7 +41,7 @@ fn bucket_start(bucket: u32, mantissa: u32) -> (u32, u32) {
 }
 
 #[inline(always)]
-pub(super) fn code_length(length: usize) -> Coded {
+pub fn code_length(length: usize) -> Coded {
     if length < DIRECT_LENGTHS {
         return Coded { code: length as u8, extra: 0, extra_bits: 0 };
     }
@@ -50,8 +52,24 @@ pub(super) fn code_length(length: usize) -> Coded {
 
 /// The least length and the count of extra bits, for a code that is valid and not direct.
 #[inline(always)]
-pub(super) fn length_start(code: u8) -> (u32, u32) {
+fn length_start(code: u8) -> (u32, u32) {
     bucket_start(u32::from(code) - LENGTH_BIAS, LENGTH_MANTISSA)
+}
+
+/// The length with this code, whose extra bits are next in `bits`.
+#[inline(always)]
+pub fn read_length(code: u8, bits: &mut BitReader) -> Result<usize> {
+    if usize::from(code) < DIRECT_LENGTHS {
+        return Ok(code.into());
+    }
+    ensure(usize::from(code) < LENGTH_CODES, "a length's code is out of range")?;
+    let (start, extra_bits) = length_start(code);
+    Ok((start + bits.get(extra_bits)) as usize)
+}
+
+/// An error unless the extra bits that were read end in the last of their `bytes`.
+pub fn ensure_spent(bytes: &[u8], bits_read: usize) -> Result<()> {
+    ensure(bits_read.div_ceil(8) == bytes.len(), "the extra bits do not match their codes")
 }
 
 /// Which bits of a new offset its code holds, besides its magnitude.
@@ -90,8 +108,14 @@ impl OffsetCode {
         Coded { code: code as u8, extra: value >> self.low & ((1 << extra_bits) - 1), extra_bits }
     }
 
-    /// The least offset and the count of extra bits, for a valid code of a new offset.
-    pub fn start(self, code: usize) -> (u32, u32) {
+    /// Each code's least offset and count of extra bits. A code that is not valid gives offset 0.
+    pub fn starts(self) -> [(u32, u32); 256] {
+        let mut starts = [(0, 0); 256];
+        (RECENT..self.codes()).for_each(|code| starts[code] = self.start(code));
+        starts
+    }
+
+    fn start(self, code: usize) -> (u32, u32) {
         let code = (code - RECENT) as u32;
         let (start, extra_bits) = bucket_start(code >> self.low, self.high);
         ((start << self.low | code & ((1 << self.low) - 1)) + 1, extra_bits)

@@ -1,7 +1,7 @@
 //! Reads a node's streams, and then copies its literals and matches.
 
 use super::SHORTEST;
-use super::code::{DIRECT_LENGTHS, LENGTH_CODES, OffsetCode, RECENT, Recent, length_start};
+use super::code::{DIRECT_LENGTHS, OffsetCode, Recent, ensure_spent, read_length};
 use crate::entropy::bits::{BitReader, ensure, take, take_byte, take_length};
 use crate::error::{Error, Result};
 use crate::node::Reader;
@@ -11,22 +11,43 @@ const STRIDE: usize = 32;
 /// The sequences whose offsets are worked out at a time.
 const BATCH: usize = 256;
 
+/// What comes before the children of a node that has so many streams of literals.
+pub(super) struct Header<'a, const STREAMS: usize> {
+    pub count: usize,
+    pub literals: [usize; STREAMS],
+    pub code: OffsetCode,
+    pub length_bits: &'a [u8],
+    pub offset_bits: &'a [u8],
+}
+
+impl<'a, const STREAMS: usize> Header<'a, STREAMS> {
+    /// Reads that of a node of `length` bytes.
+    pub fn read(input: &mut &'a [u8], length: usize) -> Result<Self> {
+        let (count, mut literals) = (take_length(input)?, [0; STREAMS]);
+        for count in &mut literals {
+            *count = take_length(input)?;
+        }
+        let all: usize = literals.iter().sum();
+        ensure(
+            count > 0 && all > 0 && all + SHORTEST * count <= length,
+            "the counts of matches and literals do not fit their block",
+        )?;
+        let code = OffsetCode::from_byte(take_byte(input)?)
+            .ok_or(Error::Malformed { reason: "an offset's code holds too many of its bits" })?;
+        let mut take_bits = || take_length(input).and_then(|length| take(input, length));
+        Ok(Self { count, literals, code, length_bits: take_bits()?, offset_bits: take_bits()? })
+    }
+
+    pub fn describe(&self, reader: &mut Reader) {
+        reader.describe(|| format!("{} matches", self.count));
+        reader.note_stored(self.length_bits.len() + self.offset_bits.len());
+    }
+}
+
 pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
-    let count = take_length(&mut reader.input)?;
-    let literal_count = take_length(&mut reader.input)?;
-    ensure(
-        count > 0 && literal_count > 0 && literal_count + SHORTEST * count <= out.len(),
-        "the counts of matches and literals do not fit their block",
-    )?;
-    let code = OffsetCode::from_byte(take_byte(&mut reader.input)?)
-        .ok_or(Error::Malformed { reason: "an offset's code holds too many of its bits" })?;
-    let mut take_bits = || {
-        let length = take_length(&mut reader.input)?;
-        take(&mut reader.input, length)
-    };
-    let (length_bits, offset_bits) = (take_bits()?, take_bits()?);
-    reader.describe(|| format!("{count} matches"));
-    reader.note_stored(length_bits.len() + offset_bits.len());
+    let header = Header::read(&mut reader.input, out.len())?;
+    header.describe(reader);
+    let Header { count, literals: [literal_count], code, length_bits, offset_bits } = header;
 
     let mut scratch = reader.pool.take(literal_count + 3 * count);
     let (literals, rest) = scratch.split_at_mut(literal_count);
@@ -58,12 +79,7 @@ pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> R
     Ok(())
 }
 
-fn ensure_spent(bytes: &[u8], bits_read: usize) -> Result<()> {
-    ensure(bits_read.div_ceil(8) == bytes.len(), "the extra bits do not match their codes")
-}
-
 struct OffsetDecoder<'a> {
-    /// Each code's least offset and count of extra bits. A code that is not valid gives offset 0.
     starts: [(u32, u32); 256],
     low: u32,
     bytes: &'a [u8],
@@ -74,9 +90,7 @@ struct OffsetDecoder<'a> {
 
 impl<'a> OffsetDecoder<'a> {
     fn new(code: OffsetCode, bytes: &'a [u8]) -> Self {
-        let mut starts = [(0, 0); 256];
-        (RECENT..code.codes()).for_each(|at| starts[at] = code.start(at));
-        Self { starts, low: code.low, bytes, position: 0, recent: Recent::default() }
+        Self { starts: code.starts(), low: code.low, bytes, position: 0, recent: Recent::default() }
     }
 
     #[inline(always)]
@@ -167,16 +181,6 @@ impl Copier<'_> {
         rest.copy_from_slice(self.literals);
         Ok(())
     }
-}
-
-#[inline(always)]
-fn read_length(code: u8, bits: &mut BitReader) -> Result<usize> {
-    if usize::from(code) < DIRECT_LENGTHS {
-        return Ok(code.into());
-    }
-    ensure(usize::from(code) < LENGTH_CODES, "a length's code is out of range")?;
-    let (start, extra_bits) = length_start(code);
-    Ok((start + bits.get(extra_bits)) as usize)
 }
 
 /// Copies a match that may be long, overlap itself, or be near the end.

@@ -1,6 +1,6 @@
 //! Writes a parse as a node.
 
-use super::{FEW_MATCHES, MATCHES, Sequences};
+use super::{FEW_MATCHES, MATCHES, Sequences, based};
 use crate::entropy::cost;
 use crate::error::Result;
 use crate::model::parts;
@@ -14,6 +14,9 @@ pub(super) fn write(
     sequences: &mut Sequences,
     out: &mut Vec<u8>,
 ) -> Result<u64> {
+    if sequences.has_bases {
+        return based::write(planner, input, sequences, out).map(|()| 0);
+    }
     let (start, is_hurried) = (out.len(), input.length > input.level.hurried_above);
     sequences.write_if_few(out);
     let (middle, mut order) = (out.len(), 0);
@@ -34,36 +37,56 @@ pub(super) fn write(
         out.drain(if fixed_codes_win { middle..out.len() } else { start..middle });
     }
 
-    let origin = if input.origin == Origin::Block { Origin::Stretch } else { input.origin };
-    let literals = child(input, FEW_MATCHES, origin, &sequences.literals);
-    match stretches(sequences, is_hurried)[..] {
-        [_, _, ..] if origin == Origin::Stream => planner.code(&literals, out),
-        [(_, is_hurried)] => planner.code(&literals.hurried(is_hurried), out),
-        ref stretches => parts::write_stretches(planner, &literals, stretches, out),
-    }?;
+    write_literals(planner, input, (FEW_MATCHES, None), sequences, out)?;
     Ok(order)
 }
 
+/// Appends the last child of a node with this `method`. A `guide` serves if all were searched.
+pub(super) fn write_literals(
+    planner: &mut Planner,
+    input: &Input,
+    (method, guide): (u8, Option<&[u8]>),
+    sequences: &Sequences,
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    let origin = if input.origin == Origin::Block { Origin::Stretch } else { input.origin };
+    let literals = child(input, method, origin, &sequences.literals);
+    let is_hurried = input.length > input.level.hurried_above;
+    match stretches(sequences)[..] {
+        [] => Ok(()),
+        [(data, true)] if guide.is_some() => {
+            planner.code(&child(input, method, Origin::Stream, data).guided(guide), out)
+        }
+        [_, _, ..] if origin == Origin::Stream => planner.code(&literals, out),
+        [(_, is_searched)] => planner.code(&literals.hurried(is_hurried && is_searched), out),
+        ref stretches => {
+            let parts =
+                stretches.iter().map(|&(data, is_searched)| (data, is_hurried && is_searched));
+            parts::write_stretches(planner, &literals, &Vec::from_iter(parts), out)
+        }
+    }
+}
+
 /// The streams of a block's matches may have matches of their own, but those may not.
-fn child<'c>(input: &Input, method: u8, origin: Origin, data: &'c [u8]) -> Input<'c> {
+pub(super) fn child<'c>(input: &Input, method: u8, origin: Origin, data: &'c [u8]) -> Input<'c> {
     let child = input.child(method, origin, data);
     if input.origin == Origin::Block { child.open_to_parent() } else { child }
 }
 
-/// The literals, and whether each stretch of them is hurried. Long ones that the search passed over
+/// The literals, and whether each stretch of them was searched. Long ones that the search passed over
 /// have had none of its time, and are data for the other models.
-fn stretches(sequences: &Sequences, is_hurried: bool) -> Vec<(&[u8], bool)> {
+fn stretches(sequences: &Sequences) -> Vec<(&[u8], bool)> {
     let literals = &sequences.literals;
     let (mut stretches, mut done, mut searched_to) = (Vec::new(), 0, 0);
     for range in sequences.searched.iter().chain([&(literals.len()..literals.len())]) {
         if range.start - searched_to >= SHORTEST_STRETCH {
-            stretches.push((&literals[done..searched_to], is_hurried));
+            stretches.push((&literals[done..searched_to], true));
             stretches.push((&literals[searched_to..range.start], false));
             done = range.start;
         }
         searched_to = range.end;
     }
-    stretches.push((&literals[done..], is_hurried));
+    stretches.push((&literals[done..], true));
     stretches.retain(|(data, _)| !data.is_empty());
     stretches
 }

@@ -4,6 +4,7 @@
 //! The literals and the codes of the three numbers in a sequence are separate streams, so the wide
 //! kernels decode each in bulk and the copy loop does no entropy decoding.
 
+mod based;
 mod bid;
 mod code;
 mod decode;
@@ -14,17 +15,20 @@ mod sequences;
 #[cfg(test)]
 mod tests;
 
+pub(super) use self::code::{code_length, ensure_spent, read_length};
 use self::sequences::Sequences;
 use crate::node::Method;
 use crate::plan::{Effort, Model};
 
 const FEW_MATCHES: u8 = 8;
 const MATCHES: u8 = 9;
+const BASED_MATCHES: u8 = 21;
 
 pub(super) const MODEL: Model = Model {
     methods: &[
         Method { number: FEW_MATCHES, name: "few matches", decode: few::decode },
         Method { number: MATCHES, name: "matches", decode: decode::decode },
+        Method { number: BASED_MATCHES, name: "based matches", decode: based::decode },
     ],
     effort: Effort::Heavy,
     takes_long_blocks: true,

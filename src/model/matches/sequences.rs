@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use super::based::{BASES, Literal};
 use super::code::{Coded, DIRECT_LENGTHS, OffsetCode, RECENT, Recent, code_length};
-use super::{MATCHES, Match, SHORTEST, few};
+use super::{BASED_MATCHES, MATCHES, Match, SHORTEST, few};
 use crate::arch::Kernel;
 use crate::entropy::bits::{BitWriter, put_length};
 use crate::entropy::cost;
@@ -12,9 +13,9 @@ use crate::plan::tuning::{FEWEST_FOR_TABLES, RECENT_WEIGHT, STREAMS_OVERHEAD};
 /// A match and where it starts.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Found {
-    at: u32,
-    length: u32,
-    offset: u32,
+    pub at: u32,
+    pub length: u32,
+    pub offset: u32,
 }
 
 impl Found {
@@ -35,12 +36,17 @@ pub(in crate::model) struct Sequences {
     /// Filled by [`Self::write_header`], since the code suits the whole parse.
     pub offset_codes: Vec<u8>,
     pub length_codes: Vec<u8>,
+    /// Whether the node is to have bases, and the base of each run.
+    pub has_bases: bool,
+    pub bases: Vec<u8>,
+    /// What stands for the literals of each base but the first.
+    pub differences: [Vec<u8>; BASES - 1],
     /// Each offset as [`Recent::name`] gave it.
     names: Vec<u32>,
     /// The runs and lengths that have extra bits.
     long_lengths: Vec<Coded>,
-    /// The first sequences as they are.
-    first: Vec<few::Sequence>,
+    /// The first sequences as they are, or all if they have bases.
+    pub(super) first: Vec<few::Sequence>,
     pub(super) recent: Recent,
     /// Where the last match ended.
     pub(super) end: usize,
@@ -48,7 +54,8 @@ pub(in crate::model) struct Sequences {
 
 impl Sequences {
     /// Starts on a block of `length` bytes.
-    pub fn start(&mut self, length: usize) {
+    pub fn start(&mut self, length: usize, has_bases: bool) {
+        self.has_bases = has_bases;
         self.literals.clear();
         self.searched.clear();
         self.run_codes.clear();
@@ -57,6 +64,8 @@ impl Sequences {
         self.first.clear();
         self.long_lengths.clear();
         self.offset_codes.clear();
+        self.bases.clear();
+        self.differences.iter_mut().for_each(Vec::clear);
         (self.recent, self.end) = (Recent::default(), 0);
         // Pages are touched only when written, while growing would leave used ones behind.
         self.literals.reserve(length + length / 4);
@@ -91,7 +100,8 @@ impl Sequences {
         let (literals, long_lengths) = (&mut self.literals[..], &mut self.long_lengths);
         let codes = self.run_codes[known..].iter_mut().zip(&mut self.length_codes[known..]);
         let mut before = end;
-        self.first.extend(matches.iter().take(few::MOST - self.first.len()).map(|found| {
+        let wanted = if self.has_bases { matches.len() } else { few::MOST - self.first.len() };
+        self.first.extend(matches.iter().take(wanted).map(|found| {
             let (run, length) = (found.at as usize - before, found.length as usize);
             before += run + length;
             (run, Match { length, offset: found.offset as usize })
@@ -122,9 +132,47 @@ impl Sequences {
         self.recent = recent;
     }
 
+    /// As [`Self::extend`], with the base of each run.
+    pub(super) fn extend_with_bases(&mut self, block: &[u8], path: &[(Found, u8)], kernel: Kernel) {
+        let (kept, mut end, mut latest) = (self.literals.len(), self.end, self.recent.0[0]);
+        self.extend(block, &Vec::from_iter(path.iter().map(|step| step.0)), kernel);
+        if !self.has_bases {
+            return;
+        }
+        self.literals.truncate(kept);
+        self.bases.resize(self.names.len() - path.len(), 0);
+        for &(found, base) in path {
+            let (run, number) = (end..found.at as usize, usize::from(base));
+            match number.checked_sub(1) {
+                None => self.literals.extend(&block[run]),
+                Some(stream) => self.differences[stream].extend(run.map(|at| {
+                    block[at].wrapping_sub(
+                        Literal { data: block, at, place: at - end, latest: latest as usize }
+                            .base(number),
+                    )
+                })),
+            }
+            self.bases.push(base);
+            (end, latest) = ((found.at + found.length) as usize, found.offset);
+        }
+    }
+
     /// Adds the literals after the last match.
     pub fn finish(&mut self, block: &[u8]) {
         self.literals.extend_from_slice(&block[self.end..]);
+        if self.has_bases {
+            self.bases.resize(self.names.len(), 0);
+        }
+    }
+
+    /// The bases of the runs that are not empty.
+    pub fn bases_of_runs(&self) -> Vec<u8> {
+        self.bases
+            .iter()
+            .zip(&self.run_codes)
+            .filter(|&(_, &run)| run > 0)
+            .map(|(&base, _)| base)
+            .collect()
     }
 
     /// Appends all but the literals of a node in fixed codes, if there are few enough sequences.
@@ -152,9 +200,12 @@ impl Sequences {
     /// Appends all of the node but its children.
     pub fn write_header(&mut self, kernel: Kernel, out: &mut Vec<u8>) {
         let offsets = best_offset_code(&self.names, kernel);
-        out.push(MATCHES);
+        out.push(if self.has_bases { BASED_MATCHES } else { MATCHES });
         put_length(out, self.names.len());
         put_length(out, self.literals.len());
+        if self.has_bases {
+            self.differences.iter().for_each(|stream| put_length(out, stream.len()));
+        }
         out.push(offsets.to_byte());
 
         let bits: usize = self.long_lengths.iter().map(|coded| coded.extra_bits as usize).sum();

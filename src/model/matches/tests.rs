@@ -1,11 +1,13 @@
-//! Both kinds of node from sequences that no parser need have chosen, and nodes that break a rule.
+//! Each kind of node from sequences that no parser need have chosen, and nodes that break a rule.
 
 use fastrand::Rng;
 
 use super::sequences::Found;
-use super::{Match, Sequences};
+use super::{Match, Sequences, based};
 use crate::model::BlockDecoder;
+use crate::model::tests::{assert_decodes_to, planner};
 use crate::node::STORED;
+use crate::plan::{Input, Level};
 use crate::{Error, Kernel, Result};
 
 fn decode(body: &[u8], length: usize, stale: u8, kernel: Kernel) -> Result<Vec<u8>> {
@@ -13,8 +15,8 @@ fn decode(body: &[u8], length: usize, stale: u8, kernel: Kernel) -> Result<Vec<u
     BlockDecoder::default().decode(body, kernel, &mut block).map(|()| block)
 }
 
-/// A block of `count` random sequences, and its body as each kind of node.
-fn random_nodes(random: &mut Rng, count: usize) -> (Vec<u8>, [Vec<u8>; 2]) {
+/// A block of `count` random sequences, and its matches.
+fn random_parse(random: &mut Rng, count: usize) -> (Vec<u8>, Vec<Found>) {
     let number = |random: &mut Rng| {
         let most = [1, 4, 36, 36, 70, 700][random.usize(..6)];
         random.usize(..most)
@@ -31,8 +33,12 @@ fn random_nodes(random: &mut Rng, count: usize) -> (Vec<u8>, [Vec<u8>; 2]) {
         (0..found.length).for_each(|_| block.push(block[block.len() - offset]));
     }
     (0..number(random)).for_each(|_| block.push(random.u8(..)));
+    (block, matches)
+}
 
-    let mut sequences = Sequences::default();
+/// Such a block, and its body as each kind of node without bases.
+fn random_nodes(random: &mut Rng, count: usize) -> (Vec<u8>, [Vec<u8>; 2]) {
+    let ((block, matches), mut sequences) = (random_parse(random, count), Sequences::default());
     matches.chunks(100).for_each(|batch| sequences.extend(&block, batch, Kernel::best()));
     sequences.finish(&block);
     let store = |data: &[u8], body: &mut Vec<u8>| body.extend([STORED].iter().chain(data));
@@ -45,6 +51,26 @@ fn random_nodes(random: &mut Rng, count: usize) -> (Vec<u8>, [Vec<u8>; 2]) {
     store(&sequences.literals, &mut few);
     store(&sequences.literals, &mut streams);
     (block, [few, streams])
+}
+
+#[test]
+fn any_sequences_invert_on_any_bases() {
+    let (mut random, mut planner) = (Rng::with_seed(2), planner(Kernel::best()));
+    for count in (1..40).chain([500, 3000]) {
+        let ((block, matches), mut sequences) =
+            (random_parse(&mut random, count), Sequences::default());
+        let (mut end, bases) = (0, random.u8(..4)..4);
+        let path = Vec::from_iter(matches.into_iter().map(|found| {
+            let is_empty = std::mem::replace(&mut end, found.at + found.length) == found.at;
+            (found, if is_empty { 0 } else { random.u8(bases.clone()) })
+        }));
+        sequences.start(block.len(), true);
+        path.chunks(100).for_each(|path| sequences.extend_with_bases(&block, path, Kernel::best()));
+        sequences.finish(&block);
+        let (input, mut body) = (Input::block(&block, Level::of(9)), Vec::new());
+        based::write(&mut planner, &input, &mut sequences, &mut body).unwrap();
+        assert_decodes_to(&body, &block);
+    }
 }
 
 #[test]

@@ -9,7 +9,7 @@ use crate::entropy::bits::{ensure, take, take_byte};
 use crate::error::Result;
 use crate::node::{Method, Reader};
 use crate::plan::tuning::PACK_TIME;
-use crate::plan::{Bid, Effort, Input, Model, Origin, Planner};
+use crate::plan::{Bid, Effort, Input, Model, Origin, Planner, likeliest};
 use crate::symbols::{ByteSet, Counts};
 
 const PACK: u8 = 4;
@@ -31,7 +31,7 @@ fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
             planner.code(&input.child(PACK, Origin::Stream, &packing.pack(input.data)), out)
         })
     };
-    packings.into_iter().map(offer).collect()
+    likeliest(packings.into_iter().map(offer)).into_iter().collect()
 }
 
 /// Symbols as the digits of a byte, the first least significant.

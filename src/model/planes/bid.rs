@@ -4,7 +4,7 @@ use super::guess::seems_numeric;
 use super::{Guess, PLANES, Shape, Transform};
 use crate::error::Result;
 use crate::plan::tuning::{LONGEST_UNGUESSED, PLANES_TIME, SHORTEST_FOR_PLANES};
-use crate::plan::{Bid, Effort, Input, Kind, Origin, Planner};
+use crate::plan::{Bid, Effort, Input, Kind, Origin, Planner, likeliest};
 
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let is_field =
@@ -20,18 +20,16 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     }
     let guess = Guess::new(input.sample(), planner.kernel);
     let mut shapes = vec![guess.best().0];
-    match input.level.effort {
-        Effort::Utmost => shapes = guess.all_shapes().collect(),
-        // The guess saw one table for each plane, and contexts can gain more than deltas did.
-        Effort::Moderate | Effort::Heavy | Effort::Keen
-            if shapes[0].transform == Transform::Delta =>
-        {
-            shapes.push(Shape { transform: Transform::None, ..shapes[0] });
-        }
-        _ => (),
+    // The guess saw one table for each plane, and contexts can gain more than deltas did.
+    if input.level.effort >= Effort::Moderate && shapes[0].transform == Transform::Delta {
+        shapes.push(Shape { transform: Transform::None, ..shapes[0] });
     }
+    let is_long_shot = |shape: &Shape| !shapes.contains(shape) && *shape != Shape::PLAIN;
+    let is_utmost = input.level.effort == Effort::Utmost;
+    let long_shots: Vec<_> =
+        guess.all_shapes().take_while(|_| is_utmost).filter(is_long_shot).collect();
     shapes.retain(|&shape| shape != Shape::PLAIN);
-    let offer = |shape: Shape| {
+    let mut offer = |shape: Shape| {
         let planes = shape.split_sample(input.sample(), planner.kernel);
         let size = guided(&planes, shape)
             .map(|(plane, guide)| {
@@ -40,7 +38,8 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
             .sum();
         Bid::to_write(size, PLANES_TIME, move |planner, out| write(planner, input, shape, out))
     };
-    shapes.into_iter().map(offer).collect()
+    let long_shot = likeliest(long_shots.into_iter().map(&mut offer));
+    shapes.into_iter().map(offer).chain(long_shot).collect()
 }
 
 fn write(planner: &mut Planner, input: &Input, shape: Shape, out: &mut Vec<u8>) -> Result<()> {

@@ -41,7 +41,7 @@ fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let mut price = prices[wave.differences];
     let most_order = match input.level.effort {
         Effort::Utmost => MOST_ORDER,
-        Effort::Heavy | Effort::Keen => USUAL_ORDER,
+        effort if effort >= Effort::Heavy => USUAL_ORDER,
         _ => 0,
     };
     if most_order > 0 && count >= SHORTEST_FOR_FILTERS && price > LEAST_PRICE_FOR_FILTERS {

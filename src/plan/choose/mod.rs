@@ -69,6 +69,8 @@ pub(crate) struct Terms {
     pub price: u64,
     /// What a second try must hope to save, in 4096ths too. It costs the decoder nothing.
     pub retry: u64,
+    /// The bits that it must hope to save besides.
+    pub least_gain: u64,
     /// How many times its doubt a bid is given.
     pub care: u64,
 }
@@ -82,6 +84,10 @@ impl Terms {
     /// The least that a bid may well be charged.
     pub fn hope<C>(self, bid: &Bid<C>) -> u64 {
         self.charge(bid.size.bits.saturating_sub(self.care * bid.size.doubt), bid.time)
+    }
+
+    fn is_worth_a_try<C>(self, bid: &Bid<C>, to_beat: u64) -> bool {
+        self.hope(bid) + self.least_gain < to_beat - to_beat * self.retry / 4096
     }
 
     /// Bids are followed in this order. A closer look is cheap, so it goes before any writing that it
@@ -102,7 +108,7 @@ pub(super) fn choose<C>(
     let (start, mut to_beat, mut rival) = (out.len(), None, Vec::new());
     while let Some(place) = (0..bids.len()).min_by_key(|&place| terms.rank(&bids[place])) {
         let bid = bids.remove(place);
-        if to_beat.is_some_and(|best| terms.hope(&bid) >= best - best * terms.retry / 4096) {
+        if to_beat.is_some_and(|best| !terms.is_worth_a_try(&bid, best)) {
             continue;
         }
         let charge = |bytes: usize| (bytes > 0).then(|| terms.charge(8 * bytes as u64, bid.time));

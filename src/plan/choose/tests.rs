@@ -3,7 +3,7 @@
 use super::*;
 use crate::error::Error;
 
-const FREE: Terms = Terms { price: 0, retry: 0, care: 1 };
+const FREE: Terms = Terms { price: 0, retry: 0, least_gain: 0, care: 1 };
 
 impl<C> Bid<'_, C> {
     /// Every node that this bid leads to, for the models' tests.
@@ -91,6 +91,8 @@ fn a_second_try_must_promise_what_its_time_is_worth() {
     let bids = || vec![bid('a', (900, 0), 0, 1000), bid('b', (990, 0), 0, 990)];
     assert_eq!(outcome(bids(), FREE).2, "ab");
     assert_eq!(outcome(bids(), Terms { retry: 82, ..FREE }).2, "a");
+    assert_eq!(outcome(bids(), Terms { least_gain: 79, ..FREE }).2, "ab");
+    assert_eq!(outcome(bids(), Terms { least_gain: 80, ..FREE }).2, "a");
 }
 
 #[test]

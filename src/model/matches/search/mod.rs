@@ -6,6 +6,7 @@
 
 mod habits;
 mod lazy;
+mod path;
 mod priced;
 mod prices;
 mod rows;
@@ -43,6 +44,9 @@ pub(in crate::model) struct Searcher {
 struct Task<'a> {
     block: &'a [u8],
     steps: &'a [Step],
+    has_bases: bool,
+    /// A priced search takes a match of this length at once.
+    long: usize,
     kernel: Kernel,
 }
 
@@ -51,12 +55,18 @@ pub(in crate::model) struct Route {
     steps: Vec<Step>,
     /// Whether some of it is searched for repeats too short for the survey's key.
     has_short_repeats: bool,
+    /// Whether it is known to be nearly all long matches, each byte of which is slow to price.
+    pub is_repetitive: bool,
 }
 
 impl Route {
     /// Searches all of `length` bytes.
     pub fn whole(length: usize) -> Self {
-        Self { steps: vec![Step::Search(0..length)], has_short_repeats: false }
+        Self {
+            steps: vec![Step::Search(0..length)],
+            has_short_repeats: false,
+            is_repetitive: false,
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -80,7 +90,7 @@ impl Task<'_> {
     /// Follows the steps. `parse` gets the block up to a range's end, and the range's start.
     #[inline(always)]
     fn run(&self, out: &mut Sequences, mut parse: impl FnMut(&[u8], usize, &mut Sequences)) {
-        out.start(self.block.len());
+        out.start(self.block.len(), self.has_bases);
         for step in self.steps {
             match step {
                 Step::Search(range) => {
@@ -106,7 +116,11 @@ impl Searcher {
         kernel: Kernel,
         out: &mut Sequences,
     ) {
-        let (task, table) = (Task { block, steps: &route.steps, kernel }, &mut self.table);
+        let has_bases =
+            search == Search::Exhaustive && route.has_search() && block.len() > LONGEST_TINY_BLOCK;
+        let long = if route.is_repetitive { path::LONG / 8 } else { path::LONG };
+        let (task, table) =
+            (Task { block, steps: &route.steps, has_bases, long, kernel }, &mut self.table);
         let ranges = route.steps.iter().filter_map(|step| match step {
             Step::Search(range) => Some(&block[range.clone()]),
             Step::Take(..) => None,
@@ -137,9 +151,14 @@ impl Searcher {
                     Rows::<16>::new(table, block, (21, habits.key.min(KEY as usize)), kernel);
                 self.priced.parse(&task, rows, 1, out);
             }
-            Search::Exhaustive => self.priced.parse(&task, Tree::new(table, block), 2, out),
+            Search::Exhaustive => self.priced.parse(&task, Tree::new(table, block, long), 3, out),
         }
     }
+}
+
+/// Whether `data` is searched as programs and records are, and not as text.
+pub(super) fn is_binary(data: &[u8], kernel: Kernel) -> bool {
+    Habits::of(data.len(), data, true, kernel).is_binary()
 }
 
 /// Remembers positions, to offer them as matches. Each must have a [`WORD`] of data.

@@ -1,119 +1,243 @@
 //! What each symbol would cost, going by those lately used.
+//!
+//! Prices know the part of each symbol's context that tells most. All of it would spread a chunk's
+//! symbols too thin.
 
+use std::ops::Range;
+
+use super::path::LONG;
 use crate::arch::Kernel;
 use crate::entropy::cost;
-use crate::model::matches::code::{Coded, OffsetCode, Recent, code_length};
-use crate::model::matches::{Match, SHORTEST};
-use crate::symbols::Counts;
-use crate::symbols::PRECISION;
+use crate::model::matches::SHORTEST;
+use crate::model::matches::based::{BASES, Literal, phase};
+use crate::model::matches::code::{Coded, OffsetCode, RECENT, Recent, code_length};
+use crate::model::matches::sequences::Found;
+use crate::symbols::{Counts, PRECISION, add_counts};
 
 /// Fractional bits in a price.
 const FRACTION: u32 = 6;
+/// The low bits of a literal's context that prices do not know.
+const UNKNOWN_BITS: u32 = 3;
+/// A context's own symbols outweigh those of its whole stream once it has so many.
+const STREAM_WEIGHT: f32 = 512.0;
+/// Plain bytes gain more from the other models than prices show. So naming them costs at most a bit,
+/// and naming a base half a bit more than it does.
+const DEAREST_PLAIN: u16 = 1 << FRACTION;
+const BASE_TOLL: u16 = 1 << (FRACTION - 1);
 
-/// The counts of the symbols in each stream.
+/// The rows of each stream in a table that has one for each context.
+const LITERAL_ROWS: usize = 256 >> UNKNOWN_BITS;
+const BASE_ROW: usize = BASES * LITERAL_ROWS;
+const RUN_ROWS: Range<usize> = BASE_ROW + 1..BASE_ROW + 5;
+const OFFSET_ROWS: Range<usize> = RUN_ROWS.end..RUN_ROWS.end + 12;
+const LENGTH_ROWS: Range<usize> = OFFSET_ROWS.end..OFFSET_ROWS.end + 8;
+
+/// A number for each symbol in each context.
+type Table<T> = Box<[[T; 256]; LENGTH_ROWS.end]>;
+
+fn table<T: Copy + Default + std::fmt::Debug>() -> Table<T> {
+    vec![[T::default(); 256]; LENGTH_ROWS.end].try_into().expect("it has that length")
+}
+
+/// The row of a literal on a `base`, and its symbol.
+#[inline(always)]
+fn literal_cell(literal: &Literal, base: usize) -> (usize, usize) {
+    let context = usize::from(literal.context(base, usize::MAX) >> UNKNOWN_BITS);
+    (
+        base * LITERAL_ROWS + context,
+        literal.data[literal.at].wrapping_sub(literal.base(base)).into(),
+    )
+}
+
+#[inline(always)]
+fn run_row(start: usize) -> usize {
+    RUN_ROWS.start + usize::from(phase(start))
+}
+
+#[inline(always)]
+fn offset_row(at: usize, run: usize) -> usize {
+    OFFSET_ROWS.start + usize::from(phase(at)) + 4 * run.min(2)
+}
+
+#[inline(always)]
+pub(super) fn length_context(at: usize, name: u32) -> usize {
+    usize::from(phase(at)) + 4 * usize::from(name < RECENT as u32)
+}
+
+/// How often each symbol was used.
 #[derive(Clone)]
 pub(super) struct Usage {
-    literals: Counts,
-    runs: Counts,
-    lengths: Counts,
-    offsets: Counts,
+    counts: Table<u32>,
     offset_code: OffsetCode,
+    /// Without bases, symbols are not coded in these contexts either.
+    has_bases: bool,
 }
 
 impl Usage {
     /// A guess for `data` in a block of `length` bytes: its own bytes, and short lengths.
-    pub fn guess(data: &[u8], length: usize, kernel: Kernel) -> Self {
-        let falling = std::array::from_fn(|code| 32 / (code as u32 + 1));
+    pub fn guess(data: &[u8], length: usize, has_bases: bool, kernel: Kernel) -> Self {
+        let (mut counts, falling) = (table(), std::array::from_fn(|code| 32 / (code as u32 + 1)));
         let offset_code =
             if length < 64 << 10 { OffsetCode::COARSE } else { OffsetCode { high: 1, low: 2 } };
-        let mut offsets = [0; 256];
-        offsets[..offset_code.codes()].fill(1);
-        offsets[..3].fill(offset_code.codes() as u32 / 16);
-        let literals = kernel.count(data).map(|count| count.div_ceil(16));
-        Self { literals, runs: falling, lengths: falling, offsets, offset_code }
+        (counts[RUN_ROWS.start], counts[LENGTH_ROWS.start]) = (falling, falling);
+        counts[OFFSET_ROWS.start][..offset_code.codes()].fill(1);
+        counts[OFFSET_ROWS.start][..RECENT].fill(offset_code.codes() as u32 / 16);
+        counts[0] = kernel.count(data).map(|count| count.div_ceil(16));
+        Self { counts, offset_code, has_bases }
     }
 
     /// Counts the matches of `path`, and the literals from `start` to the end of `data`.
-    pub fn add(
-        &mut self,
-        data: &[u8],
-        start: usize,
-        path: &[(usize, Match)],
-        from: (usize, Recent),
-    ) {
-        let (mut end, mut recent) = from;
-        let mut count = |from: usize, to: usize| {
-            let literals = data.get(from.max(start)..to).unwrap_or_default();
-            literals.iter().for_each(|&byte| self.literals[usize::from(byte)] += 1);
+    pub fn add(&mut self, data: &[u8], start: usize, path: &[(Found, u8)], from: (usize, Recent)) {
+        let ((mut end, mut recent), counts) = (from, &mut *self.counts);
+        let add_run = |counts: &mut [Counts], run: Range<usize>, base: usize, recent: Recent| {
+            for at in run.start.max(start)..run.end {
+                let literal =
+                    Literal { data, at, place: at - run.start, latest: recent.0[0] as usize };
+                // Every literal counts as itself too. Or the first base to do well would starve
+                // the plain bytes, which may do better.
+                for (row, symbol) in [0, base][..1 + usize::from(base > 0)]
+                    .iter()
+                    .map(|&base| literal_cell(&literal, base))
+                {
+                    counts[row][symbol] += 1;
+                }
+            }
         };
-        for &(at, Match { length, offset }) in path {
-            count(end, at);
-            let name = recent.remember(offset as u32);
-            self.runs[usize::from(code_length(at - end).code)] += 1;
-            self.lengths[usize::from(code_length(length - SHORTEST).code)] += 1;
-            self.offsets[usize::from(self.offset_code.code(name).code)] += 1;
+        for &(Found { at, length, offset }, base) in path {
+            let (at, length) = (at as usize, length as usize);
+            add_run(counts, end..at, base.into(), recent);
+            let name = recent.remember(offset);
+            counts[BASE_ROW][usize::from(base)] += u32::from(at > end);
+            for (row, coded) in [
+                (run_row(end), code_length(at - end)),
+                (offset_row(at, at - end), self.offset_code.code(name)),
+                (LENGTH_ROWS.start + length_context(at, name), code_length(length - SHORTEST)),
+            ] {
+                counts[row][usize::from(coded.code)] += 1;
+            }
             end = at + length;
         }
-        count(end, data.len());
+        add_run(counts, end..data.len(), 0, recent);
     }
 
-    /// Lets old symbols count for less than those to come.
-    pub fn fade(&mut self) {
-        for counts in [&mut self.literals, &mut self.runs, &mut self.lengths, &mut self.offsets] {
-            counts.iter_mut().for_each(|count| *count -= count.div_ceil(4));
+    /// The same, with old symbols counting for less than those to come.
+    pub fn faded(&self) -> Self {
+        let mut faded = self.clone();
+        faded.counts.as_flattened_mut().iter_mut().for_each(|count| *count -= count.div_ceil(4));
+        faded
+    }
+
+    /// What the symbols that were added to an `earlier` usage cost at these `prices`.
+    pub fn cost_since(&self, earlier: &Self, prices: &Prices) -> u64 {
+        let added = self.counts.as_flattened().iter().zip(earlier.counts.as_flattened());
+        let costs = added.zip(prices.table.as_flattened());
+        costs
+            .map(|((now, before), &price)| (now - before) * u32::from(price))
+            .fold(0, u32::wrapping_add)
+            .into()
+    }
+
+    pub fn prices(&self, kernel: Kernel) -> Prices {
+        let mut table = table();
+        let literals = (0..BASES).map(|base| base * LITERAL_ROWS..(base + 1) * LITERAL_ROWS);
+        let streams = literals.chain([BASE_ROW..BASE_ROW + 1, RUN_ROWS, OFFSET_ROWS, LENGTH_ROWS]);
+        for (number, rows) in streams.enumerate() {
+            let mut all = [0; 256];
+            self.counts[rows.clone()].iter().for_each(|counts| add_counts(&mut all, counts));
+            // A base that has fallen out of use must still be able to show that differences are small.
+            if (1..BASES).contains(&number) {
+                for (difference, count) in (0..=u8::MAX).zip(&mut all) {
+                    *count += 64 / (u32::from((difference as i8).unsigned_abs()) + 1);
+                }
+            } else if number == BASES {
+                let least = all.iter().sum::<u32>() / 64 + 16;
+                all[..BASES].iter_mut().for_each(|count| *count += least);
+            }
+            let weight =
+                if self.has_bases { STREAM_WEIGHT } else { f32::from(u16::MAX) * STREAM_WEIGHT };
+            kernel.vectorise(
+                #[inline(always)]
+                || price_stream(&self.counts[rows.clone()], &all, weight, &mut table[rows]),
+            );
         }
-    }
-
-    pub fn prices(&self) -> Prices {
-        let prices = |counts: &Counts| {
-            // An unseen symbol counts as half a one.
-            let total = cost::log2(2 * counts.iter().sum::<u32>() + 16);
-            counts.map(|count| {
-                let bits = total.saturating_sub(cost::log2(2 * count + 1));
-                bits.min((PRECISION + 1) << cost::FRACTION) >> (cost::FRACTION - FRACTION)
+        let [plain, based @ ..] = &mut table[BASE_ROW];
+        *plain = if self.has_bases { DEAREST_PLAIN.min(*plain) } else { 0 };
+        based.iter_mut().for_each(|price| *price += BASE_TOLL);
+        let lengths = std::array::from_fn(|context| {
+            std::array::from_fn(|length| {
+                let own = price(
+                    &table[LENGTH_ROWS.start + context],
+                    code_length(length.saturating_sub(SHORTEST)),
+                );
+                own + u32::from(table[run_row(context + length)][0])
             })
-        };
-        Prices {
-            literals: prices(&self.literals),
-            runs: prices(&self.runs),
-            lengths: prices(&self.lengths),
-            offsets: prices(&self.offsets),
-            offset_code: self.offset_code,
+        });
+        Prices { table, lengths, offset_code: self.offset_code, has_bases: self.has_bases }
+    }
+}
+
+/// Prices each context of a stream by its own `counts`, and by so much `weight` of those of `all`.
+#[inline(always)]
+fn price_stream(counts: &[Counts], all: &Counts, weight: f32, prices: &mut [[u16; 256]]) {
+    /// Shares are in 2 to minus this.
+    const WHOLE: u32 = 20;
+    // An unseen symbol counts as half a one.
+    let scale = weight / (all.iter().sum::<u32>() + 8) as f32;
+    let expected = all.map(|count| (count as f32 + 0.5) * scale);
+    for (counts, prices) in counts.iter().zip(prices) {
+        let scale = (1 << WHOLE) as f32 / (counts.iter().sum::<u32>() as f32 + weight);
+        for ((price, &count), expected) in prices.iter_mut().zip(counts).zip(expected) {
+            let share = ((count as i32 as f32 + expected) * scale) as i32 as u32;
+            let log = cost::log2(share.clamp(1 << (WHOLE - PRECISION - 1), 1 << WHOLE));
+            *price = ((WHOLE << cost::FRACTION).saturating_sub(log) >> (cost::FRACTION - FRACTION))
+                as u16;
         }
     }
 }
 
 pub(super) struct Prices {
-    literals: [u32; 256],
-    runs: [u32; 256],
-    lengths: [u32; 256],
-    offsets: [u32; 256],
+    table: Table<u16>,
+    /// By [`length_context`], the price of each length and of an empty run after it.
+    pub lengths: [[u32; LONG]; 8],
     offset_code: OffsetCode,
+    has_bases: bool,
 }
 
 #[inline(always)]
-fn price(prices: &[u32; 256], coded: Coded) -> u32 {
-    prices[usize::from(coded.code)] + (coded.extra_bits << FRACTION)
+fn price(prices: &[u16; 256], coded: Coded) -> u32 {
+    u32::from(prices[usize::from(coded.code)]) + (coded.extra_bits << FRACTION)
 }
 
 impl Prices {
+    /// What naming each base costs.
     #[inline(always)]
-    pub fn literal(&self, byte: u8) -> u32 {
-        self.literals[usize::from(byte)]
+    pub fn bases(&self) -> [u32; BASES] {
+        let price = |base: usize| {
+            if base == 0 || self.has_bases { self.table[BASE_ROW][base].into() } else { u32::MAX }
+        };
+        std::array::from_fn(price)
     }
 
+    /// Adds the price of a literal to its run's `costs` on each base.
     #[inline(always)]
-    pub fn run(&self, run: u32) -> u32 {
-        price(&self.runs, code_length(run as usize))
+    pub fn add_literal(&self, literal: &Literal, costs: &mut [u32; BASES]) {
+        for (base, cost) in costs.iter_mut().enumerate() {
+            if base == 0 || self.has_bases {
+                let (row, symbol) = literal_cell(literal, base);
+                *cost += u32::from(self.table[row][symbol]);
+            }
+        }
     }
 
-    pub fn length(&self, length: usize) -> u32 {
-        price(&self.lengths, code_length(length.saturating_sub(SHORTEST)))
+    /// The price of a `run` with this `end`.
+    #[inline(always)]
+    pub fn run(&self, run: u32, end: usize) -> u32 {
+        price(&self.table[run_row(end - run as usize)], code_length(run as usize))
     }
 
-    /// The price of an offset by its [name](Recent::name).
+    /// The price of an offset by its [name](Recent::name), `at` the end of a `run`.
     #[inline(always)]
-    pub fn offset(&self, name: u32) -> u32 {
-        price(&self.offsets, self.offset_code.code(name))
+    pub fn offset(&self, name: u32, run: u32, at: usize) -> u32 {
+        price(&self.table[offset_row(at, run as usize)], self.offset_code.code(name))
     }
 }

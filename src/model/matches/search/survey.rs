@@ -148,7 +148,7 @@ impl Survey {
                 tally.recurring < tally.anchors / 8
                     && ranges.iter().any(|range| range.contains(&start))
             });
-        Route { steps, has_short_repeats }
+        Route { steps, has_short_repeats, is_repetitive: false }
     }
 }
 

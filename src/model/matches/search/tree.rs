@@ -3,35 +3,36 @@
 //! A new position becomes the root of the tree for its hash, and the walk that splits the old tree
 //! around it passes the nearest match of every length.
 
-use super::priced::LONG;
 use super::{Finder, Match, WORD, common_length, hash, word, zeroed};
 use crate::arch::baseline::prefetch;
 
-/// The most nodes that a walk visits. What lies below is dropped.
-const DEPTH: usize = 64;
+/// The most nodes that a walk visits. What lies below is dropped, which costs about 0.2%.
+const DEPTH: usize = 24;
 /// The bytes that choose a tree.
 const KEY: u32 = 4;
-/// The most bits in a hash of three bytes, which are worth a match only when near.
-const TRIPLE_BITS: u32 = 16;
+/// The most bits in a hash of fewer bytes, which are worth a match only when near.
+const SHORT_BITS: u32 = 16;
 
 /// Position 0 stands for none.
 pub(super) struct Tree<'a> {
     /// The order must not depend on where a search stops, so comparisons see the whole block.
     block: &'a [u8],
+    /// The most bytes that are compared.
+    long: usize,
     roots: &'a mut [u32],
-    /// The latest position for each hash of three bytes.
-    triples: &'a mut [u32],
+    /// The latest position for each hash of two bytes, and of three.
+    latest: [&'a mut [u32]; 2],
     /// Each position's lesser and greater subtrees.
     children: &'a mut [u32],
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(table: &'a mut Vec<u32>, block: &'a [u8]) -> Self {
+    pub fn new(table: &'a mut Vec<u32>, block: &'a [u8], long: usize) -> Self {
         let roots = (block.len() / 2).next_power_of_two().clamp(1 << 10, 1 << 20);
-        let triples = roots.min(1 << TRIPLE_BITS);
-        let (roots, rest) = zeroed(table, roots + triples + 2 * block.len()).split_at_mut(roots);
-        let (triples, children) = rest.split_at_mut(triples);
-        Self { block, roots, triples, children }
+        let short = roots.min(1 << SHORT_BITS);
+        let (roots, rest) = zeroed(table, roots + 2 * short + 2 * block.len()).split_at_mut(roots);
+        let (latest, children) = rest.split_at_mut(2 * short);
+        Self { block, long, roots, latest: latest.split_at_mut(short).into(), children }
     }
 }
 
@@ -48,16 +49,17 @@ impl Finder for Tree<'_> {
 
     #[inline(always)]
     fn find(&mut self, data: &[u8], at: usize, mut offer: impl FnMut(Match)) {
-        let (ahead, seen) = (word(data, at), &self.block[..self.block.len().min(at + LONG)]);
+        let (ahead, seen) = (word(data, at), &self.block[..self.block.len().min(at + self.long)]);
         if at + 4 + WORD <= data.len() {
             prefetch(self.roots, slot(self.roots, word(data, at + 4), KEY));
         }
         let mut offer = |from: usize, length: usize| {
             offer(Match { length: length.min(data.len() - at), offset: at - from });
         };
-        let from =
-            std::mem::replace(&mut self.triples[slot(self.triples, ahead, 3)], at as u32) as usize;
-        offer(from, common_length(seen, from, at));
+        for (latest, key) in self.latest.iter_mut().zip(2..) {
+            let from = std::mem::replace(&mut latest[slot(latest, ahead, key)], at as u32) as usize;
+            offer(from, common_length(seen, from, at));
+        }
 
         let mut from =
             std::mem::replace(&mut self.roots[slot(self.roots, ahead, KEY)], at as u32) as usize;
