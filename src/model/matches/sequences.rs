@@ -45,8 +45,10 @@ pub(in crate::model) struct Sequences {
     names: Vec<u32>,
     /// The runs and lengths that have extra bits.
     long_lengths: Vec<Coded>,
-    /// The first sequences as they are, or all if they have bases.
-    pub(super) first: Vec<few::Sequence>,
+    /// The first sequences as they are.
+    first: Vec<few::Sequence>,
+    /// All matches, if they have bases.
+    pub(super) found: Vec<Found>,
     pub(super) recent: Recent,
     /// Where the last match ended.
     pub(super) end: usize,
@@ -62,6 +64,7 @@ impl Sequences {
         self.length_codes.clear();
         self.names.clear();
         self.first.clear();
+        self.found.clear();
         self.long_lengths.clear();
         self.offset_codes.clear();
         self.bases.clear();
@@ -100,8 +103,8 @@ impl Sequences {
         let (literals, long_lengths) = (&mut self.literals[..], &mut self.long_lengths);
         let codes = self.run_codes[known..].iter_mut().zip(&mut self.length_codes[known..]);
         let mut before = end;
-        let wanted = if self.has_bases { matches.len() } else { few::MOST - self.first.len() };
-        self.first.extend(matches.iter().take(wanted).map(|found| {
+        self.found.extend(if self.has_bases { matches } else { &[] });
+        self.first.extend(matches.iter().take(few::MOST - self.first.len()).map(|found| {
             let (run, length) = (found.at as usize - before, found.length as usize);
             before += run + length;
             (run, Match { length, offset: found.offset as usize })

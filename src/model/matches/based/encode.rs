@@ -53,18 +53,18 @@ fn guides(data: &[u8], sequences: &Sequences) -> Guides {
         let context = |place| Literal { data, at: start + place, place, latest }.context(base, run);
         guides.literals[base].extend((0..run).map(context));
     };
-    for ((&(run, found), &base), &code) in
-        sequences.first.iter().zip(&sequences.bases).zip(&sequences.offset_codes)
-    {
+    let codes = sequences.bases.iter().zip(&sequences.offset_codes);
+    for (found, (&base, &code)) in sequences.found.iter().zip(codes) {
+        let (run, length) = (found.at as usize - start, found.length as usize);
         guides.runs.push(past.run_context(start));
         if run > 0 {
             guides.bases.push(past.base_context(start, run));
         }
         add_run(start, run, base.into(), latest);
         guides.offsets.push(past.offset_context(start + run, run, base));
-        guides.lengths.push(length_context(start + run, run, code, found.offset as u32));
-        past = Past::new(run, base, code, found.length);
-        (start, latest) = (start + run + found.length, found.offset);
+        guides.lengths.push(length_context(start + run, run, code, found.offset));
+        past = Past::new(run, base, code, length);
+        (start, latest) = (start + run + length, found.offset as usize);
     }
     add_run(start, data.len() - start, 0, latest);
     guides

@@ -151,7 +151,10 @@ impl Searcher {
                     Rows::<16>::new(table, block, (21, habits.key.min(KEY as usize)), kernel);
                 self.priced.parse(&task, rows, 1, out);
             }
-            Search::Exhaustive => self.priced.parse(&task, Tree::new(table, block, long), 3, out),
+            // The trees are eight times the block, so they are not kept while the parse is coded.
+            Search::Exhaustive => {
+                self.priced.parse(&task, Tree::new(&mut Vec::new(), block, long), 3, out)
+            }
         }
     }
 }
