@@ -122,6 +122,16 @@ fn a_missing_htscodecs_is_a_note_and_peers_can_be_chosen() {
 }
 
 #[test]
+fn commands_are_peers_when_they_are_named() {
+    let lab = Lab::with(&[("a", &skewed(100_000, 1))]);
+    let report = lab.json(&format!("{QUICK} --rounds 1 --peers xz-6,bzip3 a"));
+    let xz = row(&report["total"]["rows"], "xz-6");
+    assert!((10_000.0..90_000.0).contains(&number(&xz["compressed_bytes"])), "{xz}");
+    let is_skipped = report["notes"].to_string().contains("bzip3 is skipped");
+    assert_eq!(coders(&report["total"]).contains(&"bzip3"), !is_skipped);
+}
+
+#[test]
 fn every_htscodecs_row_gets_four_lanes_where_they_are_smaller() {
     let lab = Lab::with(&[("a", &skewed(64 << 10, 6))]);
     // Calls of 1000 bytes can only have 4 lanes. With 32, those of 1024 would be far larger.

@@ -23,7 +23,7 @@ pub fn chart(report: &Report) -> Result<String> {
                 label: row.coder.clone(),
                 value: (speed(row).mb_per_s, 100.0 / row.ratio),
                 series: if row.is_peer() {
-                    2 - usize::from(row.coder.starts_with("zstd"))
+                    1 + usize::from(row.coder.starts_with("htscodecs") || row.coder == "huff0")
                 } else {
                     0
                 },

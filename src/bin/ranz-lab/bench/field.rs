@@ -9,6 +9,7 @@ use ranz::{Kernel, Options};
 use super::Args;
 use super::coders::htscodecs::{self, AVX2, FOUR_LANES, SCALAR};
 use super::coders::huff0::Huff0;
+use super::coders::program::PROGRAMS;
 use super::coders::{Coder, Memcpy, Ranz, Zstd};
 use crate::Result;
 use crate::name::Name;
@@ -28,7 +29,8 @@ const HTSCODECS: [(&str, u8, Option<&str>); 5] = [
 
 /// Takes the name of any peer's row, `zstd` or `none`.
 pub fn peer_parser() -> PossibleValuesParser {
-    let names = HTSCODECS.iter().map(|row| row.0).chain(["huff0", "zstd", MEMCPY, "none"]);
+    let names = HTSCODECS.iter().map(|row| row.0).chain(["huff0", "zstd"]);
+    let names = names.chain(PROGRAMS.map(|program| program.row)).chain([MEMCPY, "none"]);
     let levels = ZSTD_LEVELS.map(|level| PossibleValue::new(format!("zstd-{level}")).hide(true));
     PossibleValuesParser::new(names.map(PossibleValue::new).chain(levels))
 }
@@ -79,6 +81,14 @@ impl Field {
         let named = args.peers.iter().filter_map(|peer| peer.strip_prefix("zstd-")?.parse().ok());
         for level in BTreeSet::from_iter(usual.chain(named).chain(args.zstd_levels.clone())) {
             field.enter(format!("zstd-{level}"), None, Zstd::new(level)?);
+        }
+        for program in
+            PROGRAMS.into_iter().filter(|program| args.peers.iter().any(|peer| peer == program.row))
+        {
+            match program.run("-c", b"?") {
+                Ok(_) => field.enter(program.row.into(), None, program),
+                Err(error) => field.notes.push(format!("{} is skipped: {error}", program.row)),
+            }
         }
         if args.has_peer(MEMCPY) {
             field.enter(MEMCPY.into(), None, Memcpy);

@@ -38,7 +38,8 @@ pub struct Args {
     #[arg(long, alias = "kernel", value_name = "NAME,...", value_delimiter = ',')]
     kernels: Vec<Kernel>,
 
-    /// The coders to time beside ranz; zstd is its levels 1 and 3, and zstd-N any one [default: all]
+    /// The coders to time beside ranz; zstd is its levels 1 and 3, and zstd-N any one [default: all
+    /// but xz-6 and bzip3]
     #[arg(long, alias = "peer", value_name = "NAME,...", value_delimiter = ',')]
     #[arg(value_parser = field::peer_parser())]
     peers: Vec<String>,

@@ -2,6 +2,7 @@
 
 pub mod htscodecs;
 pub mod huff0;
+pub mod program;
 
 use std::ops::Range;
 
