@@ -1,4 +1,4 @@
-//! "Block bodies", but for the matches.
+//! "Block bodies": the tree of nodes, and the methods that have no file of their own.
 
 use std::cell::Cell;
 use std::collections::VecDeque;
@@ -6,7 +6,9 @@ use std::iter::repeat_n;
 
 use crate::bits::{Reader, ceil_log};
 use crate::tables::Table;
-use crate::{matches, numbers, streams, text};
+use crate::{based, calls, matches, numbers, sorted, streams, text};
+
+const GUIDED: u8 = 3;
 
 /// A node whose method has been read.
 pub struct Node<'r, 'a> {
@@ -23,13 +25,30 @@ pub fn root(input: &mut Reader, n: usize) -> Vec<u8> {
     Node { input, n, method: usize::MAX, depth: 0, work: &Cell::new(16 * n) }.child(n, None)
 }
 
-impl Node<'_, '_> {
-    pub fn child(&mut self, n: usize, guide: Option<&[u8]>) -> Vec<u8> {
+impl<'a> Node<'_, 'a> {
+    /// Reads the method of a child, and counts the child against the block's limits.
+    fn open(&mut self, n: usize) -> Node<'_, 'a> {
         let (method, is_raised) = (self.input.bits(7), self.input.flag());
         assert_eq!(is_raised, method < 10 && method >= self.method, "the raised bit");
         assert!(self.depth < 16 && n <= self.work.get(), "the tree is too large");
         self.work.set(self.work.get() - n);
-        let node = Node { input: self.input, n, method, depth: self.depth + 1, work: self.work };
+        Node { input: self.input, n, method, depth: self.depth + 1, work: self.work }
+    }
+
+    /// A child of `based matches`. One that is not dealt is a single queue for every context.
+    pub fn queued_child(&mut self, n: usize) -> Queues {
+        if n == 0 {
+            Queues::single(Vec::new())
+        } else if self.input.peek() == GUIDED {
+            Queues::read(self.open(n).input, n)
+        } else {
+            Queues::single(self.child(n, None))
+        }
+    }
+
+    pub fn child(&mut self, n: usize, guide: Option<&[u8]>) -> Vec<u8> {
+        let node = self.open(n);
+        let method = node.method;
         let output = match method {
             0 => node.input.bytes(n).to_vec(),
             1 => streams::decode(node.input, &[n]),
@@ -50,6 +69,9 @@ impl Node<'_, '_> {
             16 => text::fields(node),
             17 => text::dictionary(node),
             18 => text::digits(node),
+            19 => sorted::decode(node),
+            20 => calls::decode(node),
+            21 => based::decode(node),
             _ => panic!("method {method} is reserved"),
         };
         assert_eq!(output.len(), n, "the output of method {method}");
@@ -85,13 +107,17 @@ fn clusters(input: &mut Reader) -> ([usize; 256], usize) {
 }
 
 /// Their lengths sum to `n`, so taking `n` bytes uses up every queue.
-struct Queues {
+pub struct Queues {
     cluster_of: [usize; 256],
     queues: Vec<VecDeque<u8>>,
 }
 
 impl Queues {
-    fn read(Node { input, n, .. }: Node) -> Self {
+    fn single(bytes: Vec<u8>) -> Self {
+        Self { cluster_of: [0; 256], queues: vec![bytes.into()] }
+    }
+
+    pub fn read(input: &mut Reader, n: usize) -> Self {
         let (cluster_of, clusters) = clusters(input);
         let order = ceil_log(n).saturating_sub(ceil_log(clusters) + 1);
         let mut lengths: Vec<usize> = (1..clusters).map(|_| input.golomb(order) + 1).collect();
@@ -105,22 +131,25 @@ impl Queues {
         Self { cluster_of, queues }
     }
 
-    fn take(&mut self, context: u8) -> u8 {
-        let cluster = self.cluster_of[usize::from(context)];
-        self.queues[cluster].pop_front().expect("a queue is empty")
+    pub fn take(&mut self, context: usize) -> u8 {
+        self.queues[self.cluster_of[context]].pop_front().expect("a queue is empty")
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.queues.iter().all(VecDeque::is_empty)
     }
 }
 
 fn guided(node: Node, guide: &[u8]) -> Vec<u8> {
-    let mut queues = Queues::read(node);
-    guide.iter().map(|&context| queues.take(context)).collect()
+    let mut queues = Queues::read(node.input, node.n);
+    guide.iter().map(|&context| queues.take(context.into())).collect()
 }
 
 fn contexts(node: Node) -> Vec<u8> {
     let n = node.n;
     let chains = 8 << node.input.bits(3);
-    let mut queues = Queues::read(node);
-    chained(n, chains, |context| queues.take(context))
+    let mut queues = Queues::read(node.input, n);
+    chained(n, chains, |context| queues.take(context.into()))
 }
 
 /// The output of so many chains, whose bytes `next` gives in turns.
