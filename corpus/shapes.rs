@@ -4,7 +4,7 @@
 
 #![allow(dead_code, reason = "each user of this file takes its own part")]
 
-use super::kinds::Random;
+use super::kinds::{Random, noise};
 
 /// A survey's points, in records of 23 bytes after a header.
 pub fn points(count: usize, seed: u64) -> Vec<u8> {
@@ -118,4 +118,20 @@ pub fn pages(count: usize, seed: u64) -> Vec<u8> {
         bytes.extend([places, rows].concat());
     }
     bytes
+}
+
+/// Copies of earlier bytes, the farther the longer, each before a few numbers that rise.
+pub fn echoes(count: usize, seed: u64) -> Vec<u8> {
+    let mut random = Random(seed);
+    let mut content = noise(1 << 14, seed);
+    for _ in 0..count {
+        let scale = 2 + random.below(5);
+        let start = content.len() - (1 << (2 * scale)) - random.below(3 << (2 * scale));
+        content.extend_from_within(start..start + 3 * scale + random.below(3));
+        for _ in 0..random.below(6) {
+            content.push(content[content.len() - 4].wrapping_add(1 + random.below(3) as u8));
+        }
+        content.push(random.below(256) as u8);
+    }
+    content
 }

@@ -165,6 +165,7 @@ fn top_cases() -> Vec<Case> {
         case("sorted", [prose(70_000, 2), vec![b'-'; 700]].concat(), 9),
         case("calls", programs, 6),
         case("based-matches", pages(120, 1), 9),
+        case("based-matches-lengths", shapes::echoes(4000, 1), 9),
         case("based-matches-program", program(60_000, true, 2), 9),
     ]
 }

@@ -114,19 +114,7 @@ fn decodes_based_matches_with_all_but_the_lengths_dealt() {
 
 #[test]
 fn decodes_based_matches_with_the_lengths_dealt() {
-    // Farther copies are longer, so that the offset is worth having as a context.
-    let mut random = kinds::Random(1);
-    let mut content = kinds::noise(1 << 14, 1);
-    for _ in 0..10_000 {
-        let scale = 2 + random.below(5);
-        let start = content.len() - (1 << (2 * scale)) - random.below(3 << (2 * scale));
-        content.extend_from_within(start..start + 3 * scale + random.below(3));
-        for _ in 0..random.below(6) {
-            content.push(content[content.len() - 4].wrapping_add(1 + random.below(3) as u8));
-        }
-        content.push(random.below(256) as u8);
-    }
-    assert!(dealt_children(&content).contains(&3));
+    assert!(dealt_children(&shapes::echoes(10_000, 1)).contains(&3));
 }
 
 #[test]

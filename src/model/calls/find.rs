@@ -1,5 +1,7 @@
 //! Finds the stretches where more calls share a target than share a distance.
 
+use std::ops::Range;
+
 use super::{Code, Machine};
 use crate::arch::Kernel;
 use crate::plan::Input;
@@ -29,19 +31,14 @@ impl Reading {
         };
         let (machine, page, mut gain) = (self.machine, self.page(start, data.len()), 0);
         let unit = machine.unit().ilog2();
-        kernel.specialise(
-            #[inline(always)]
-            |kernel| {
-                machine.calls(&data[page.clone()], kernel, |at, word| {
-                    let target = machine.word(word.wrapping_add((page.start + at) as u32 >> unit));
-                    gain += repeats(&mut self.targets, target) - repeats(&mut self.distances, word);
-                });
-            },
-        );
+        machine.calls(&data[page.clone()], kernel, |at, word| {
+            let target = machine.word(word.wrapping_add((page.start + at) as u32 >> unit));
+            gain += repeats(&mut self.targets, target) - repeats(&mut self.distances, word);
+        });
         gain
     }
 
-    fn page(&self, start: usize, length: usize) -> std::ops::Range<usize> {
+    fn page(&self, start: usize, length: usize) -> Range<usize> {
         length.min(start + self.phase)..length.min(start + self.phase + CODE_PAGE)
     }
 }
@@ -81,15 +78,9 @@ pub(super) fn code(input: &Input, kernel: Kernel) -> Vec<Code> {
 /// Whether a `sample` has more calls over a short distance than chance would put there.
 fn has_near_calls(sample: &[u8], machine: Machine, kernel: Kernel) -> bool {
     let (spare, mut count) = (32 - machine.distance_bits(), 0);
-    kernel.specialise(
-        #[inline(always)]
-        |kernel| {
-            machine.calls(sample, kernel, |_, word| {
-                let bytes =
-                    ((word << spare) as i32 >> spare).unsigned_abs() as usize * machine.unit();
-                count += usize::from(NEAR_CALLS.contains(&bytes));
-            });
-        },
-    );
+    machine.calls(sample, kernel, |_, word| {
+        let bytes = ((word << spare) as i32 >> spare).unsigned_abs() as usize * machine.unit();
+        count += usize::from(NEAR_CALLS.contains(&bytes));
+    });
     count >= FEWEST_NEAR_CALLS
 }

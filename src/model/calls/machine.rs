@@ -1,5 +1,6 @@
 //! Where each kind of machine keeps the targets of its calls.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use crate::arch::Kernel;
@@ -9,6 +10,10 @@ use crate::arch::baseline::GLANCE;
 const X86_CALL: u8 = 0xE8;
 /// The top six bits of an aarch64 call, whose others hold the distance in words.
 const AARCH64_CALL: u32 = 0b100101;
+/// The bytes that are scanned at a time.
+const BATCH: usize = 2048;
+/// The places that are written for a glance, however few it has. Code seldom has more.
+const SPILL: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Machine {
@@ -42,41 +47,29 @@ impl Machine {
         }
     }
 
-    /// Gives `visit` where the word of each call in `code` starts, and that word. The same places are
-    /// found whatever the calls' distances are changed to.
+    /// A bit for each byte of a glance that may start a call.
     #[inline(always)]
+    fn marks(self, glance: &[u8; GLANCE], kernel: Kernel) -> u32 {
+        match self {
+            Self::X86 => kernel.equal(glance, &[X86_CALL; GLANCE]),
+            Self::Aarch64 => {
+                let mut tops = 0;
+                for low in 0..4 {
+                    tops |= kernel.equal(glance, &[(AARCH64_CALL << 2) as u8 | low; GLANCE]);
+                }
+                tops >> 3 & 0x1111_1111
+            }
+        }
+    }
+
+    /// Gives `visit` where the word of each call in `code` starts, and that word.
     pub fn calls(self, code: &[u8], kernel: Kernel, mut visit: impl FnMut(usize, u32)) {
-        let mut check = |at: usize| {
-            let word = code[at..].first_chunk().map(|&bytes| u32::from_le_bytes(bytes));
-            word.into_iter()
-                .filter(|&word| self.word(word) == word)
-                .for_each(|word| visit(at, word));
-        };
-        // The first byte that is not part of an earlier x86 call.
-        let mut free = 0;
-        for (start, bytes) in (0..).step_by(GLANCE).zip(code.chunks(GLANCE)) {
-            let mut glance = [0; GLANCE];
-            match bytes.first_chunk() {
-                Some(whole) => glance = *whole,
-                None => glance[..bytes.len()].copy_from_slice(bytes),
-            }
-            let mut marks = match self {
-                Self::X86 => kernel.equal(&glance, &[X86_CALL; GLANCE]),
-                Self::Aarch64 => {
-                    let tops = glance.map(|byte| byte & 0xFC);
-                    kernel.equal(&tops, &[(AARCH64_CALL << 2) as u8; GLANCE]) >> 3 & 0x1111_1111
-                }
-            };
-            while marks != 0 {
-                let at = start + marks.trailing_zeros() as usize;
-                marks &= marks - 1;
-                if self == Self::Aarch64 {
-                    check(at);
-                } else if at >= free {
-                    check(at + 1);
-                    free = at + 5;
-                }
-            }
+        let mut scanner = Scanner::new(self, 0..code.len());
+        while let Some(places) = scanner.next(code, kernel) {
+            let words = places.iter().map(|&at| (at as usize, word_at(code, at)));
+            words
+                .filter(|&(_, word)| self.word(word) == word)
+                .for_each(|(at, word)| visit(at, word));
         }
     }
 
@@ -88,19 +81,79 @@ impl Machine {
         by: impl Fn(u32, u32) -> u32,
         kernel: Kernel,
     ) {
-        let mut calls = Vec::new();
+        let (mut scanner, unit) = (Scanner::new(self, range), self.unit().ilog2());
+        while let Some(places) = scanner.next(bytes, kernel) {
+            for &at in places {
+                let word = word_at(bytes, at);
+                let moved = select_unpredictable(
+                    self.word(word) == word,
+                    self.word(by(word, at >> unit)),
+                    word,
+                );
+                bytes[at as usize..][..4].copy_from_slice(&moved.to_le_bytes());
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn word_at(bytes: &[u8], at: u32) -> u32 {
+    u32::from_le_bytes(
+        *bytes[at as usize..].first_chunk().expect("a scanner gives only whole words"),
+    )
+}
+
+/// Finds the words that may be calls. It finds the same whatever their distances are changed to.
+struct Scanner {
+    machine: Machine,
+    rest: Range<usize>,
+    /// The first byte that is not part of an earlier word.
+    free: u32,
+    places: [u32; BATCH + SPILL],
+}
+
+impl Scanner {
+    fn new(machine: Machine, rest: Range<usize>) -> Self {
+        Self { machine, rest, free: 0, places: [0; _] }
+    }
+
+    /// Where the next few words start in `bytes`. No branch depends on them, as none could be predicted.
+    fn next(&mut self, bytes: &[u8], kernel: Kernel) -> Option<&[u32]> {
+        let (machine, first, end) = (self.machine, self.rest.start, self.rest.end);
+        let batch =
+            Some(&bytes[first..end.min(first + BATCH)]).filter(|batch| !batch.is_empty())?;
+        let (places, mut count) = (&mut self.places, 0);
         kernel.specialise(
             #[inline(always)]
             |kernel| {
-                self.calls(&bytes[range.clone()], kernel, |at, word| {
-                    calls.push(((range.start + at) as u32, word))
-                })
+                let ((glances, rest), mut last) = (batch.as_chunks(), [0; GLANCE]);
+                last[..rest.len()].copy_from_slice(rest);
+                for number in 0..=glances.len() {
+                    let (start, glance) =
+                        ((first + number * GLANCE) as u32, glances.get(number).unwrap_or(&last));
+                    let (mut marks, mut at) = (machine.marks(glance, kernel), count);
+                    count += marks.count_ones() as usize;
+                    loop {
+                        for place in &mut places[at..at + SPILL] {
+                            (*place, marks) =
+                                (start + marks.trailing_zeros(), marks & marks.wrapping_sub(1));
+                        }
+                        at += SPILL;
+                        if marks == 0 {
+                            break;
+                        }
+                    }
+                }
             },
         );
-        let unit = self.unit().ilog2();
-        for (at, word) in calls {
-            bytes[at as usize..][..4]
-                .copy_from_slice(&self.word(by(word, at >> unit)).to_le_bytes());
+        let (lead, mut kept) = (u32::from(machine == Machine::X86), 0);
+        for number in 0..count {
+            let word = places[number] + lead;
+            let is_kept = (places[number] >= self.free) & (word as usize + 4 <= end);
+            (places[kept], self.free) = (word, select_unpredictable(is_kept, word + 4, self.free));
+            kept += usize::from(is_kept);
         }
+        self.rest.start += batch.len();
+        Some(&places[..kept])
     }
 }
