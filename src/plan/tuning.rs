@@ -274,7 +274,7 @@ pub const SHORTEST_FOR_SORTING: usize = 2 << 10;
 pub const SORTING_TRIAL_SHARE: usize = 64;
 pub const SORTING_TRIALS: RangeInclusive<usize> = 4 << 10..=64 << 10;
 /// The share of a trial's gain that finer contexts, and the rest of the data, may well add.
-pub const SORTING_ERROR: u64 = 12;
+pub const SORTING_ERROR: u64 = 20;
 
 // Machine code.
 
@@ -314,6 +314,8 @@ pub const FEW_SYMBOLS: usize = 24;
 /// A repeat this long is taken as the survey found it, since a search may not reach so far back.
 /// The exhaustive search reaches everywhere, and is spared only the longest.
 pub const TAKEN_AS_FOUND: [usize; 2] = [4 << 10, 64 << 10];
+/// Without a search, such repeats must be this share of a block to repay a copy of the rest.
+pub const TAKEN_SHARE: usize = 2048;
 /// The fewest literals, passed over by the search, that repay a node of their own.
 pub const SHORTEST_STRETCH: usize = 16 << 10;
 /// The least that three streams spend on headers and states, in bits.

@@ -198,7 +198,8 @@ impl Workspace {
         if is_exhaustive && possible != promising {
             routes.push(self.survey.route(&possible, shortest));
         }
-        routes.retain(|route| !route.is_empty());
+        let is_worth_taking = self.survey.taken() > block.len() / TAKEN_SHARE;
+        routes.retain(|route| route.has_search() || is_worth_taking);
         routes
     }
 

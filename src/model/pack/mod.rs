@@ -22,6 +22,9 @@ pub(super) const MODEL: Model = Model {
 };
 
 fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+    if !input.is_bytes() {
+        return Vec::new();
+    }
     let packings = Packing::all(&planner.kernel.count(input.data));
     let offer = |packing: Packing| {
         let size =

@@ -20,6 +20,9 @@ pub(super) const MODEL: Model = Model {
 };
 
 fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+    if !input.is_bytes() {
+        return Vec::new();
+    }
     let repeating = input.data.windows(2).filter(|pair| pair[0] == pair[1]).count();
     if repeating <= input.data.len() / REPEATING_SHARE {
         return Vec::new();

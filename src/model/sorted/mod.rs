@@ -67,10 +67,7 @@ fn forecast(data: &[u8], kernel: Kernel) -> Option<Estimate> {
     let doubled = |bits: u64, _| bits * (whole + apart) / (2 * apart).max(1);
     let least = (0..(data.len() / length).ilog2()).fold(scale(whole), doubled);
     let (growth, gain) = (scale(whole) - least, scale(plain).checked_sub(least)?);
-    Some(Estimate {
-        bits: least + growth / 4,
-        doubt: growth / 12 + gain.min(least) / SORTING_ERROR,
-    })
+    Some(Estimate { bits: least + growth / 4, doubt: (growth + gain.min(least)) / SORTING_ERROR })
 }
 
 /// The bytes in each chain but the last: a power of two.

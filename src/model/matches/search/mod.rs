@@ -69,10 +69,6 @@ impl Route {
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.steps.is_empty()
-    }
-
     pub fn has_search(&self) -> bool {
         self.steps.iter().any(|step| matches!(step, Step::Search(_)))
     }

@@ -1,6 +1,6 @@
 //! Chooses the cheapest path through a chunk's matches, by keeping the best way to each position.
 
-use super::prices::{Prices, length_context};
+use super::prices::{HALF_BIT, Prices, length_context};
 use super::{Match, WORD, common_length, word};
 use crate::model::matches::SHORTEST;
 use crate::model::matches::based::{BASES, Literal};
@@ -231,7 +231,14 @@ impl Pathfinder {
                 shortest_long: candidates.long,
             };
             let matches = candidates.firsts[place] as usize..candidates.firsts[place + 1] as usize;
-            departure.try_all(&candidates.matches[matches]);
+            let matches = &candidates.matches[matches];
+            // Where the next position is about as cheap, nearly all these matches start there too.
+            let is_outdone = departure.arrivals[1].price <= arrival.price + HALF_BIT;
+            if !is_outdone
+                || matches.last().is_some_and(|found| found.0 as usize >= candidates.long)
+            {
+                departure.try_all(matches);
+            }
             let long = departure.long;
             if long.length == 0 {
                 state = state.with_literal(data, at, prices);

@@ -16,6 +16,7 @@ use crate::symbols::{Counts, PRECISION, add_counts};
 
 /// Fractional bits in a price.
 const FRACTION: u32 = 6;
+pub(super) const HALF_BIT: u32 = 1 << (FRACTION - 1);
 /// The low bits of a literal's context that prices do not know.
 const UNKNOWN_BITS: u32 = 3;
 /// A context's own symbols outweigh those of its whole stream once it has so many.
@@ -23,7 +24,7 @@ const STREAM_WEIGHT: f32 = 512.0;
 /// Plain bytes gain more from the other models than prices show. So naming them costs at most a bit,
 /// and naming a base half a bit more than it does.
 const DEAREST_PLAIN: u16 = 1 << FRACTION;
-const BASE_TOLL: u16 = 1 << (FRACTION - 1);
+const BASE_TOLL: u16 = HALF_BIT as u16;
 
 /// The rows of each stream in a table that has one for each context.
 const LITERAL_ROWS: usize = 256 >> UNKNOWN_BITS;
