@@ -274,7 +274,9 @@ pub const SHORTEST_FOR_SORTING: usize = 2 << 10;
 pub const SORTING_TRIAL_SHARE: usize = 64;
 pub const SORTING_TRIALS: RangeInclusive<usize> = 4 << 10..=64 << 10;
 /// The share of a trial's gain that finer contexts, and the rest of the data, may well add.
-pub const SORTING_ERROR: u64 = 20;
+pub const SORTING_ERROR: u64 = 28;
+/// The share that distant repeats may well save besides, where a trial shrinks to nearly nothing.
+pub const DISTANT_SHARE: u64 = 5;
 
 // Machine code.
 

@@ -67,7 +67,10 @@ fn forecast(data: &[u8], kernel: Kernel) -> Option<Estimate> {
     let doubled = |bits: u64, _| bits * (whole + apart) / (2 * apart).max(1);
     let least = (0..(data.len() / length).ilog2()).fold(scale(whole), doubled);
     let (growth, gain) = (scale(whole) - least, scale(plain).checked_sub(least)?);
-    Some(Estimate { bits: least + growth / 4, doubt: (growth + gain.min(least)) / SORTING_ERROR })
+    // The more that near bytes repeat, the likelier that distant ones do, which no trial sees.
+    let unseen = least * gain / (least + gain).max(1) * gain / (least + gain).max(1);
+    let doubt = (growth + gain.min(least)) / SORTING_ERROR + unseen / DISTANT_SHARE;
+    Some(Estimate { bits: least + growth / 4, doubt })
 }
 
 /// The bytes in each chain but the last: a power of two.
