@@ -12,7 +12,7 @@
 //! | Code a slice | [`compress`], [`decompress`]; with [`Options`], [`compress_with`], [`decompress_with`] |
 //! | Code many slices, or a whole stream on several threads | [`Compressor`], [`Decompressor`] |
 //! | Write or read a piece at a time | [`Encoder`], [`Decoder`] |
-//! | Read an archive as it is made, or write one to be decoded | [`read::Encoder`], [`write::Decoder`] |
+//! | Compress through a `Read`, or decompress through a `Write` | [`read::Encoder`], [`write::Decoder`] |
 //! | Read part of an archive | [`SeekDecoder`] |
 //! | Salvage or examine an archive | [`recover`], [`inspect`] |
 //! | Build a coder of your own | [`histogram`], [`normalise`], [`rans`] |

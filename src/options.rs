@@ -94,8 +94,8 @@ impl Options {
     ///
     /// `rsync` and deduplicating stores then find most of a changed file's archive unchanged.
     /// Blocks hold from three quarters of the block size to one and a half times it. Unless a
-    /// block size is chosen, the long blocks of levels 4 to 9 are split further where that costs
-    /// little, which takes two or three times as long.
+    /// block size or a window is chosen, the long blocks of levels 4 to 9 are split further where
+    /// that costs little, which takes two or three times as long.
     pub fn rsyncable(mut self, rsyncable: bool) -> Self {
         self.rsyncable = rsyncable;
         self
