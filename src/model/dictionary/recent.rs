@@ -11,64 +11,79 @@ pub const FAR: u8 = 1;
 const SEQUEL: u8 = 2;
 const AGAIN: u8 = 3;
 
-pub struct Recent {
-    /// The latest entries, each at the low byte of its count among the `changes`.
-    ring: [u16; 256],
+/// What both directions know. Its table has a power of two of entries, so that any place fits.
+struct Recent {
+    sequels: Vec<u16>,
+    /// How often the line has changed.
     changes: u32,
     last: u16,
     used: u16,
-    /// For each entry: its sequel, and the change that last brought it.
-    pasts: Vec<(u16, u32)>,
 }
 
 impl Recent {
-    pub fn new(entries: usize) -> Self {
+    fn new(entries: usize) -> Self {
         // Counting from further on than a code reaches, no entry seems recent before it is used.
-        Self {
-            ring: [0; 256],
-            changes: 256,
-            last: 0,
-            used: 0,
-            pasts: vec![(0, 0); entries.next_power_of_two()],
-        }
+        Self { sequels: vec![0; entries.next_power_of_two()], changes: 256, last: 0, used: 0 }
     }
 
     #[inline(always)]
-    pub fn code(&mut self, place: u16) -> u8 {
-        let age = self.changes - self.past(place).1;
-        let mut code =
-            select_unpredictable(age < RECENT_REACH, (age as u8).wrapping_add(AGAIN), FAR);
-        code = select_unpredictable(age > 0 && place == self.past(self.last).0, SEQUEL, code);
-        code = select_unpredictable(place == self.used, NEW, code);
-        self.note(place, code);
-        self.past(place).1 = self.changes;
-        code
-    }
-
-    /// The place for a `code`, which is `far` if it is spelt out.
-    #[inline(always)]
-    pub fn place(&mut self, code: u8, far: u16) -> u16 {
-        let mut place =
-            self.ring[usize::from((self.changes as u8).wrapping_sub(code.wrapping_sub(AGAIN)))];
-        place = select_unpredictable(code == FAR, far, place);
-        place = select_unpredictable(code == NEW, self.used, place);
-        place = select_unpredictable(code == SEQUEL, self.past(self.last).0, place);
-        self.note(place, code);
-        self.ring[usize::from(self.changes as u8)] = place;
-        place
+    fn sequel(&mut self) -> &mut u16 {
+        let mask = self.sequels.len() - 1;
+        &mut self.sequels[usize::from(self.last) & mask]
     }
 
     #[inline(always)]
     fn note(&mut self, place: u16, code: u8) {
-        let sequel = &mut self.past(self.last).0;
+        let sequel = self.sequel();
         *sequel = select_unpredictable(code == AGAIN, *sequel, place);
         self.changes += u32::from(code != AGAIN);
         (self.last, self.used) = (place, self.used.wrapping_add((code == NEW).into()));
     }
+}
 
-    #[inline(always)]
-    fn past(&mut self, place: u16) -> &mut (u16, u32) {
-        let mask = self.pasts.len() - 1;
-        &mut self.pasts[usize::from(place) & mask]
+/// The code of each of the `places` among so many `entries`. Only those to be spelt out are left.
+pub fn encode(entries: usize, places: &mut Vec<u16>) -> Vec<u8> {
+    let (mut recent, mut codes) = (Recent::new(entries), vec![0; places.len()]);
+    // The change that last brought each entry.
+    let mut brought = vec![0; entries];
+    for (code, &place) in codes.iter_mut().zip(&*places) {
+        let age = recent.changes - brought[usize::from(place)];
+        *code = select_unpredictable(age < RECENT_REACH, (age as u8).wrapping_add(AGAIN), FAR);
+        *code = select_unpredictable((age > 0) & (place == *recent.sequel()), SEQUEL, *code);
+        *code = select_unpredictable(place == recent.used, NEW, *code);
+        recent.note(place, *code);
+        brought[usize::from(place)] = recent.changes;
     }
+    let mut far = 0;
+    for (at, &code) in codes.iter().enumerate() {
+        places[far] = places[at];
+        far += usize::from(code == FAR);
+    }
+    places.truncate(far);
+    codes
+}
+
+/// The places among so many `entries` for these `codes`, given those that are spelt out.
+pub fn decode(entries: usize, codes: &[u8], far: &[[u8; 2]]) -> Vec<u16> {
+    // Those come first, as they wait for nothing.
+    let (mut places, mut taken) = (vec![0; codes.len()], 0);
+    for (place, &code) in places.iter_mut().zip(codes).filter(|_| !far.is_empty()) {
+        *place = u16::from_le_bytes(far[taken.min(far.len() - 1)]);
+        taken += usize::from(code == FAR);
+    }
+    // The latest entries, each at the low byte of its count among the changes.
+    let (mut recent, mut ring) = (Recent::new(entries), [0; 256]);
+    for (place, &code) in places.iter_mut().zip(codes) {
+        let before =
+            ring[usize::from((recent.changes as u8).wrapping_sub(code.wrapping_sub(AGAIN)))];
+        let known = select_unpredictable(
+            code < SEQUEL,
+            select_unpredictable(code == NEW, recent.used, *place),
+            before,
+        );
+        *place = select_unpredictable(code == SEQUEL, *recent.sequel(), known);
+        recent.note(*place, code);
+        ring[usize::from(recent.changes as u8)] = *place;
+    }
+    places
 }

@@ -2,20 +2,20 @@
 
 use crate::entropy::bits::{ensure, take, take_byte};
 use crate::error::Result;
-use crate::model::lines::{END, MOST_DIGITS, Numeral, POWERS_OF_TEN, Text};
+use crate::model::lines::{MOST_DIGITS, Numeral, POWERS_OF_TEN};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Form {
     /// Spaces lead a line until it is this long.
-    width: usize,
-    prefix: Vec<u8>,
+    pub width: usize,
+    pub prefix: Vec<u8>,
     /// Zeros lead the whole part until it has so many digits.
-    whole_digits: usize,
-    point: u8,
+    pub whole_digits: usize,
+    pub point: u8,
     /// Zeros that end a fraction are dropped down to so many places. Any beyond the node's scale
     /// come from a number of their own.
-    places: usize,
-    suffix: Vec<u8>,
+    pub places: usize,
+    pub suffix: Vec<u8>,
 }
 
 impl Form {
@@ -53,48 +53,6 @@ impl Form {
     #[inline(always)]
     pub fn has_rest(&self, scale: usize) -> bool {
         self.places > scale
-    }
-
-    /// Appends the line of a `value` in units of the `scale`'s last place, and the `rest` of its digits.
-    #[inline(always)]
-    pub fn print(&self, value: i64, rest: u64, scale: usize, text: &mut Text) -> Option<()> {
-        let more = self.places.saturating_sub(scale);
-        let magnitude = (value + i64::from(more > 0 && value < 0)).unsigned_abs();
-        let (mut whole, mut fraction, mut places) = (magnitude, 0, scale);
-        if scale > 0 {
-            (whole, fraction) =
-                (magnitude / POWERS_OF_TEN[scale], magnitude % POWERS_OF_TEN[scale]);
-        }
-        while places > self.places && fraction.is_multiple_of(10) {
-            (fraction, places) = (fraction / 10, places - 1);
-        }
-        if self.width > 0 {
-            let digits = self.whole_digits.max(whole.checked_ilog10().unwrap_or(0) as usize + 1)
-                + places
-                + more;
-            let marks = usize::from(value < 0) + usize::from(places + more > 0);
-            for _ in self.prefix.len() + digits + marks + self.suffix.len()..self.width {
-                text.push(b' ')?;
-            }
-        }
-        for &byte in &self.prefix {
-            text.push(byte)?;
-        }
-        text.put_word(b'-'.into(), (value < 0).into())?;
-        text.put_digits(whole, self.whole_digits)?;
-        if places + more > 0 {
-            text.push(self.point)?;
-        }
-        if places > 0 {
-            text.put_digits(fraction, places)?;
-        }
-        if more > 0 {
-            text.put_digits(rest, more)?;
-        }
-        for &byte in &self.suffix {
-            text.push(byte)?;
-        }
-        text.push(END)
     }
 
     pub fn write(&self, out: &mut Vec<u8>) {

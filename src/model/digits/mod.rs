@@ -1,16 +1,18 @@
 //! Turns a column of numerals into an array of integers, and a form for each that says how it was
 //! written. Lines that hold no number stay text.
 
+mod decode;
 mod form;
+mod print;
 #[cfg(test)]
 mod tests;
 
 use self::form::Form;
-use super::lines::{self, END, MOST_DIGITS, Numeral, Text};
+use super::lines::{self, END, MOST_DIGITS, Numeral};
 use super::numbers::{Number, by_width};
-use crate::entropy::bits::{ensure, put_length, take_byte, take_length};
-use crate::error::{Error, Result};
-use crate::node::{Method, Reader};
+use crate::entropy::bits::put_length;
+use crate::error::Result;
+use crate::node::Method;
 use crate::plan::tuning::*;
 use crate::plan::{Bid, Effort, Input, Kind, Model, Numbers, Origin, Planner};
 
@@ -19,7 +21,7 @@ const DIGITS: u8 = 18;
 const WORDS: u8 = 255;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: DIGITS, name: "digits", decode }],
+    methods: &[Method { number: DIGITS, name: "digits", decode: decode::decode }],
     effort: Effort::Keen,
     takes_long_blocks: false,
     bid,
@@ -134,76 +136,4 @@ fn narrow<N: Number>(numbers: &[i64]) -> Vec<u8> {
         .zip(numbers)
         .for_each(|(out, &number)| *out = N::wrap(number).store());
     array
-}
-
-fn widen<N: Number>(array: &[u8]) -> Vec<i64> {
-    N::view(array).iter().map(|&number| N::load(number).into()).collect()
-}
-
-fn read_array(reader: &mut Reader, role: &'static str, count: usize) -> Result<Vec<i64>> {
-    if count == 0 {
-        return Ok(Vec::new());
-    }
-    let width = match take_byte(&mut reader.input)? {
-        log @ ..4 => 1 << log,
-        value => {
-            return Err(Error::ReservedValue { field: "width of numbers", value: value.into() });
-        }
-    };
-    let mut scratch = reader.pool.take(count * width);
-    let numbers =
-        by_width!(width, widen(reader.child_in_place(role, None, &mut scratch[..count * width])?));
-    reader.pool.give_back(scratch);
-    Ok(numbers)
-}
-
-fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
-    let (scale, form_count) =
-        (usize::from(take_byte(&mut reader.input)?), take_byte(&mut reader.input)?);
-    let forms = (0..form_count).map(|_| Form::read(&mut reader.input, scale));
-    let forms = forms.collect::<Result<Vec<_>>>()?;
-    let (count, length) = (take_length(&mut reader.input)?, take_length(&mut reader.input)?);
-    ensure(count <= out.len() && length <= out.len(), "there are more lines than text")?;
-    reader.describe(|| match scale {
-        0 => "whole numbers".into(),
-        1 => "numbers with 1 decimal place".into(),
-        _ => format!("numbers with {scale} decimal places"),
-    });
-    let (mut choices, mut words) = (vec![0; count], vec![0; length]);
-    if forms.len() > 1 || length > 0 {
-        reader.child("forms", None, &mut choices)?;
-    }
-    if length > 0 {
-        reader.child("words", None, &mut words)?;
-    }
-    let counts = reader.kernel.count(&choices).map(|count| count as usize);
-    let rest_count = forms
-        .iter()
-        .zip(counts)
-        .filter(|(form, _)| form.has_rest(scale))
-        .map(|(_, count)| count)
-        .sum();
-    let value_count = count - counts[usize::from(WORDS)];
-    ensure(value_count <= out.len() / 2, "there are more lines than text")?;
-    let mut values = read_array(reader, "numbers", value_count)?.into_iter();
-    let mut rests = read_array(reader, "further digits", rest_count)?.into_iter();
-
-    let is_whole = reader.kernel.vectorise(
-        #[inline(always)]
-        || {
-            let (mut text, mut at) = (Text::new(out), 0);
-            for &choice in &choices {
-                if choice == WORDS {
-                    at = text.put_line(&words, at)?;
-                    text.push(END)?;
-                    continue;
-                }
-                let form = forms.get(usize::from(choice))?;
-                let rest = if form.has_rest(scale) { rests.next() } else { None };
-                form.print(values.next().unwrap_or(0), rest.unwrap_or(0) as u64, scale, &mut text)?;
-            }
-            Some(text.is_full() && at == length)
-        },
-    );
-    ensure(is_whole == Some(true), "numbers do not match their text")
 }

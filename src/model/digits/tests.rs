@@ -19,6 +19,33 @@ fn any_lines_come_back_at_any_scale() {
 }
 
 #[test]
+fn numbers_of_every_size_come_back_across_batches() {
+    let mut random = Rng::with_seed(2);
+    for (digits, scale) in (1..=18).flat_map(|digits| (0..digits).map(move |scale| (digits, scale)))
+    {
+        let mut line = |at: usize| {
+            let number = format!(
+                "{:01$}",
+                random.u64(..10u64.pow(digits as u32)) >> random.u32(..9),
+                scale + 1
+            );
+            let (whole, fraction) = number.split_at(number.len() - scale);
+            let (sign, point) = (["", "-"][random.usize(..2)], &"."[..scale.min(1)]);
+            if at % 256 > 253 {
+                "NA\n".into()
+            } else {
+                format!("id{sign}{whole}{point}{fraction} m\n")
+            }
+        };
+        let column: String = (0..768).map(&mut line).collect();
+        let table = || Table { scale, point: b'.', ..Table::default() };
+        assert_inverts((column.as_bytes(), 1), |planner, input, out| {
+            write(planner, input, table(), out)
+        });
+    }
+}
+
+#[test]
 fn one_way_of_writing_takes_one_form_after_its_first_lines() {
     let ways: [fn(f64) -> String; 5] = [
         |x| format!("{x}\n"),

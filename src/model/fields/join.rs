@@ -1,220 +1,187 @@
 //! Puts the columns together again.
+//!
+//! A batch of steps is worked out, each a value and a literal, and then copied. Most text goes round
+//! the same columns in the same way for many rows, and those are worked out a column at a time.
 
 use std::ops::Range;
 
-use super::link::{Link, Linker};
-use super::{MOST_COLUMNS, MOST_GROWTH, MOST_LINKS, MOST_TURNS};
-use crate::arch::baseline::{GLANCE, equal};
-use crate::entropy::bits::{ensure, take_byte, take_length};
-use crate::error::{Error, Result};
-use crate::model::lines::{END, Text};
-use crate::node::Reader;
+use super::link::Linker;
+use crate::arch::Kernel;
+use crate::model::lines::{Span, Text, Values};
+
+/// The most steps in a batch. They fill half of the first cache.
+const BATCH: usize = 1024;
+/// Fewer rows are quicker one step at a time.
+const FEWEST_ROWS: usize = 4;
+/// The steps that are taken one at a time before rows are looked for again.
+const WALK: usize = 128;
+
+type Step = [Span; 2];
 
 #[derive(Clone, Copy)]
-struct Turn {
-    /// Where its literal lies.
-    start: u32,
-    length: u32,
-    next: u32,
+pub struct Turn {
+    pub literal: Span,
+    pub next: usize,
 }
 
-/// Its size is a power of two, so that each step finds the next sooner.
-#[repr(align(128))]
-struct Column {
-    /// Its places among all the turns.
-    turns: Range<usize>,
-    /// What is left, in the one buffer that holds all columns.
-    choices: Range<usize>,
-    values: Range<u32>,
-    has_choices: bool,
-    linker: Option<Box<Linker>>,
-    /// Its last value in the text.
-    latest: Range<u32>,
-    /// Its turn and the literal, if it has only one and that is short.
-    shortcut: Option<(Turn, [u8; GLANCE])>,
+#[derive(Default)]
+pub struct Column {
+    pub turns: Box<[Turn]>,
+    pub values: Values,
+    /// Those that are left in the store, if it ever had any.
+    pub choices: Option<Range<u32>>,
+    pub linker: Option<Box<Linker>>,
+    /// Its last value.
+    pub latest: Span,
 }
 
-fn widened(span: &Range<u32>) -> Range<usize> {
-    span.start as usize..span.end as usize
-}
-
-pub fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
-    let (mut columns, turns, [literal_bytes, length]) = read_columns(&mut reader.input, out.len())?;
-    reader.describe(|| {
-        format!("{} columns", columns.iter().filter(|column| !column.turns.is_empty()).count())
-    });
-    let mut scratch = reader.pool.take(length + literal_bytes + GLANCE);
-    let (bytes, literals) = scratch.split_at_mut(length);
-    reader.child("template", None, &mut literals[..literal_bytes])?;
-    for (number, column) in columns.iter().enumerate() {
-        for (role, span) in
-            [("choices", column.choices.clone()), ("column", widened(&column.values))]
-        {
-            if !span.is_empty() {
-                reader.child(role, None, &mut bytes[span])?;
-                reader.label_child(|| label(&columns, &turns, literals, number));
-            }
+impl Column {
+    /// The next choice, unless the text ends here.
+    #[inline(always)]
+    fn choose(&mut self, store: &[u8]) -> Option<u8> {
+        match &mut self.choices {
+            Some(choices) => choices.next().map(|at| store[at as usize]),
+            None => (self.values.left() > 0).then_some(0),
         }
     }
-    for column in columns.iter_mut().filter(|column| !column.has_choices && column.linker.is_none())
-    {
-        let turn =
-            turns[column.turns.clone()].first().filter(|turn| turn.length as usize <= GLANCE);
-        column.shortcut =
-            turn.and_then(|&turn| Some((turn, *literals[turn.start as usize..].first_chunk()?)));
-    }
-    let is_whole = reader.kernel.vectorise(
-        #[inline(always)]
-        || join(&mut columns, &turns, (bytes, literals), out),
-    );
-    reader.pool.give_back(scratch);
-    let is_spent =
-        |column: &Column| column.values.start == column.values.end && column.choices.is_empty();
-    ensure(
-        is_whole == Some(true) && columns.iter().all(is_spent),
-        "columns do not match their text",
-    )
-}
 
-/// The columns, all their turns, and the bytes of all literals and of all choices and values.
-fn read_columns(
-    input: &mut &[u8],
-    text_length: usize,
-) -> Result<(Vec<Column>, Vec<Turn>, [usize; 2])> {
-    let count = take_length(input)?;
-    ensure((1..=MOST_COLUMNS).contains(&count), "text has no columns, or too many")?;
-    let take_column = |input: &mut &[u8]| {
-        take_length(input)
-            .and_then(|number| ensure(number < count, "there is no such column").map(|()| number))
-    };
-    let (mut columns, mut turns, mut totals, mut links) = (Vec::new(), Vec::new(), [0; 2], 0);
-    let mut take_span = |input: &mut &[u8], total: usize| {
-        let start = totals[total];
-        totals[total] += take_length(input)?;
-        ensure(
-            totals[0] + totals[1] <= MOST_GROWTH * text_length,
-            "columns are too long for their text",
-        )?;
-        Ok::<_, Error>(start..totals[total])
-    };
-    for _ in 0..count {
-        let (first, turn_count) = (turns.len(), usize::from(take_byte(input)?));
-        let link = match take_byte(input)? {
-            0 => None,
-            number @ 1..=3 => {
-                Some([Link::Repeats, Link::Follows, Link::Adds][usize::from(number - 1)])
-            }
-            value => {
-                return Err(Error::ReservedValue { field: "kind of link", value: value.into() });
-            }
+    /// The next turn, and how many times in a row it will be taken, up to the `most`.
+    fn run(&self, store: &[u8], most: usize) -> Option<(Turn, usize)> {
+        let Some(choices) = &self.choices else {
+            return Some((*self.turns.first()?, most.min(self.values.left())));
         };
-        links += usize::from(link.is_some());
-        ensure(
-            turn_count <= MOST_TURNS && links <= MOST_LINKS,
-            "there are too many turns or links",
-        )?;
-        let linker = link
-            .map(|link| take_column(input).map(|source| Box::new(Linker::new(link, source))))
-            .transpose()?;
-        for _ in 0..turn_count {
-            let (literal, next) = (take_span(input, 0)?, take_column(input)? as u32);
-            turns.push(Turn { start: literal.start as u32, length: literal.len() as u32, next });
-        }
-        let (values, choices) = (take_span(input, 1)?, take_span(input, 1)?);
-        let (values, has_choices) = (values.start as u32..values.end as u32, !choices.is_empty());
-        columns.push(Column {
-            turns: first..turns.len(),
-            choices,
-            values,
-            has_choices,
-            linker,
-            latest: 0..0,
-            shortcut: None,
-        });
+        let choices = &store[choices.start as usize..][..choices.len().min(most)];
+        let turn = choices.first()? / 2;
+        let is_alike =
+            |choices: &[u8]| choices.iter().fold(0, |any, choice| any | (choice / 2) ^ turn) == 0;
+        let count = if is_alike(choices) {
+            choices.len()
+        } else {
+            choices.iter().take_while(|&choice| choice / 2 == turn).count()
+        };
+        Some((*self.turns.get(usize::from(turn))?, count))
     }
-    Ok((columns, turns, totals))
 }
 
-/// Whether the columns fill `out`. Each step uses up a choice or a line of its own column, so this ends.
-#[inline(always)]
-fn join(
+/// Whether the columns, whose bytes are in the `store`, just fill `out`. Each step uses up a choice
+/// or a line of its own column, so this ends.
+pub fn join(
     columns: &mut [Column],
-    turns: &[Turn],
-    (bytes, literals): (&[u8], &[u8]),
+    store: &mut Text,
+    kernel: Kernel,
     out: &mut [u8],
 ) -> Option<bool> {
-    let (mut text, mut current) = (Text::new(out), 0);
+    let (mut text, mut steps) = (Text::new(out), [Step::default(); BATCH]);
+    let mut joiner = Joiner { columns, store, current: 0, round: Vec::new() };
     loop {
-        current = take_shortcuts(columns, current, bytes, &mut text);
-        let (mut column, start) = (&mut columns[current], text.end);
-        let choice = match column.choices.next() {
-            Some(at) => bytes[at],
-            None if column.has_choices || column.values.is_empty() => return Some(text.is_full()),
-            None => 0,
-        };
-        let mut at = column.values.start as usize;
-        if let Some(source) = column.linker.as_ref().map(|linker| linker.source) {
-            let source = widened(&columns[source].latest);
-            column = &mut columns[current];
-            column.linker.as_mut()?.put(choice % 2 == 1, source, (bytes, &mut at), &mut text)?;
-        } else {
-            at = text.put_line(bytes, at)?;
+        let count = kernel.vectorise(
+            #[inline(always)]
+            || match joiner.find_rows() {
+                Some(rows) => joiner.go_round(&mut steps[..rows * joiner.round.len()]),
+                None => joiner.walk(&mut steps[..WALK]),
+            },
+        )?;
+        if count == 0 {
+            let is_spent = |column: &Column| {
+                column.values.is_spent() && column.choices.as_ref().is_none_or(Range::is_empty)
+            };
+            return Some(text.is_full() && columns.iter().all(is_spent));
         }
-        let turn = turns[column.turns.clone()].get(usize::from(choice / 2))?;
-        (column.values.start, column.latest) = (at as u32, start as u32..text.end as u32);
-        if column.values.start > column.values.end {
-            return None;
-        }
-        text.put(literals, turn.start as usize, turn.length as usize)?;
-        current = turn.next as usize;
+        text.put_all(joiner.store.bytes, &steps[..count])?;
     }
 }
 
-/// Goes on from the `current` column while steps are short and certain, and returns where it stops.
-#[inline(always)]
-fn take_shortcuts(
-    columns: &mut [Column],
-    mut current: usize,
-    bytes: &[u8],
-    text: &mut Text,
-) -> usize {
-    let mut end = text.end as u32;
-    while let Column { shortcut: Some((turn, literal)), values, latest, .. } = &mut columns[current]
-        && values.start < values.end
-        && let Some(glance) = bytes.get(values.start as usize..values.start as usize + GLANCE)
-        && let Some(out) = text.bytes.get_mut(end as usize..end as usize + 2 * GLANCE)
-        && let ends @ 1.. = equal(glance.first_chunk().expect("it is one"), &[END; GLANCE])
-    {
-        let length = ends.trailing_zeros();
-        out[..GLANCE].copy_from_slice(glance);
-        out[length as usize..][..GLANCE].copy_from_slice(literal);
-        (values.start, *latest) = (values.start + length + 1, end..end + length);
-        (end, current) = (end + length + turn.length, turn.next as usize);
-    }
-    text.end = end as usize;
-    current
+struct Joiner<'a, 's> {
+    columns: &'a mut [Column],
+    store: &'a mut Text<'s>,
+    /// The column of the next value.
+    current: usize,
+    /// The columns of a row, each with its literal.
+    round: Vec<(usize, Span)>,
 }
 
-/// A column's name for people: the words before it, or else its number, and its link.
-fn label(columns: &[Column], turns: &[Turn], literals: &[u8], number: usize) -> String {
-    let name = |number: usize| {
-        let before = turns.iter().filter(|turn| turn.next as usize == number);
-        let literal = before.map(|turn| &literals[turn.start as usize..][..turn.length as usize]);
-        let words = literal.flat_map(|literal| {
-            literal.rsplit(|byte| !byte.is_ascii_alphanumeric() && !b"_ ".contains(byte))
-        });
-        let word = words.map(<[u8]>::trim_ascii).find(|word| word.len() > 1);
-        let ordinal = || {
-            (1 + columns[..number].iter().filter(|column| !column.turns.is_empty()).count())
-                .to_string()
-        };
-        word.map_or_else(ordinal, |word| {
-            format!("\"{}\"", word[word.len().saturating_sub(24)..].escape_ascii())
-        })
-    };
-    let link = columns[number].linker.as_ref().map_or(String::new(), |linker| {
-        let verb = ["repeats", "follows", "adds to"][linker.link as usize - 1];
-        format!(" ({verb} {})", name(linker.source))
-    });
-    name(number) + &link
+impl Joiner<'_, '_> {
+    /// Fills `steps` one by one, unless the text ends first, and returns their count.
+    #[inline(always)]
+    fn walk(&mut self, steps: &mut [Step]) -> Option<usize> {
+        for (count, step) in steps.iter_mut().enumerate() {
+            let mut column = &mut self.columns[self.current];
+            let Some(choice) = column.choose(self.store.bytes) else { return Some(count) };
+            let turn = *column.turns.get(usize::from(choice / 2))?;
+            let value = if let Some(source) = column.linker.as_ref().map(|linker| linker.source) {
+                let source = self.columns[source].latest;
+                column = &mut self.columns[self.current];
+                column.linker.as_mut()?.next(
+                    choice % 2 == 1,
+                    source,
+                    &mut column.values,
+                    self.store,
+                )?
+            } else {
+                column.values.next()?
+            };
+            (*step, column.latest, self.current) = ([value, turn.literal], value, turn.next);
+        }
+        Some(steps.len())
+    }
+
+    /// How many rows of a batch will take the same round from here, if they are enough.
+    #[inline(always)]
+    fn find_rows(&mut self) -> Option<usize> {
+        let (mut number, mut rows) = (self.current, BATCH / self.round.len().max(1));
+        self.round.clear();
+        while self.round.len() < self.columns.len() && rows >= FEWEST_ROWS {
+            let (turn, run) = self.columns[number].run(self.store.bytes, rows)?;
+            self.round.push((number, turn.literal));
+            (number, rows) = (turn.next, run.min(BATCH / self.round.len()));
+            if number == self.current {
+                return (rows >= FEWEST_ROWS).then_some(rows);
+            }
+        }
+        None
+    }
+
+    /// Fills `steps` with whole rows of the round that was found, and returns their count.
+    #[inline(always)]
+    fn go_round(&mut self, steps: &mut [Step]) -> Option<usize> {
+        let (width, rows, mut linked) =
+            (self.round.len(), steps.len() / self.round.len(), Vec::new());
+        for (place, &(number, literal)) in self.round.iter().enumerate() {
+            let column = &mut self.columns[number];
+            if let Some(linker) = &column.linker {
+                // How many steps before its own the source takes one, if it is in the round.
+                let source = self.round.iter().position(|&(other, _)| other == linker.source);
+                let lag = source.map_or(BATCH, |source| (place + width - source - 1) % width + 1);
+                linked.push((place, lag, linker.source));
+                continue;
+            }
+            column.choices.iter_mut().for_each(|choices| choices.start += rows as u32);
+            let mut at = place;
+            column.values.take(rows, |value| (steps[at], at) = ([value, literal], at + width))?;
+        }
+        // Links may lead to each other, so they keep their order.
+        for row in (0..steps.len()).step_by(width).filter(|_| !linked.is_empty()) {
+            for &(place, lag, source) in &linked {
+                let source = (row + place)
+                    .checked_sub(lag)
+                    .map_or_else(|| self.columns[source].latest, |at| steps[at][0]);
+                let (number, literal) = self.round[place];
+                let column = &mut self.columns[number];
+                let is_given = column.choose(self.store.bytes)? % 2 == 1;
+                steps[row + place] = [
+                    column.linker.as_mut()?.next(
+                        is_given,
+                        source,
+                        &mut column.values,
+                        self.store,
+                    )?,
+                    literal,
+                ];
+            }
+        }
+        for (&(number, _), step) in self.round.iter().zip(&steps[steps.len() - width..]) {
+            self.columns[number].latest = step[0];
+        }
+        Some(steps.len())
+    }
 }

@@ -1,8 +1,6 @@
 //! How a value may be given by the latest of another column, its source.
 
-use std::ops::Range;
-
-use crate::model::lines::{self, END, Numeral, Text};
+use crate::model::lines::{self, Numeral, Span, Text, Values};
 
 /// The logarithm of the values that a link remembers.
 const MEMORY: u32 = 12;
@@ -20,83 +18,72 @@ pub enum Link {
 pub struct Linker {
     pub link: Link,
     pub source: usize,
-    /// The start and end of the last value, for each hash of the source's.
-    memory: Vec<[u32; 2]>,
+    /// The last value, for each hash of the source's.
+    memory: Vec<Span>,
+    /// The source's value that was last hashed, and its place in that memory. However many values
+    /// follow it, it is read once.
+    hashed: (Span, usize),
 }
 
 impl Linker {
     pub fn new(link: Link, source: usize) -> Self {
-        Self {
-            link,
-            source,
-            memory: vec![[0; 2]; if link == Link::Follows { 1 << MEMORY } else { 0 }],
-        }
+        let memory = vec![Span::default(); if link == Link::Follows { 1 << MEMORY } else { 1 }];
+        Self { link, source, memory, hashed: (Span::default(), 0) }
     }
 
     /// Whether the link gives `value`. If so, what else that needs is added to the `column`.
     #[inline(always)]
-    pub fn take(
-        &mut self,
-        text: &[u8],
-        source: Range<usize>,
-        value: Range<usize>,
-        column: &mut Vec<u8>,
-    ) -> bool {
+    pub fn take(&mut self, text: &[u8], source: Span, value: Span, column: &mut Vec<u8>) -> bool {
         if self.link == Link::Adds {
-            let difference = difference(&text[value], &text[source]);
+            let difference = difference(&text[value.range()], &text[source.range()]);
             return difference.map(|difference| append_number(column, difference)).is_some();
         }
-        let (given, slot) = self.given(text, source);
-        self.remember(slot, value.clone());
-        text[given] == text[value]
+        text[std::mem::replace(self.given(text, source), value).range()] == text[value.range()]
     }
 
-    /// Appends a value to `text`: the one that is given, or the line `at` in the `columns`.
+    /// Where the next value lies in the `store`: the one that is given, or one of the column's `own`.
     #[inline(always)]
-    pub fn put(
+    pub fn next(
         &mut self,
         is_given: bool,
-        source: Range<usize>,
-        (columns, at): (&[u8], &mut usize),
-        text: &mut Text,
-    ) -> Option<()> {
-        let (start, (given, slot)) = (text.end, self.given(text.bytes, source.clone()));
+        source: Span,
+        own: &mut Values,
+        store: &mut Text,
+    ) -> Option<Span> {
+        if is_given && self.link == Link::Adds {
+            return put_sum(source, own.next()?, store);
+        }
+        let given = self.given(store.bytes, source);
         if !is_given {
-            *at = text.put_line(columns, *at)?;
-        } else if self.link == Link::Adds {
-            let end = lines::find(columns, *at, [END]);
-            let difference = Numeral::parse(&columns[*at..end]).filter(|number| number.places == 0);
-            *at = columns.len().min(end + 1);
-            let (is_quoted, source) = unquoted(&text.bytes[source]);
-            let source = Numeral::parse(source)?;
-            let (sum, point, places) =
-                (source.units()? + difference?.units()?, source.point, source.places);
-            text.put_word(b'"'.into(), is_quoted.into())?;
-            put_number(sum, point, places, text)?;
-            text.put_word(b'"'.into(), is_quoted.into())?;
-        } else {
-            text.repeat(given)?;
+            *given = own.next()?;
         }
-        self.remember(slot, start..text.end);
-        Some(())
+        Some(*given)
     }
 
-    /// The text that is given for a value of the `source`, and where the link remembers it.
+    /// The value that is given for that of the `source`, to be replaced with the true one.
     #[inline(always)]
-    fn given(&self, text: &[u8], source: Range<usize>) -> (Range<usize>, usize) {
+    fn given(&mut self, text: &[u8], source: Span) -> &mut Span {
         if self.link != Link::Follows {
-            return (source, 0);
+            self.memory[0] = source;
+        } else if source.length <= 8 || source != self.hashed.0 {
+            self.hashed = (source, (lines::hash(text, source.range()) >> (64 - MEMORY)) as usize);
         }
-        let slot = (lines::hash(text, source) >> (64 - MEMORY)) as usize;
-        (self.memory[slot][0] as usize..self.memory[slot][1] as usize, slot)
+        &mut self.memory[self.hashed.1]
     }
+}
 
-    #[inline(always)]
-    fn remember(&mut self, slot: usize, value: Range<usize>) {
-        if let Some(memory) = self.memory.get_mut(slot) {
-            *memory = [value.start as u32, value.end as u32];
-        }
-    }
+/// Appends the sum of two numbers in the `store`, written as the `source` is.
+fn put_sum(source: Span, difference: Span, store: &mut Text) -> Option<Span> {
+    let difference =
+        Numeral::parse(&store.bytes[difference.range()]).filter(|number| number.places == 0);
+    let (is_quoted, source) = unquoted(&store.bytes[source.range()]);
+    let (source, start) = (Numeral::parse(source)?, store.end);
+    let (sum, point, places) =
+        (source.units()? + difference?.units()?, source.point, source.places);
+    store.put_word(b'"'.into(), is_quoted.into())?;
+    put_number(sum, point, places, store)?;
+    store.put_word(b'"'.into(), is_quoted.into())?;
+    Some(Span::of(start..store.end))
 }
 
 /// Whether a value is in quotes, and what is within them.

@@ -3,6 +3,7 @@
 //! Text is taken for values with a template between them. Each column has its *turns*: the literals
 //! that may follow one of its values, each with the column that comes next.
 
+mod decode;
 mod join;
 mod link;
 mod rehearse;
@@ -33,7 +34,7 @@ const MOST_LINKS: usize = 64;
 const MOST_GROWTH: usize = 3;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: FIELDS, name: "fields", decode: join::decode }],
+    methods: &[Method { number: FIELDS, name: "fields", decode: decode::decode }],
     effort: Effort::Keen,
     takes_long_blocks: true,
     bid,
@@ -66,10 +67,7 @@ fn write(
         planner.make_room();
     }
     let mut splitter = Splitter::new(syntax, input.length, links);
-    planner.kernel.vectorise(
-        #[inline(always)]
-        || splitter.split(input.data, |_, _| ()),
-    );
+    splitter.split(input.data, planner.kernel);
     let (mut columns, mut literals, start) = (splitter.columns, Vec::new(), out.len());
     out.push(FIELDS);
     put_length(out, columns.len());

@@ -38,7 +38,7 @@ pub fn rehearse(
         &stretch[memchr::memchr(END, &stretch[..stretch.len() / 2]).map_or(0, |end| end + 1)..];
     let (mut splitter, mut columns, mut step) =
         (Splitter::new(syntax, text.len(), &[]), Vec::<Vec<Value>>::new(), 0);
-    splitter.split(stretch, |column, span: Range<usize>| {
+    splitter.observe(stretch, |column, span: Range<usize>| {
         columns.resize_with(columns.len().max(column + 1), Vec::new);
         if columns[column].len() < LINK_VALUES {
             let number = Numeral::parse(unquoted(&stretch[span.clone()]).1)

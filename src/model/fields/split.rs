@@ -4,9 +4,11 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::link::{Link, Linker};
-use super::syntax::{Place, Syntax, Token, is_wordy, separated};
+use super::syntax::{Place, Syntax, Token, is_wordy};
 use super::{MOST_COLUMNS, MOST_TURNS};
-use crate::model::lines::{self, END};
+use crate::arch::Kernel;
+use crate::arch::baseline::{GLANCE, equal};
+use crate::model::lines::{self, END, Span};
 use crate::plan::tuning::{BYTES_PER_COLUMN, SIGHTINGS};
 
 /// The column of the first value, that of text which fits no template, and that of the values after
@@ -32,6 +34,12 @@ impl Key {
         let length = literal.end - literal.start;
         Self(lines::word(text, literal.start, length), 2 * length + 1 + usize::from(is_odd))
     }
+
+    /// The length of a literal that is not odd.
+    #[inline(always)]
+    fn length(self) -> usize {
+        self.1 / 2
+    }
 }
 
 /// The turn that a column last took, and is likely to take again.
@@ -40,6 +48,10 @@ struct Last {
     key: Key,
     choice: u8,
     next: usize,
+    /// How often it was taken since the choices were last added to.
+    times: usize,
+    /// Whether [`take_plain`] would have done for the last value.
+    is_plain: bool,
 }
 
 #[derive(Default)]
@@ -51,7 +63,15 @@ pub struct Column {
     pub choices: Vec<u8>,
     pub linker: Option<Linker>,
     last: Last,
-    latest: Range<usize>,
+    latest: Span,
+}
+
+impl Column {
+    /// Brings the choices up to date.
+    fn settle(&mut self) {
+        self.choices
+            .resize(self.choices.len() + std::mem::take(&mut self.last.times), self.last.choice);
+    }
 }
 
 pub struct Splitter<'a> {
@@ -86,65 +106,88 @@ impl<'a> Splitter<'a> {
         splitter
     }
 
-    /// Splits `text`, and tells `note` of each value and its column.
-    #[inline(always)]
-    pub fn split(&mut self, text: &[u8], note: impl FnMut(usize, Range<usize>)) {
-        // The commonest syntax gets a loop of its own.
-        match *self.syntax {
-            Syntax::Separated { by, is_list: true, has_quotes, .. } => self.split_by(
-                text,
-                #[inline(always)]
-                |at, place| separated(text, at, by, has_quotes.then_some(place.is_quoted)),
-                note,
-            ),
-            ref syntax => self.split_by(
-                text,
-                #[inline(always)]
-                |at, place| syntax.token(text, at, *place),
-                note,
-            ),
-        }
-    }
-
-    #[inline(always)]
-    fn split_by(
-        &mut self,
-        text: &[u8],
-        token: impl Fn(usize, &Place) -> Token,
-        mut note: impl FnMut(usize, Range<usize>),
-    ) {
+    /// Splits `text`.
+    pub fn split(&mut self, text: &[u8], kernel: Kernel) {
         let (mut at, mut current) = (0, FIRST);
         while at < text.len() {
-            let mut column = &mut self.columns[current];
-            let Token { value_end, end, is_odd } = token(at, &column.place);
-            let (value, literal, mut is_given) = (at..value_end, value_end..end, false);
-            note(current, value.clone());
-            if let Some(source) = column.linker.as_ref().map(|linker| linker.source) {
-                let source = self.columns[source].latest.clone();
-                column = &mut self.columns[current];
-                if let Some(linker) = &mut column.linker {
-                    is_given = linker.take(text, source, value.clone(), &mut column.values);
-                }
+            if let (&Syntax::Separated { by, .. }, true) =
+                (self.syntax, self.columns[current].last.is_plain)
+            {
+                (at, current) = kernel.vectorise(
+                    #[inline(always)]
+                    || take_plain(&mut self.columns, text, by, (at, current)),
+                );
             }
-            if !is_given {
-                lines::append(&mut column.values, text, value.clone());
-            }
-            (column.latest, at) = (value, end);
-
-            let key = Key::of(text, literal.clone(), is_odd);
-            if key != column.last.key || end - value_end > 8 {
-                let is_it = |turn: &Turn| {
-                    turn.key == key && (literal.len() <= 8 || turn.literal == text[literal.clone()])
-                };
-                let Some(turn) = column.turns.iter().position(is_it) else {
-                    current = self.take_new_turn(current, is_given, &text[literal], is_odd);
-                    continue;
-                };
-                column.last = Last { key, choice: 2 * turn as u8, next: column.turns[turn].next };
-            }
-            column.choices.push(column.last.choice + u8::from(is_given));
-            current = column.last.next;
+            (at, current) = kernel.vectorise(
+                #[inline(always)]
+                || loop {
+                    (at, current) = self.step(text, at, current, |_, _| ());
+                    if at == text.len() || self.columns[current].last.is_plain {
+                        break (at, current);
+                    }
+                },
+            );
         }
+        self.columns.iter_mut().for_each(Column::settle);
+    }
+
+    /// Splits `text`, and tells `note` of each value and its column.
+    pub fn observe(&mut self, text: &[u8], mut note: impl FnMut(usize, Range<usize>)) {
+        let (mut at, mut current) = (0, FIRST);
+        while at < text.len() {
+            (at, current) = self.step(text, at, current, &mut note);
+        }
+        self.columns.iter_mut().for_each(Column::settle);
+    }
+
+    /// Deals the value `at` to the `current` column, and returns the same of the next.
+    #[inline(always)]
+    fn step(
+        &mut self,
+        text: &[u8],
+        at: usize,
+        current: usize,
+        mut note: impl FnMut(usize, Range<usize>),
+    ) -> (usize, usize) {
+        let mut column = &mut self.columns[current];
+        let Token { value_end, end, is_odd } = self.syntax.token(text, at, column.place);
+        let (value, literal, mut is_given) = (at..value_end, value_end..end, false);
+        note(current, value.clone());
+        if let Some(source) = column.linker.as_ref().map(|linker| linker.source) {
+            let source = self.columns[source].latest;
+            column = &mut self.columns[current];
+            if let Some(linker) = &mut column.linker {
+                is_given = linker.take(text, source, Span::of(value.clone()), &mut column.values);
+            }
+        }
+        if !is_given {
+            lines::append(&mut column.values, text, value.clone());
+        }
+        column.latest = Span::of(value);
+
+        let key = Key::of(text, literal.clone(), is_odd);
+        let is_it = |turn: &Turn| {
+            turn.key == key && (literal.len() <= 8 || turn.literal == text[literal.clone()])
+        };
+        let last = usize::from(column.last.choice / 2);
+        if key != column.last.key || literal.len() > 8 && !is_it(&column.turns[last]) {
+            column.settle();
+            let Some(turn) = column.turns.iter().position(is_it) else {
+                return (end, self.take_new_turn(current, is_given, &text[literal], is_odd));
+            };
+            let (choice, next) = (2 * turn as u8, column.turns[turn].next);
+            column.last = Last { key, choice, next, ..Last::default() };
+        }
+        if column.linker.is_some() {
+            column.choices.push(column.last.choice + u8::from(is_given));
+        } else {
+            column.last.times += 1;
+            column.last.is_plain = value_end - at < GLANCE
+                && end > value_end
+                && !is_odd
+                && self.syntax.is_plain(text[at], column.place);
+        }
+        (end, column.last.next)
     }
 
     /// Follows a value with a literal that is new to its column, and returns the next column.
@@ -188,6 +231,7 @@ impl<'a> Splitter<'a> {
         is_odd: bool,
         next: usize,
     ) -> usize {
+        self.columns[number].settle();
         let Column { turns, choices, .. } = &mut self.columns[number];
         let key = Key::of(literal, 0..literal.len(), is_odd);
         let turn = turns
@@ -210,6 +254,42 @@ impl<'a> Splitter<'a> {
             self.columns.len() - 1
         })
     }
+}
+
+/// Does what [`Splitter::step`] would while values are short and bare, end at `by` or with their line,
+/// and take their columns' last turns. It stops before the end of the text.
+#[inline(always)]
+fn take_plain(
+    columns: &mut [Column],
+    text: &[u8],
+    by: u8,
+    (at, mut current): (usize, usize),
+) -> (usize, usize) {
+    let (mut at, padding) = (at as u32, if by == b' ' { b' ' } else { b'"' });
+    while let Some(Column { values, last, latest, .. }) = columns.get_mut(current)
+        && last.is_plain
+        && let Some(ahead) = text.get(at as usize..at as usize + GLANCE + 8)
+        && ahead[0] != b'"'
+        && ahead[0] != padding
+        && values.capacity() - values.len() >= GLANCE
+    {
+        let glance = ahead.first_chunk().expect("it is longer");
+        let stops = equal(glance, &[by; GLANCE])
+            | equal(glance, &[END; GLANCE])
+            | equal(glance, &[b'\r'; GLANCE]);
+        let (length, literal) = (stops.trailing_zeros() as usize, last.key.length());
+        let word = u64::from_le_bytes(*ahead[length..].first_chunk().expect("it is longer"));
+        if stops == 0 || (word ^ last.key.0) << (64 - 8 * literal) != 0 {
+            break;
+        }
+        let end = values.len() + length;
+        values.extend_from_slice(glance);
+        values[end] = END;
+        values.truncate(end + 1);
+        (*latest, last.times) = (Span { start: at, length: length as u32 }, last.times + 1);
+        (at, current) = (at + (length + literal) as u32, last.next);
+    }
+    (at as usize, current)
 }
 
 /// Whether a link may be to or from this column. The strays are no values of the text.

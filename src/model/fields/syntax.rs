@@ -131,6 +131,14 @@ impl Syntax {
         }
     }
 
+    /// Whether a value at `place` with this `first` byte just runs to a separator or the line's end.
+    #[inline(always)]
+    pub fn is_plain(&self, first: u8, place: Place) -> bool {
+        matches!(*self, Self::Separated { last, is_list, .. } if is_list || place.index != last)
+            && first != b'"'
+            && !place.is_quoted
+    }
+
     pub fn has_names(&self) -> bool {
         matches!(self, Self::Json | Self::Numerals { are_named: true })
     }
@@ -161,7 +169,7 @@ fn ended(text: &[u8], at: usize, stop: usize) -> Token {
 
 /// If fields may be quoted, `quote` says whether one is open.
 #[inline(always)]
-pub fn separated(text: &[u8], at: usize, by: u8, quote: Option<bool>) -> Token {
+fn separated(text: &[u8], at: usize, by: u8, quote: Option<bool>) -> Token {
     let mut from = at;
     while by == b' ' && text.get(from) == Some(&b' ') {
         from += 1;

@@ -1,6 +1,7 @@
 use fastrand::Rng;
 
-use super::{Link, Place, Syntax, write};
+use super::{Link, Place, Splitter, Syntax, write};
+use crate::Kernel;
 use crate::model::lines::tests::jumble;
 use crate::model::numbers::tests::{assert_inverts, assert_refused};
 
@@ -60,6 +61,58 @@ fn every_syntax_and_link_gives_back_any_text() {
         split += usize::from(node[0] == super::FIELDS);
     }
     assert!(split > 2500, "{split}");
+}
+
+#[test]
+fn regular_rows_come_back_with_every_link() {
+    let mut random = Rng::with_seed(2);
+    let syntax = Syntax::Separated { by: b',', last: usize::MAX, is_list: true, has_quotes: true };
+    let place = |index| Place { index, ..Place::default() };
+    for round in 0..120 {
+        let (width, end) = (1 + round % 5, ["\n", "\r\n"][round % 2]);
+        let mut value = |_| match random.usize(..600) {
+            0 => "1,odd".into(),
+            1 => "\"a,b\"".into(),
+            2 => "cr\r".into(),
+            length @ ..12 => "long".repeat(length * length),
+            number => (number % 7).to_string(),
+        };
+        let text: String =
+            (0..900).map(|_| Vec::from_iter((0..width).map(&mut value)).join(",") + end).collect();
+        let link = |index| {
+            (
+                place(index),
+                place(random.usize(..=width)),
+                [Link::Repeats, Link::Follows, Link::Adds][random.usize(..3)],
+            )
+        };
+        let links: Vec<_> = (0..round % 4).map(link).collect();
+        let node = assert_inverts((text.as_bytes(), 1), |planner, input, out| {
+            write(planner, input, &syntax, &links, out)
+        });
+        assert_eq!(node[0], super::FIELDS);
+    }
+}
+
+#[test]
+fn plain_values_are_split_as_any_others() {
+    let mut random = Rng::with_seed(3);
+    let pieces = ["1", "ab", "ab", ",", ",", ",", " ", "\"", "\r", "\n", "\r\n", &"long".repeat(7)];
+    for round in 0..600 {
+        let (by, last) = ([b',', b' '][round % 2], [2, usize::MAX][round / 2 % 2]);
+        let syntax =
+            Syntax::Separated { by, last, is_list: round % 3 > 0, has_quotes: round % 5 > 0 };
+        let text = jumble(&mut random, &pieces, 900);
+        let [mut quick, mut slow] = [(); 2].map(|()| Splitter::new(&syntax, text.len(), &[]));
+        quick.split(text.as_bytes(), Kernel::best());
+        slow.observe(text.as_bytes(), |_, _| ());
+        let dealt = |splitter: Splitter| {
+            Vec::from_iter(
+                splitter.columns.into_iter().map(|column| (column.values, column.choices)),
+            )
+        };
+        assert!(dealt(quick) == dealt(slow), "{text:?}");
+    }
 }
 
 #[test]

@@ -7,17 +7,39 @@ mod numeral;
 #[cfg(test)]
 pub(super) mod tests;
 mod text;
+mod values;
 
 use std::ops::Range;
 
 pub(super) use self::numeral::{MOST_DIGITS, Numeral, POWERS_OF_TEN};
 pub(super) use self::text::Text;
+pub(super) use self::values::{Values, starts};
 use crate::arch::baseline::{GLANCE, equal};
 use crate::plan::tuning::{
     LONGEST_SNIFFED_LINE, SNIFFED_BYTES, SNIFFED_LINES, SNIFFED_PLACES, WORDY_SHARE,
 };
 
 pub(super) const END: u8 = b'\n';
+
+/// Where some bytes lie.
+#[derive(Clone, Copy, Default, PartialEq)]
+#[repr(C, align(8))]
+pub(super) struct Span {
+    pub start: u32,
+    pub length: u32,
+}
+
+impl Span {
+    #[inline(always)]
+    pub fn of(range: Range<usize>) -> Self {
+        Self { start: range.start as u32, length: (range.end - range.start) as u32 }
+    }
+
+    #[inline(always)]
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.start as usize + self.length as usize
+    }
+}
 
 /// The first place from `at` on that holds one of the `stops`, or the end of `text`.
 #[inline(always)]

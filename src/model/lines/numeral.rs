@@ -89,7 +89,9 @@ impl<'a> Numeral<'a> {
 #[inline(always)]
 fn digits(text: &[u8]) -> Option<(u64, usize)> {
     let (mut value, mut count) = (0u64, 0);
-    while let Some(digit @ ..10) = text.get(count).map(|byte| byte.wrapping_sub(b'0')) {
+    while count <= MOST_DIGITS
+        && let Some(digit @ ..10) = text.get(count).map(|byte| byte.wrapping_sub(b'0'))
+    {
         (value, count) = (value.wrapping_mul(10).wrapping_add(digit.into()), count + 1);
     }
     (count <= MOST_DIGITS).then_some((value, count))

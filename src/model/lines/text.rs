@@ -1,9 +1,7 @@
 //! Text that is being decoded.
 
-use std::ops::Range;
-
-use super::{END, POWERS_OF_TEN};
-use crate::arch::baseline::{GLANCE, equal};
+use super::{POWERS_OF_TEN, Span};
+use crate::arch::baseline::GLANCE;
 
 /// Bytes past the end are scratch, so a short copy takes one step. Each method gives `None` if the
 /// text has no room, or its source is too short.
@@ -20,6 +18,12 @@ impl<'a> Text<'a> {
     #[inline(always)]
     pub fn is_full(&self) -> bool {
         self.end == self.bytes.len()
+    }
+
+    /// The next `length` bytes, to be filled. There must be room.
+    pub fn grow(&mut self, length: usize) -> &mut [u8] {
+        self.end += length;
+        &mut self.bytes[self.end - length..self.end]
     }
 
     #[inline(always)]
@@ -68,11 +72,51 @@ impl<'a> Text<'a> {
         self.put_word((digits | 0x3030_3030_3030_3030) >> (8 * zeros), 8 - zeros)
     }
 
-    /// Appends `length` bytes of `from`, starting `at`.
+    /// Appends both spans of each of the `steps`, which lie in `from`. The second is mostly short.
+    ///
+    /// It is not vectorised, as two stores of 16 bytes are quicker than a wider one that is unaligned.
+    #[inline(never)]
+    pub fn put_all(&mut self, from: &[u8], mut steps: &[[Span; 2]]) -> Option<()> {
+        loop {
+            steps = &steps[self.put_short(from, steps)..];
+            let Some(&[first, second]) = steps.split_off_first() else { return Some(()) };
+            self.put::<{ 4 * GLANCE }>(from, first)?;
+            self.put::<GLANCE>(from, second)?;
+        }
+    }
+
+    /// Appends steps while they are short and far from an end, and returns how many.
     #[inline(always)]
-    pub fn put(&mut self, from: &[u8], at: usize, length: usize) -> Option<()> {
-        match (from.get(at..at + GLANCE), self.bytes.get_mut(self.end..self.end + GLANCE)) {
-            (Some(glance), Some(out)) if length <= GLANCE => out.copy_from_slice(glance),
+    fn put_short(&mut self, from: &[u8], steps: &[[Span; 2]]) -> usize {
+        const SHORT: usize = GLANCE / 2;
+        let (mut end, mut done) = (self.end as u32, 0);
+        for &[first, second] in steps {
+            let (starts, length) =
+                ([first.start as usize, second.start as usize], first.length as usize);
+            if length <= GLANCE
+                && second.length as usize <= SHORT
+                && let Some(out) = self.bytes.get_mut(end as usize..end as usize + GLANCE + SHORT)
+                && let Some(long) = from.get(starts[0]..starts[0] + GLANCE)
+                && let Some(short) = from.get(starts[1]..starts[1] + SHORT)
+            {
+                out[..GLANCE].copy_from_slice(long);
+                out[length..length + SHORT].copy_from_slice(short);
+                (end, done) = (end + first.length + second.length, done + 1);
+            } else {
+                break;
+            }
+        }
+        self.end = end as usize;
+        done
+    }
+
+    /// Appends a `span` of `from`, in one step if it is at most a `STRIDE`.
+    #[inline(always)]
+    pub fn put<const STRIDE: usize>(&mut self, from: &[u8], span: Span) -> Option<()> {
+        let (at, length) = (span.start as usize, span.length as usize);
+        let end = self.end as u32 as usize;
+        match (from.get(at..at + STRIDE), self.bytes.get_mut(end..end + STRIDE)) {
+            (Some(stride), Some(out)) if length <= STRIDE => out.copy_from_slice(stride),
             _ => self
                 .bytes
                 .get_mut(self.end..self.end + length)?
@@ -81,50 +125,9 @@ impl<'a> Text<'a> {
         self.end += length;
         Some(())
     }
-
-    /// Appends the line of `column` that starts `at`, without its end, and returns where the next does.
-    #[inline(always)]
-    pub fn put_line(&mut self, column: &[u8], mut at: usize) -> Option<usize> {
-        while let (Some(glance), Some(out)) =
-            (column.get(at..at + GLANCE), self.bytes.get_mut(self.end..self.end + GLANCE))
-        {
-            let ends = equal(glance.first_chunk()?, &[END; GLANCE]);
-            out.copy_from_slice(glance);
-            if ends != 0 {
-                self.end += ends.trailing_zeros() as usize;
-                return Some(at + ends.trailing_zeros() as usize + 1);
-            }
-            (self.end, at) = (self.end + GLANCE, at + GLANCE);
-        }
-        let length = put_last_line(column, at, self.bytes, self.end)?;
-        self.end += length;
-        Some(at + length + 1)
-    }
-
-    /// Appends a `span` of the text so far.
-    #[inline(always)]
-    pub fn repeat(&mut self, span: Range<usize>) -> Option<()> {
-        let room = self.bytes.len() - self.end;
-        if span.len() <= GLANCE && room >= GLANCE {
-            self.bytes.copy_within(span.start..span.start + GLANCE, self.end);
-        } else if span.len() <= room {
-            self.bytes.copy_within(span.clone(), self.end);
-        } else {
-            return None;
-        }
-        self.end += span.len();
-        Some(())
-    }
 }
 
 #[cold]
 fn put_last_word(word: u64, out: &mut [u8]) {
     out.copy_from_slice(&word.to_le_bytes()[..out.len()]);
-}
-
-#[cold]
-fn put_last_line(column: &[u8], at: usize, out: &mut [u8], end: usize) -> Option<usize> {
-    let length = memchr::memchr(END, column.get(at..)?)?;
-    out.get_mut(end..end + length)?.copy_from_slice(&column[at..at + length]);
-    Some(length)
 }
