@@ -5,17 +5,21 @@ use crate::error::{Error, Result};
 const CUT_SHORT: Error = Error::Malformed { reason: "a block's body ends too soon" };
 
 /// An error unless `rule` holds.
+#[inline(always)]
 pub(crate) fn ensure(rule: bool, reason: &'static str) -> Result<()> {
     if rule { Ok(()) } else { Err(Error::Malformed { reason }) }
 }
 
 /// Removes `count` bytes from the front of `input`.
+#[inline]
 pub(crate) fn take<'a>(input: &mut &'a [u8], count: usize) -> Result<&'a [u8]> {
-    input.split_off(..count).ok_or(CUT_SHORT)
+    let Some(bytes) = input.split_off(..count) else { return Err(CUT_SHORT) };
+    Ok(bytes)
 }
 
+#[inline]
 pub(crate) fn take_byte(input: &mut &[u8]) -> Result<u8> {
-    input.split_off_first().copied().ok_or(CUT_SHORT)
+    take(input, 1).map(|bytes| bytes[0])
 }
 
 /// Appends a length below 2^28, seven bits to a byte.
@@ -94,6 +98,7 @@ impl<'a> BitWriter<'a> {
 }
 
 /// Reads fields, and zeros past the end, which [`Self::finish`] then reports.
+#[derive(Clone)]
 pub(crate) struct BitReader<'a> {
     bytes: &'a [u8],
     position: usize,
@@ -110,14 +115,23 @@ impl<'a> BitReader<'a> {
     }
 
     /// At least the next 57 bits.
-    #[inline]
-    fn peek(&self) -> u64 {
-        let rest = self.bytes.get(self.position / 8..).unwrap_or_default();
-        let word = match rest.first_chunk() {
-            Some(&word) => u64::from_le_bytes(word),
-            None => rest.iter().rfold(0, |word, &byte| word << 8 | u64::from(byte)),
+    #[inline(always)]
+    pub fn peek(&self) -> u64 {
+        #[cold]
+        fn last_word(bytes: &[u8], at: usize) -> u64 {
+            bytes.iter().skip(at).rfold(0, |word, &byte| word << 8 | u64::from(byte))
+        }
+        let at = self.position / 8;
+        let word = match self.bytes.get(at..at + 8) {
+            Some(word) => u64::from_le_bytes(word.try_into().expect("it is eight bytes")),
+            None => last_word(self.bytes, at),
         };
         word >> (self.position % 8)
+    }
+
+    #[inline]
+    pub fn skip(&mut self, bits: u32) {
+        self.position += bits as usize;
     }
 
     #[inline]
@@ -131,7 +145,7 @@ impl<'a> BitReader<'a> {
         self.get(1) == 1
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get_golomb(&mut self, order: u32) -> Result<u32> {
         let word = self.peek();
         let zeros = word.trailing_zeros();

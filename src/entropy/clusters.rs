@@ -10,6 +10,9 @@ use crate::error::Result;
 use crate::normalise::{Normaliser, Workspace};
 use crate::symbols::{ByteSet, PRECISION, TOTAL, Table};
 
+/// Tables with this precision are small enough: a hundred fill most of a core's own cache.
+const COARSEST_CAP: u32 = 10;
+
 /// The table under which each byte takes eight bits.
 fn flat() -> Table {
     let mut table = Table::EMPTY;
@@ -24,20 +27,22 @@ fn constant(symbol: u8) -> Table {
     table
 }
 
-/// The precision of each table. All give up the finest if that costs fewer than the `spare` bits,
-/// since it halves a decoder's tables.
+/// The precision of each table. All give up the finest ones while that costs fewer than the `spare`
+/// bits, since each halves a decoder's tables.
 fn precisions(clusters: &[&Segment], spare: u64, kernel: Kernel) -> Vec<u32> {
     let best = |cluster: &Segment, finest| cost::best_precision(&cluster.counts, finest, kernel);
     let mut choices: Vec<_> = clusters.iter().map(|cluster| best(cluster, PRECISION)).collect();
-    if spare > 0 {
+    let total = |choices: &[(u32, u64)]| choices.iter().map(|&(_, bits)| bits).sum::<u64>();
+    let most = total(&choices) + spare;
+    for finest in (COARSEST_CAP..PRECISION).rev().filter(|_| spare > 0) {
         let capped = |(&choice, cluster): (&(u32, u64), &&Segment)| {
-            if choice.0 == PRECISION { best(cluster, PRECISION - 1) } else { choice }
+            if choice.0 > finest { best(cluster, finest) } else { choice }
         };
         let coarser: Vec<_> = choices.iter().zip(clusters).map(capped).collect();
-        let total = |choices: &[(u32, u64)]| choices.iter().map(|&(_, bits)| bits).sum::<u64>();
-        if total(&coarser) < total(&choices) + spare {
-            choices = coarser;
+        if total(&coarser) >= most {
+            break;
         }
+        choices = coarser;
     }
     choices.into_iter().map(|(precision, _)| precision).collect()
 }
@@ -88,12 +93,13 @@ pub(crate) fn write(
 pub(crate) fn read(
     header: &mut BitReader,
     clusters: usize,
+    kernel: Kernel,
     mut each: impl FnMut(&Table, Option<u32>),
 ) -> Result<()> {
     let mut code = TableCode::read_alphabet(header)?;
     for _ in 0..clusters {
         if header.get_flag() {
-            let precision = code.read(header)?;
+            let precision = code.read(header, kernel)?;
             each(&code.table, Some(precision));
         } else if header.get_flag() {
             each(&constant(header.get(8) as u8), None);

@@ -51,6 +51,7 @@ struct Payload<'a> {
 
 impl<'a> Payload<'a> {
     /// Reads the fields before the rANS stream, and leaves `input` at its start.
+    #[inline(always)]
     fn open(input: &mut &'a [u8], kernel: Kernel) -> Result<Option<Self>> {
         let mut fields = BitReader::new(input);
         let Some(log) = fields.get(LANES_BITS).checked_sub(1) else {
@@ -105,7 +106,7 @@ pub(crate) fn decode(
             let symbols = &mut out[start..end];
             if header.get_flag() {
                 let before = header.position();
-                let precision = table_code.read(&mut header)?;
+                let precision = table_code.read(&mut header, kernel)?;
                 table_bits += header.position() - before;
                 let table = &table_code.table;
                 let payload = payload
@@ -132,10 +133,10 @@ pub(crate) fn decode(
     }
     ensure(header.finish()?.is_empty(), "a stream's header is longer than its segments")?;
 
-    if let Some(Payload { decoder, lanes, size_at_most, cargo }) = payload {
+    if let Some(Payload { decoder, lanes, size_at_most, cargo }) = &mut payload {
         ensure(cargo.is_none(), "the cargo belongs to no segment")?;
         *input = match carried {
-            None => decoder.finish()?,
+            None => decoder.finish_with_cargo(&mut [])?,
             Some((table, range)) => {
                 let cargo = &mut [0; 512][..2 * lanes.count()];
                 let rest = decoder.finish_with_cargo(cargo)?;
@@ -146,7 +147,7 @@ pub(crate) fn decode(
             }
         };
         if let Some(report) = &mut report {
-            (report.lanes, report.payload_bytes) = (lanes.count(), size_at_most - input.len());
+            (report.lanes, report.payload_bytes) = (lanes.count(), *size_at_most - input.len());
         }
     }
     if let Some(report) = report {

@@ -34,9 +34,15 @@ impl Style {
             Self::Hurried => balanced.max((symbols / 96).min(PRICE_OF_32_LANES)),
             Self::Smallest => (size / 256).min(12) + size / 8192 + symbols / 16_384,
         };
+        // Fewer than four lanes leave even a scalar decoder waiting.
+        let least = match symbols {
+            ..256 => 1,
+            _ if symbols < 384 || self == Self::Smallest => 2,
+            _ => 4,
+        };
         // A lane wastes three bytes, or little over one if it carries cargo, which has its price.
         let with_cargo = budget.saturating_sub(CARGO_OVERHEAD) * 8 / 9;
-        Lanes::at_most((budget / 3).max(with_cargo).max(if symbols < 256 { 1 } else { 2 }))
+        Lanes::at_most((budget / 3).max(with_cargo).max(least))
     }
 
     /// Whether coding saves too little to be worth its time.

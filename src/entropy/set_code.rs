@@ -19,12 +19,14 @@ pub(crate) fn write_set(set: ByteSet, end: usize, out: &mut BitWriter) {
 
 /// Reads a set of values below `end`.
 pub(crate) fn read_set(input: &mut BitReader, end: usize) -> Result<ByteSet> {
-    let (mut changes, mut earliest) = (ByteSet::EMPTY, 0);
-    for _ in 0..input.get_golomb(COUNT_ORDER)? {
-        let place = earliest + input.get_golomb(0)? as usize;
+    // A copy of the reader stays in registers.
+    let (mut changes, mut earliest, mut bits) = (ByteSet::EMPTY, 0, input.clone());
+    for _ in 0..bits.get_golomb(COUNT_ORDER)? {
+        let place = earliest + bits.get_golomb(0)? as usize;
         ensure(place < end, "a set of symbols runs past its end")?;
         changes.insert(place as u8);
         earliest = place + 1;
     }
+    *input = bits;
     Ok(ByteSet::with_changes(changes).intersection(ByteSet::below(end)))
 }

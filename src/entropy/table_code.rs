@@ -49,9 +49,15 @@ impl Predictor {
     /// The Golomb order. Sampling error grows with the square root of a count.
     #[inline(always)]
     fn order(self, prediction: u32, spread: u32) -> u32 {
+        self.order_of(floor_log2(prediction + 1), spread)
+    }
+
+    /// The same, from the logarithm of one more than the prediction.
+    #[inline(always)]
+    fn order_of(self, log: u32, spread: u32) -> u32 {
         match self {
             Self::Nothing => spread,
-            _ => (floor_log2(prediction + 1) + spread).saturating_sub(4) / 2,
+            _ => (log + spread).saturating_sub(4) / 2,
         }
     }
 }
@@ -70,6 +76,7 @@ fn fold(frequency: u32, prediction: u32) -> u32 {
     }
 }
 
+#[inline(always)]
 fn unfold(code: u32, prediction: u32) -> u32 {
     let below = prediction.saturating_sub(1);
     // Odd codes count downwards: complementing half of one gives minus its half rounded up.
@@ -93,8 +100,9 @@ impl TableCode {
         Self::with_alphabet(used)
     }
 
+    #[inline(always)]
     pub fn read_alphabet(input: &mut BitReader) -> Result<Self> {
-        read_set(input, 256).map(Self::with_alphabet)
+        Ok(Self::with_alphabet(read_set(input, 256)?))
     }
 
     #[inline(always)]
@@ -104,6 +112,7 @@ impl TableCode {
         Self { alphabet, size: used.len(), table: Table::EMPTY }
     }
 
+    #[inline(always)]
     fn earlier(&self, symbol: u8) -> u32 {
         self.table.frequencies[usize::from(symbol)].into()
     }
@@ -145,34 +154,71 @@ impl TableCode {
     }
 
     /// Reads the next [`Self::table`], and returns the precision that it was written at.
-    pub fn read(&mut self, input: &mut BitReader) -> Result<u32> {
+    pub fn read(&mut self, input: &mut BitReader, kernel: Kernel) -> Result<u32> {
         let precision = input.get(PRECISION_BITS);
         ensure((1..=PRECISION).contains(&precision), "a table's precision is not from 1 to 12")?;
         let value = input.get(PREDICTOR_BITS);
-        let predictor = *Predictor::ALL
-            .get(value as usize)
-            .ok_or(Error::ReservedValue { field: "table predictor", value })?;
+        let Some(&predictor) = Predictor::ALL.get(value as usize) else {
+            return Err(Error::ReservedValue { field: "table predictor", value });
+        };
         let spread = input.get(SPREAD_BITS);
-        let places = ByteSet::below(self.size).without(read_set(input, self.size)?);
-        let count = places.len();
+        let (mut symbols, mut count) = (self.alphabet, self.size);
+        let absent = read_set(input, self.size)?;
+        if absent != ByteSet::EMPTY {
+            count = 0;
+            for (place, &symbol) in (0..=u8::MAX).zip(&self.alphabet[..self.size]) {
+                symbols[count % 256] = symbol;
+                count += usize::from(!absent.contains(place));
+            }
+        }
         ensure(count >= 2, "a table has fewer than two symbols")?;
 
-        let (mut symbols, mut scaled) = ([0; 256], [0u16; 256]);
-        let (mut neighbours, mut left) = ([0; 2], 1 << precision);
-        for (rank, place) in places.iter().enumerate() {
-            let (symbol, mut frequency) = (self.alphabet[usize::from(place)], left);
-            if rank + 1 < count {
-                let prediction = predictor.predict(neighbours, self.earlier(symbol), precision);
-                frequency =
-                    unfold(input.get_golomb(predictor.order(prediction, spread))?, prediction);
-                ensure(frequency < left, "a table's frequencies exceed its total")?;
-            }
-            left -= frequency;
-            neighbours = [neighbours[1], frequency];
-            (symbols[rank], scaled[rank]) = (symbol, (frequency << (PRECISION - precision)) as u16);
-        }
-        self.table.fill(symbols[..count].iter().zip(&scaled).map(|(&at, &f)| (at, f.into())));
+        let (symbols, mut scaled, terms) = (&symbols[..count], [0; 256], (precision, spread));
+        // Each predictor gets a loop of its own.
+        *input = kernel.vectorise(
+            #[inline(always)]
+            || match predictor {
+                Predictor::Nothing => {
+                    self.read_all(Predictor::Nothing, terms, symbols, input.clone(), &mut scaled)
+                }
+                Predictor::Neighbours => {
+                    self.read_all(Predictor::Neighbours, terms, symbols, input.clone(), &mut scaled)
+                }
+                Predictor::Earlier => {
+                    self.read_all(Predictor::Earlier, terms, symbols, input.clone(), &mut scaled)
+                }
+            },
+        )?;
+        kernel.vectorise(
+            #[inline(always)]
+            || self.table.fill(symbols.iter().zip(&scaled).map(|(&at, &f)| (at, f.into()))),
+        );
         Ok(precision)
+    }
+
+    /// Reads the `scaled` frequency of each of the `symbols`, and gives the `input` back.
+    #[inline(always)]
+    fn read_all<'a>(
+        &self,
+        predictor: Predictor,
+        (precision, spread): (u32, u32),
+        symbols: &[u8],
+        mut input: BitReader<'a>,
+        scaled: &mut [u16; 256],
+    ) -> Result<BitReader<'a>> {
+        let (mut neighbours, mut left, last) = ([0; 2], 1 << precision, symbols.len() - 1);
+        for (scaled, &symbol) in scaled.iter_mut().zip(&symbols[..last]) {
+            let prediction = predictor.predict(neighbours, self.earlier(symbol), precision);
+            let frequency = unfold(
+                input.get_golomb(predictor.order_of((prediction + 1).ilog2(), spread))?,
+                prediction,
+            );
+            ensure(frequency < left, "a table's frequencies exceed its total")?;
+            (left, neighbours) = (left - frequency, [neighbours[1], frequency]);
+            *scaled = (frequency << (PRECISION - precision)) as u16;
+        }
+        scaled[last] = (left << (PRECISION - precision)) as u16;
+        Ok(input)
     }
 }
 
@@ -280,7 +326,7 @@ mod tests {
             let mut input = BitReader::new(&bytes);
             let mut code = TableCode::read_alphabet(&mut input).unwrap();
             for table in tables {
-                let precision = code.read(&mut input).unwrap();
+                let precision = code.read(&mut input, Kernel::best()).unwrap();
                 assert_eq!((code.table.frequencies(), precision), table);
             }
             assert!(input.finish().unwrap().is_empty());

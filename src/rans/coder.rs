@@ -143,6 +143,7 @@ impl<'a> Decoder<'a> {
     /// # Errors
     ///
     /// [`Error::Malformed`] if `input` does not start with a valid state for each lane.
+    #[inline]
     pub fn new(kernel: Kernel, lanes: Lanes, input: &'a [u8]) -> Result<Self> {
         let (head, input) = input.split_at_checked(4 * lanes.0).ok_or(CUT_SHORT)?;
         let mut states = [LEAST_STATE; MOST_LANES];
@@ -185,12 +186,13 @@ impl<'a> Decoder<'a> {
     /// # Errors
     ///
     /// [`Error::Malformed`] if a lane is not back at its first state, as after most damage.
-    pub fn finish(self) -> Result<&'a [u8]> {
+    #[inline]
+    pub fn finish(mut self) -> Result<&'a [u8]> {
         self.finish_with_cargo(&mut [])
     }
 
     /// [`Self::finish`] for a stream whose first lanes carry `cargo`, which this fills.
-    pub(crate) fn finish_with_cargo(mut self, cargo: &mut [u8]) -> Result<&'a [u8]> {
+    pub(crate) fn finish_with_cargo(&mut self, cargo: &mut [u8]) -> Result<&'a [u8]> {
         for (state, bytes) in self.states.0.iter_mut().zip(cargo.as_chunks_mut().0) {
             *bytes = (*state as u16).to_le_bytes();
             *state &= !0xFFFF;

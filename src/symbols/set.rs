@@ -9,11 +9,16 @@ impl ByteSet {
     pub const EMPTY: Self = Self([0; 4]);
 
     /// The places of the `values` that are not zero.
-    #[inline]
+    #[inline(always)]
     pub fn of_nonzero<T: Copy + Default + PartialEq>(values: &[T; 256]) -> Self {
-        let flags = values.map(|value| u8::from(value != T::default()));
-        let eights = flags.as_chunks().0;
-        Self(from_fn(|word| u64::from_le_bytes(from_fn(|byte| mask_of(&eights[8 * word + byte])))))
+        let (mut flags, mut masks) = ([0; 256], [0; 32]);
+        for (flag, &value) in flags.iter_mut().zip(values) {
+            *flag = u8::from(value != T::default());
+        }
+        for (mask, eight) in masks.iter_mut().zip(flags.as_chunks().0) {
+            *mask = mask_of(eight);
+        }
+        Self(from_fn(|word| u64::from_le_bytes(masks.as_chunks().0[word])))
     }
 
     /// The values below `end`, which is at most 256.
@@ -23,6 +28,11 @@ impl ByteSet {
 
     pub fn insert(&mut self, value: u8) {
         self.0[usize::from(value / 64)] |= 1 << (value % 64);
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, value: u8) -> bool {
+        self.0[usize::from(value / 64)] >> (value % 64) & 1 == 1
     }
 
     pub fn len(self) -> usize {
@@ -35,10 +45,6 @@ impl ByteSet {
 
     pub fn intersection(self, other: Self) -> Self {
         Self(from_fn(|word| self.0[word] & other.0[word]))
-    }
-
-    pub fn without(self, other: Self) -> Self {
-        Self(from_fn(|word| self.0[word] & !other.0[word]))
     }
 
     /// The values whose membership differs from that of the value before.

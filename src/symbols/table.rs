@@ -51,7 +51,7 @@ impl Table {
 
     /// Replaces the symbols with others in ascending order, whose frequencies are above zero
     /// and sum to [`TOTAL`].
-    #[inline]
+    #[inline(always)]
     pub(crate) fn fill(&mut self, symbols: impl Iterator<Item = (u8, u32)>) {
         (self.frequencies, self.starts) = ([0; 256], [0; 256]);
         let mut next = 0;

@@ -83,7 +83,7 @@ pub(super) fn decode(reader: &mut Reader, guide: Option<&[u8]>, out: &mut [u8]) 
     let map = Map::read(&mut header)?;
     let (mut tables, mut reported, before) =
         (ClusterTables::default(), Vec::new(), header.position());
-    entropy::clusters::read(&mut header, map.clusters, |table, precision| {
+    entropy::clusters::read(&mut header, map.clusters, kernel, |table, precision| {
         tables.push(table);
         if reader.is_inspecting() {
             reported.push(

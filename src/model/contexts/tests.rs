@@ -147,7 +147,7 @@ fn spare_bits_halve_the_tables_only_if_they_are_enough() {
         plan.write(spare, &mut planner(Kernel::best()), &mut body).unwrap();
         inspect(&body, data.len()).tables.iter().map(|table| table.total).max().unwrap()
     };
-    assert_eq!([0, 8, 80_000].map(largest_total), [4096, 4096, 2048]);
+    assert_eq!([0, 8, 80_000].map(largest_total), [4096, 4096, 1024]);
 }
 
 #[test]

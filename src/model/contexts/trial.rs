@@ -41,24 +41,32 @@ impl Trial {
         overall: &Counts,
         kernel: Kernel,
     ) -> Estimate {
-        let (mut distinct, mut count) = (vec![0u16; bytes.len() + 1], 0);
-        for pair in pairs(contexts, bytes) {
-            distinct[count] = pair as u16;
-            count += usize::from(self.0[pair] == 0);
+        // Listing the new pairs here would make each count wait until the one before had been read.
+        let mut met = vec![[0u16; 2]; bytes.len()];
+        for (met, pair) in met.iter_mut().zip(pairs(contexts, bytes)) {
+            *met = [pair as u16, self.0[pair]];
             self.0[pair] += 1;
         }
-        let (distinct, mut sizes, mut escapes) = (&distinct[..count], [0u32; 256], [0u32; 256]);
-        for &pair in distinct {
-            sizes[usize::from(pair >> 8)] += u32::from(self.0[usize::from(pair)]);
-            escapes[usize::from(pair >> 8)] += 2;
+        let (mut distinct, mut count) = (vec![0; met.len()], 0);
+        for &[pair, before] in &met {
+            distinct[count] = pair;
+            count += usize::from(before == 0);
         }
+        let (distinct, mut sizes, mut escapes) = (&distinct[..count], [0u32; 256], [0u32; 256]);
+        let take = |&pair: &u16| {
+            let count = std::mem::take(&mut self.0[usize::from(pair)]);
+            sizes[usize::from(pair >> 8)] += u32::from(count);
+            escapes[usize::from(pair >> 8)] += 2;
+            count
+        };
+        let counts: Vec<_> = distinct.iter().map(take).collect();
         let scale = (1 << 30) / overall.iter().sum::<u32>();
-        let share = |&pair: &u16| {
-            let count = u32::from(std::mem::take(&mut self.0[usize::from(pair)]));
+        let share = |(&pair, count): (&u16, u16)| {
+            let count = u32::from(count);
             let fallback = (overall[usize::from(pair & 0xFF)] * scale) >> 14;
             (count, ((count - 1) << 16) + escapes[usize::from(pair >> 8)] * fallback)
         };
-        let shares: Vec<_> = distinct.iter().map(share).collect();
+        let shares: Vec<_> = distinct.iter().zip(counts).map(share).collect();
         let bits = kernel.vectorise(
             #[inline(always)]
             || {

@@ -17,7 +17,7 @@ static DEAL: Shuffles<16> = deal();
 
 #[target_feature(enable = "neon")]
 pub fn segment(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u8]) -> usize {
-    let mut slots = Slots::empty();
+    let mut slots = <Slots>::empty();
     let (used, done) = if symbols.len() >= SHORTEST_FOR_FINE_SLOTS {
         slots.fill_finely(table);
         decode_rows(|state| slots.fine(state), input, states, symbols)

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::slots::Slots;
+use super::slots::{ALL, FEW, Slots, coarseness_of};
 use super::{LEAST_STATE, MOST_LANES, Window};
 use crate::symbols::{PRECISION, TOTAL, Table, mask_of};
 
@@ -27,13 +27,28 @@ pub(super) fn step(state: &mut u32, entry: u32, words: &[[u8; 2]], used: &mut us
 
 #[inline(always)]
 pub fn decode(table: &Table, input: &[u8], states: &mut [u32], symbols: &mut [u8]) -> usize {
-    let mut slots = Slots::empty();
     if states.len() >= FEWEST_FOR_STAGES && symbols.len() >= TOTAL as usize {
+        let mut slots = Slots::empty();
         slots.fill_finely(table);
         let (used, done) = decode_in_stages(&slots, input, states, symbols);
         let rest = &mut symbols[done..];
         return used + decode_with(&input[used..], states, rest, |state| slots.fine(state));
     }
+    if TOTAL as usize >> coarseness_of(table) < FEW {
+        decode_coarsely::<FEW>(table, input, states, symbols)
+    } else {
+        decode_coarsely::<ALL>(table, input, states, symbols)
+    }
+}
+
+#[inline(always)]
+fn decode_coarsely<const ROOM: usize>(
+    table: &Table,
+    input: &[u8],
+    states: &mut [u32],
+    symbols: &mut [u8],
+) -> usize {
+    let mut slots = Slots::<ROOM>::empty();
     slots.fill_coarsely(table);
     let look_up = |state| slots.coarse(state);
     with_few_in_registers!(states, decode_with(input, states, symbols, look_up))

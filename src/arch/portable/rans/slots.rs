@@ -42,18 +42,22 @@ pub(super) fn fill(entries: &mut [Entry], symbols: impl Iterator<Item = u32>, co
     }
 }
 
+/// The room for a table of any coarseness, and for one that is quicker to clear.
+pub const ALL: usize = TOTAL as usize + RUN;
+pub const FEW: usize = TOTAL as usize / 4 + RUN;
+
 /// The entries of one table.
 #[repr(align(64))]
-pub struct Slots {
-    pub(in crate::arch) entries: [Entry; TOTAL as usize + RUN],
+pub struct Slots<const ROOM: usize = ALL> {
+    pub(in crate::arch) entries: [Entry; ROOM],
     /// The logarithm of the slots that share an entry.
     pub(in crate::arch) coarseness: u32,
 }
 
-impl Slots {
+impl<const ROOM: usize> Slots<ROOM> {
     #[inline(always)]
     pub fn empty() -> Self {
-        Self { entries: [[0; 4]; TOTAL as usize + RUN], coarseness: 0 }
+        Self { entries: [[0; 4]; ROOM], coarseness: 0 }
     }
 
     /// Makes an entry for each slot, which [`Self::fine`] reads.
@@ -79,6 +83,8 @@ impl Slots {
     /// The entry for the slot of `state`.
     #[inline(always)]
     pub fn coarse(&self, state: u32) -> u32 {
-        u32::from_ne_bytes(self.entries[((state % TOTAL) >> self.coarseness) as usize])
+        u32::from_ne_bytes(
+            self.entries[((state % TOTAL) >> self.coarseness) as usize % (ROOM - RUN)],
+        )
     }
 }
