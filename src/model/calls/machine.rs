@@ -12,8 +12,8 @@ const X86_CALL: u8 = 0xE8;
 const AARCH64_CALL: u32 = 0b100101;
 /// The bytes that are scanned at a time.
 const BATCH: usize = 2048;
-/// The places that are written for a glance, however few it has. Code seldom has more.
-const SPILL: usize = 3;
+/// The places that are written for two glances, however few they have. Code seldom has more.
+const SPILL: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Machine {
@@ -122,16 +122,20 @@ impl Scanner {
         let (machine, first, end) = (self.machine, self.rest.start, self.rest.end);
         let batch =
             Some(&bytes[first..end.min(first + BATCH)]).filter(|batch| !batch.is_empty())?;
-        let (places, mut count) = (&mut self.places, 0);
-        kernel.specialise(
+        let places = &mut self.places;
+        let count = kernel.specialise(
             #[inline(always)]
             |kernel| {
-                let ((glances, rest), mut last) = (batch.as_chunks(), [0; GLANCE]);
+                let mut count = 0;
+                let ((pairs, rest), mut last) = (batch.as_chunks(), [0; 2 * GLANCE]);
                 last[..rest.len()].copy_from_slice(rest);
-                for number in 0..=glances.len() {
-                    let (start, glance) =
-                        ((first + number * GLANCE) as u32, glances.get(number).unwrap_or(&last));
-                    let (mut marks, mut at) = (machine.marks(glance, kernel), count);
+                for number in 0..pairs.len() + 1 {
+                    let (start, pair) =
+                        ((first + number * 2 * GLANCE) as u32, pairs.get(number).unwrap_or(&last));
+                    let (mut marks, mut at) = (0, count);
+                    for glance in pair.as_chunks().0.iter().rev() {
+                        marks = marks << GLANCE | u64::from(machine.marks(glance, kernel));
+                    }
                     count += marks.count_ones() as usize;
                     loop {
                         for place in &mut places[at..at + SPILL] {
@@ -144,16 +148,17 @@ impl Scanner {
                         }
                     }
                 }
+                count
             },
         );
-        let (lead, mut kept) = (u32::from(machine == Machine::X86), 0);
+        let (lead, mut kept, mut free) = (u32::from(machine == Machine::X86), 0, self.free);
         for number in 0..count {
             let word = places[number] + lead;
-            let is_kept = (places[number] >= self.free) & (word as usize + 4 <= end);
-            (places[kept], self.free) = (word, select_unpredictable(is_kept, word + 4, self.free));
+            let is_kept = (places[number] >= free) & (word as usize + 4 <= end);
+            (places[kept], free) = (word, select_unpredictable(is_kept, word + 4, free));
             kept += usize::from(is_kept);
         }
-        self.rest.start += batch.len();
+        (self.rest.start, self.free) = (first + batch.len(), free);
         Some(&places[..kept])
     }
 }

@@ -115,7 +115,8 @@ impl OffsetCode {
         starts
     }
 
-    fn start(self, code: usize) -> (u32, u32) {
+    #[inline(always)]
+    pub fn start(self, code: usize) -> (u32, u32) {
         let code = (code - RECENT) as u32;
         let (start, extra_bits) = bucket_start(code >> self.low, self.high);
         ((start << self.low | code & ((1 << self.low) - 1)) + 1, extra_bits)

@@ -1,9 +1,11 @@
 //! Sequences too few to repay three tables, written in fixed codes.
 
-use super::decode::copy_match;
+use std::hint::select_unpredictable;
+
+use super::copy::{BATCH, Batch, Copier};
 use super::{FEW_MATCHES, Match, SHORTEST};
 use crate::entropy::bits::{BitReader, BitWriter, ensure, golomb_bits};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::node::Reader;
 
 /// With more sequences than this, tables are all but sure to win.
@@ -86,16 +88,21 @@ fn put_below((mut value, mut bound): (u32, u32), mut order: u32, mut put: impl F
     }
 }
 
-fn get_below(mut bound: u32, mut order: u32, reader: &mut BitReader) -> u32 {
-    let mut passed = 0;
-    while bound > 2 << order {
-        if reader.get_flag() {
-            return passed + reader.get(order);
-        }
-        (passed, bound, order) = (passed + (1 << order), bound - (1 << order), order + 1);
-    }
-    let (value, short) = (reader.get(bound.ilog2()), (2 << bound.ilog2()) - bound);
-    passed + if value < short { value } else { (value << 1 | reader.get(1)) - short }
+/// Reads that with no branch, since none could be predicted.
+#[inline(always)]
+fn get_below(bound: u32, order: u32, reader: &mut BitReader) -> u32 {
+    let (word, flags) =
+        (reader.peek(), 32 - (((bound + (1 << order) - 1) / 3) >> order).leading_zeros());
+    let zeros = word.trailing_zeros().min(flags);
+    let (passed, is_flagged) = (((1 << zeros) - 1) << order, zeros < flags);
+    // After a flag the values are a power of two, and truncated binary is then plain binary.
+    let left = select_unpredictable(is_flagged, 1 << (order + zeros), bound - passed)
+        | u32::from(bound == 0);
+    let (bits, start) = (left.ilog2(), zeros + u32::from(is_flagged));
+    let (value, short) = ((word >> start) as u32 & ((1 << bits) - 1), (2 << bits) - left);
+    let long = (value << 1 | (word >> (start + bits)) as u32 & 1).wrapping_sub(short);
+    reader.skip(start + bits + u32::from(value >= short));
+    passed + select_unpredictable(value < short, value, long)
 }
 
 pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
@@ -104,30 +111,39 @@ pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> R
     ensure(count <= MOST, "there are too many matches for fixed codes")?;
     let shortest = bits.get_golomb(1)? as usize + SHORTEST;
     let [run_order, length_order, offset_order] = [(); 3].map(|()| bits.get(ORDER_BITS));
-    let (mut sequences, mut end, mut matched) = (Vec::with_capacity(count), 0, 0);
-    for _ in 0..count {
-        let run = bits.get_golomb(run_order)? as usize;
-        let length = bits.get_golomb(length_order)? as usize + shortest;
-        let at = end + run;
-        (end, matched) = (at + length, matched + length);
-        ensure(at > 0 && end <= out.len(), "a match lies outside its block")?;
-        let offset = get_below(at as u32, offset_order, &mut bits) as usize + 1;
-        sequences.push((run, Match { length, offset }));
-    }
+    let (mut batches, length) = (Vec::new(), out.len());
+    batches.resize_with(count.div_ceil(BATCH), Batch::default);
+    let matched;
+    (bits, matched) = reader.kernel.vectorise(
+        #[inline(always)]
+        || {
+            let (mut bits, mut end, mut matched, most) = (bits.clone(), 0, 0, length);
+            for (batch, first) in batches.iter_mut().zip((0..).step_by(BATCH)) {
+                for number in 0..BATCH.min(count - first) {
+                    let run = bits.get_golomb(run_order)?;
+                    let length = bits.get_golomb(length_order)? + shortest as u32;
+                    let at = end + run;
+                    (end, matched) = (at + length, matched + length as usize);
+                    ensure(at > 0 && end as usize <= most, "a match lies outside its block")?;
+                    (batch.runs[number], batch.lengths[number]) = (run, length);
+                    batch.offsets[number] = get_below(at, offset_order, &mut bits) + 1;
+                }
+                batch.prepare(count - first);
+            }
+            Ok::<_, Error>((bits, matched))
+        },
+    )?;
     reader.note_stored(bits.position() / 8);
     reader.input = bits.finish()?;
     reader.describe(|| format!("{count} matches"));
 
     let mut scratch = reader.pool.take(out.len() - matched);
-    let mut literals =
-        reader.child_in_place("literals", None, &mut scratch[..out.len() - matched])?;
-    let mut at = 0;
-    for (run, Match { length, offset }) in sequences {
-        out[at..at + run].copy_from_slice(&literals[..run]);
-        copy_match(out, at + run, offset, length)?;
-        (literals, at) = (&literals[run..], at + run + length);
+    let literals = reader.child_in_place("literals", None, &mut scratch[..out.len() - matched])?;
+    let mut copier = Copier::new(literals, out);
+    for (batch, first) in batches.iter().zip((0..).step_by(BATCH)) {
+        copier.copy(batch, count - first)?;
     }
-    out[at..].copy_from_slice(literals);
+    copier.finish()?;
     reader.pool.give_back(scratch);
     Ok(())
 }

@@ -7,9 +7,11 @@
 mod based;
 mod bid;
 mod code;
+mod copy;
 mod decode;
 mod encode;
 mod few;
+mod offsets;
 mod search;
 mod sequences;
 #[cfg(test)]

@@ -6,7 +6,8 @@ use crate::error::{Error, Result};
 use crate::model::contexts::Dealt;
 use crate::model::matches::SHORTEST;
 use crate::model::matches::code::{Recent, ensure_spent, read_length};
-use crate::model::matches::decode::{Header, copy_match};
+use crate::model::matches::copy::copy_match;
+use crate::model::matches::decode::Header;
 use crate::node::Reader;
 
 pub fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
