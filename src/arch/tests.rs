@@ -275,9 +275,10 @@ fn the_baseline_steps_agree_with_the_portable_ones() {
     for _ in 0..1000 {
         fn push<const WAYS: usize>(random: &mut fastrand::Rng) {
             let (row, entry) = ([(); WAYS].map(|()| random.u32(..)), random.u32(..));
-            let (mut ours, mut theirs) = (row, row);
-            assert_eq!(baseline::push_front(&mut ours, entry), row);
-            assert_eq!(baseline::portable::push_front(&mut theirs, entry), row);
+            let (mut ours, mut theirs, distances) =
+                (row, row, row.map(|met| entry.wrapping_sub(met)));
+            assert_eq!(baseline::push_front(&mut ours, entry), distances);
+            assert_eq!(baseline::portable::push_front(&mut theirs, entry), distances);
             assert_eq!((ours, ours[0]), (theirs, entry));
         }
         [push::<1>, push::<2>, push::<4>, push::<16>].iter().for_each(|push| push(&mut random));

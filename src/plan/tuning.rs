@@ -247,8 +247,8 @@ pub const DENSE_EIGHTHS: u64 = 60;
 pub const MOST_CHAINS: usize = 128;
 /// So many tables of 16 KiB fit a core's own cache.
 pub const CACHED_TABLES: usize = 16;
-/// The share of the size that may go on halving more tables than that, which then decode about a
-/// tenth faster. Halving them again costs three times as much.
+/// The share of the size that may go on halving more tables than that, once or twice. Each time they
+/// decode about a tenth faster.
 pub const SMALLER_TABLES_SHARE: u64 = 256;
 /// The bits that a cluster must save, for the time that its table takes.
 pub const CLUSTER_TOLL: u64 = 16;
@@ -264,6 +264,10 @@ pub const REFINEMENTS: usize = 2;
 
 /// Runs never win unless one byte in this many repeats the one before.
 pub const REPEATING_SHARE: usize = 3;
+/// Runs of this mean length take next to no room however they are coded, and far less time as runs.
+pub const LONG_RUN: usize = 128;
+/// A shorter stream takes less time to code than two nodes do.
+pub const SHORTEST_FOR_RUNS: usize = 1 << 10;
 
 // Sorting.
 
@@ -326,6 +330,8 @@ pub const STREAMS_OVERHEAD: u64 = 24 * 8;
 /// since fixed codes spell it out.
 pub const FEWEST_FOR_TABLES: usize = 192;
 pub const RECENT_WEIGHT: usize = 12;
+/// With more sequences, fixed codes win too seldom and by too little for a level that hurries.
+pub const MOST_FOR_FIXED_CODES: usize = 768;
 /// A lighter search is expected to be larger by this share.
 pub const LIGHTER_SEARCH_LOSS: u64 = 16;
 /// The share that a priced search is expected to gain on its scout, and by which it may well gain

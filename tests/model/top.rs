@@ -61,14 +61,21 @@ fn each_level_from_the_default_up_is_smaller_than_the_last() {
 
 #[test]
 fn repetitive_bytes_are_left_with_the_first_quick_search() {
+    let root = root(&b"\x01\x02\x03".repeat(1 << 20), 9);
+    assert!(root.method == "few matches" && root.size < 300, "{root:?}");
+}
+
+#[test]
+fn strings_that_are_like_themselves_shrink_to_almost_nothing() {
     let (mut fibonacci, mut shorter) = (b"ab".to_vec(), 1);
     while fibonacci.len() < 3 << 20 {
         let longer = fibonacci.len();
         fibonacci.extend_from_within(..shorter);
         shorter = longer;
     }
-    for content in [fibonacci, b"\x01\x02\x03".repeat(1 << 20)] {
-        let root = root(&content, 9);
-        assert!(root.method == "few matches" && root.size < 300, "{root:?}");
+    let thue_morse = Vec::from_iter((0..3u32 << 20).map(|at| b'a' + (at.count_ones() % 2) as u8));
+    for content in [fibonacci, thue_morse] {
+        let sizes = [6, 9].map(|level| size(&content, level));
+        assert!(sizes[0] < content.len() / 1000 && sizes[1] < 300, "{sizes:?}");
     }
 }

@@ -5,12 +5,12 @@ use super::GLANCE;
 /// Starts to bring `items[at]` into the cache. It may lie past the end.
 pub fn prefetch<T>(_items: &[T], _at: usize) {}
 
-/// Puts `entry` first and drops the last. Returns the row as it was.
+/// Puts `entry` first and drops the last. Returns by how much it exceeds each that was there.
 #[inline(always)]
 pub fn push_front<const WAYS: usize>(row: &mut [u32; WAYS], entry: u32) -> [u32; WAYS] {
     let before = *row;
     *row = std::array::from_fn(|way| if way == 0 { entry } else { before[way - 1] });
-    before
+    before.map(|met| entry.wrapping_sub(met))
 }
 
 /// A bit for each byte that is equal.

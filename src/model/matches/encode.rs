@@ -4,7 +4,7 @@ use super::{FEW_MATCHES, MATCHES, Sequences, based};
 use crate::entropy::cost;
 use crate::error::Result;
 use crate::model::parts;
-use crate::plan::tuning::{PATTERN_SHARE, SHORTEST_STRETCH};
+use crate::plan::tuning::{MOST_FOR_FIXED_CODES, PATTERN_SHARE, SHORTEST_STRETCH};
 use crate::plan::{Input, Origin, Planner};
 
 /// Appends the node. Returns the bits that models saved on codes which follow a pattern.
@@ -18,7 +18,9 @@ pub(super) fn write(
         return based::write(planner, input, sequences, out).map(|()| 0);
     }
     let (start, is_hurried) = (out.len(), input.length > input.level.hurried_above);
-    sequences.write_if_few(out);
+    if !input.level.hurries() || sequences.len() <= MOST_FOR_FIXED_CODES {
+        sequences.write_if_few(out);
+    }
     let (middle, mut order) = (out.len(), 0);
     if middle == start || sequences.tables_may_beat(8 * (middle - start) as u64, planner.kernel) {
         sequences.write_header(planner.kernel, out);

@@ -78,6 +78,10 @@ impl Sequences {
         }
     }
 
+    pub fn len(&self) -> usize {
+        self.names.len()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.names.is_empty()
     }

@@ -10,8 +10,8 @@ use crate::plan::tuning::*;
 pub(super) struct Habits {
     /// The bytes by which rows are found.
     pub key: usize,
-    /// How many recent offsets are watched for a match among the literals.
-    pub watched: usize,
+    /// Whether matches are often at a recent offset, which is then watched among the literals.
+    pub is_binary: bool,
     /// What a matched byte saves.
     pub byte: i64,
     /// What each literal before a match counts against it, since another match might cover it.
@@ -24,19 +24,15 @@ pub(super) struct Habits {
 
 /// In text, short matches rarely repay their offsets, and few repeat the last one.
 const TEXT: Habits =
-    Habits { key: 5, watched: 0, byte: 36, delay: 24, match_cost: 48, recent_cost: 8 };
+    Habits { key: 5, is_binary: false, byte: 36, delay: 24, match_cost: 48, recent_cost: 8 };
 /// Programs and records have dear literals and short matches, often at a recent offset.
 const BINARY: Habits =
-    Habits { key: 4, watched: 3, byte: 40, delay: 48, match_cost: 32, recent_cost: 8 };
+    Habits { key: 4, is_binary: true, byte: 40, delay: 48, match_cost: 32, recent_cost: 8 };
 /// A tiny block is likely to get fixed codes, which know no recent offsets.
 const TINY: Habits =
-    Habits { key: 4, watched: 0, byte: 36, delay: 24, match_cost: 32, recent_cost: 24 };
+    Habits { key: 4, is_binary: false, byte: 36, delay: 24, match_cost: 32, recent_cost: 24 };
 
 impl Habits {
-    pub fn is_binary(&self) -> bool {
-        self.watched > 0
-    }
-
     /// The habits for a block of `length` bytes like the `typical` ones. A search that `is_deep` has
     /// room for the candidates of a shorter key.
     pub fn of(length: usize, typical: &[u8], is_deep: bool, kernel: Kernel) -> Self {

@@ -6,10 +6,12 @@
 
 mod habits;
 mod lazy;
+mod longest;
 mod path;
 mod priced;
 mod prices;
 mod rows;
+mod score;
 mod survey;
 mod tree;
 
@@ -129,26 +131,25 @@ impl Searcher {
         // The rows of a tiny block are nearly empty.
         let is_tiny = block.len() <= LONGEST_TINY_BLOCK && search < Search::Priced;
         let search = if is_tiny && search > Search::Lazy { Search::Lazy } else { search };
-        // The ways of a row, the window, the probes, and the logarithm of the most entries.
-        match search {
-            Search::Greedy => lazy::parse::<1, 3, 0>(&task, (table, 17), habits, out),
-            Search::Quick if habits.is_binary() => {
-                lazy::parse::<2, 2, 0>(&task, (table, 18), habits, out)
-            }
-            Search::Quick => lazy::parse::<2, 3, 0>(&task, (table, 18), habits, out),
-            Search::Lazy => lazy::parse::<2, 2, 1>(&task, (table, 18), habits, out),
-            Search::Thorough => lazy::parse::<4, 3, 1>(&task, (table, 19), habits, out),
-            Search::Deep if habits.is_binary() => {
-                lazy::parse::<16, 2, 0>(&task, (table, 20), habits, out)
-            }
-            Search::Deep => lazy::parse::<8, 2, 1>(&task, (table, 20), habits, out),
-            Search::Priced => {
+        // The ways of a row, the window, the probes, the offsets watched, and the logarithm of the most entries.
+        match (search, habits.is_binary) {
+            (Search::Greedy, false) => lazy::parse::<1, 3, 0, 0>(&task, (table, 17), habits, out),
+            (Search::Greedy, true) => lazy::parse::<1, 3, 0, 3>(&task, (table, 17), habits, out),
+            (Search::Quick, false) => lazy::parse::<2, 3, 0, 0>(&task, (table, 18), habits, out),
+            (Search::Quick, true) => lazy::parse::<2, 2, 0, 3>(&task, (table, 18), habits, out),
+            (Search::Lazy, false) => lazy::parse::<2, 2, 1, 0>(&task, (table, 18), habits, out),
+            (Search::Lazy, true) => lazy::parse::<2, 2, 1, 3>(&task, (table, 18), habits, out),
+            (Search::Thorough, false) => lazy::parse::<4, 3, 1, 0>(&task, (table, 19), habits, out),
+            (Search::Thorough, true) => lazy::parse::<4, 3, 1, 3>(&task, (table, 19), habits, out),
+            (Search::Deep, false) => lazy::parse::<8, 2, 1, 0>(&task, (table, 20), habits, out),
+            (Search::Deep, true) => lazy::parse::<16, 2, 0, 3>(&task, (table, 20), habits, out),
+            (Search::Priced, _) => {
                 let rows =
                     Rows::<16>::new(table, block, (21, habits.key.min(KEY as usize)), kernel);
                 self.priced.parse(&task, rows, 1, out);
             }
             // The trees are eight times the block, so they are not kept while the parse is coded.
-            Search::Exhaustive => {
+            (Search::Exhaustive, _) => {
                 self.priced.parse(&task, Tree::new(&mut Vec::new(), block, long), 3, out)
             }
         }
@@ -157,7 +158,7 @@ impl Searcher {
 
 /// Whether `data` is searched as programs and records are, and not as text.
 pub(super) fn is_binary(data: &[u8], kernel: Kernel) -> bool {
-    Habits::of(data.len(), data, true, kernel).is_binary()
+    Habits::of(data.len(), data, true, kernel).is_binary
 }
 
 /// Remembers positions, to offer them as matches. Each must have a [`WORD`] of data.

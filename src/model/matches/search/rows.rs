@@ -6,43 +6,41 @@
 //! A position takes 24 bits, which leaves a byte for more of its hash. Subtracting two entries then
 //! gives their offset if those tags agree, and most often a number that is too large if not.
 
+use std::hint::select_unpredictable;
+
 use super::{Finder, Match, common_length, zeroed};
 use crate::arch::Kernel;
 use crate::arch::baseline::{GLANCE, prefetch, push_front};
+use crate::model::lines;
+use crate::plan::tuning::LONGEST_SHORT_BLOCK;
 
 const _: () = assert!(crate::node::MAX_BLOCK_SIZE <= 1 << 24);
 /// The entries in a cache line.
 const LINE: usize = 16;
-const BATCH: usize = 64;
+pub(super) const BATCH: usize = 64;
 /// How many positions at the end of a long match go in.
-const TAIL: usize = 16;
+const TAIL: usize = 4;
 /// The positions whose offsets are at hand: a batch, and the end of the one before.
 const KEPT: usize = GLANCE + BATCH;
 /// What stands in for a candidate that is ruled out. It is safe to try, and finds runs.
 const NO_OFFSET: u32 = 1;
-/// An odd number with well-mixed bits for each byte of the longest key.
-const MIXERS: [u32; 8] = [
-    0x9E37_79B1,
-    0x6A09_E667,
-    0xBB67_AE85,
-    0x3C6E_F373,
-    0xA54F_F53B,
-    0x510E_527F,
-    0x9B05_688D,
-    0x1F83_D9AB,
-];
+/// The first positions are no candidates, so that a parser may try any offset so many bytes early.
+const MARGIN: u32 = 2;
+/// A key has 4 to 8 bytes, and is hashed in halves.
+const HALF: usize = 4;
 
 pub(super) struct Rows<'a, const WAYS: usize> {
     block: &'a [u8],
     rows: &'a mut [[u32; WAYS]],
-    /// One for each byte of the key.
-    mixers: &'static [u32],
+    /// The bytes of the second half that belong to the key.
+    key_mask: u32,
     kernel: Kernel,
     /// The first position that is not yet in.
     pub next: usize,
-    /// For the positions before that, the offsets met, nearest first, and whether any is real.
+    /// For the positions before that, the offsets met, nearest first.
     offsets: [[u32; WAYS]; KEPT],
-    is_hopeful: [u8; KEPT + GLANCE],
+    /// For the last two batches, a bit for each position that met a real one.
+    hopeful: [u64; 2],
 }
 
 impl<'a, const WAYS: usize> Rows<'a, WAYS> {
@@ -61,101 +59,120 @@ impl<'a, const WAYS: usize> Rows<'a, WAYS> {
         Self {
             block,
             rows: table[aligned..][..1 << log].as_chunks_mut().0,
-            mixers: &MIXERS[..key],
+            key_mask: !u32::MAX.unbounded_shl(8 * (key - HALF) as u32),
             kernel,
             next: 0,
             offsets: [[NO_OFFSET; WAYS]; KEPT],
-            is_hopeful: [0; KEPT + GLANCE],
+            hopeful: [0; 2],
         }
     }
 
-    /// The offsets met from `at` on. It is at most [`KEPT`] before [`Self::next`].
+    /// For a batch of positions that ends so many `behind` [`Self::next`]: a bit for each that has a
+    /// candidate, and the offsets met from the first on.
     #[inline(always)]
-    pub fn offsets(&self, at: usize) -> &[[u32; WAYS]] {
-        &self.offsets[at + KEPT - self.next..]
-    }
-
-    /// A bit for each position from `at` that is in and has a candidate.
-    #[inline(always)]
-    pub fn hopeful(&self, at: usize, kernel: Kernel) -> u32 {
-        let flags = self.is_hopeful[at + KEPT - self.next..].first_chunk().expect("padded");
-        !kernel.equal(flags, &[0; GLANCE])
+    pub fn batch(&self, behind: usize) -> (u64, &[[u32; WAYS]]) {
+        (
+            self.hopeful[0] >> (BATCH - behind) | self.hopeful[1] << behind,
+            &self.offsets[GLANCE - behind..],
+        )
     }
 
     /// The offsets for `at`, without putting it in. They may reach outside the block.
+    #[inline(always)]
     pub fn peek(&self, at: usize) -> [u32; WAYS] {
         if at < self.next {
-            return self.offsets(at)[0];
+            return self.offsets[at + KEPT - self.next];
         }
-        let ([place], [entry]) = self.places(at);
+        let word = lines::word(self.block, at.min(self.block.len()), 8);
+        let (place, entry) = self.place([word as u32, (word >> 32) as u32], at as u32);
         self.rows[place as usize].map(|met| entry.wrapping_sub(met))
     }
 
-    /// The row and the entry of each position from `start`. Past the block, bytes count as zeros.
+    /// The row and the entry of the position `at`, which has these `halves`.
     #[inline(always)]
-    fn places<const COUNT: usize>(&self, start: usize) -> ([u32; COUNT], [u32; COUNT]) {
-        let (mut bytes, mut padded) = (self.block.get(start..).unwrap_or_default(), Vec::new());
-        if bytes.len() < COUNT + MIXERS.len() {
-            padded.extend(bytes.iter().chain(&[0; BATCH + MIXERS.len()]));
-            bytes = &padded;
-        }
-        // A byte of the key at a time, so that the positions fill vectors.
-        let (mut places, mut entries) = ([0u32; COUNT], [0; COUNT]);
-        for (bytes, mixer) in bytes.windows(COUNT).zip(self.mixers) {
-            for (hash, &byte) in places.iter_mut().zip(bytes) {
-                *hash = hash.wrapping_add(mixer.wrapping_mul(byte.into()));
-            }
-        }
-        let log = self.rows.len().ilog2();
-        for ((place, entry), at) in places.iter_mut().zip(&mut entries).zip(start as u32..) {
-            (*place, *entry) = (*place >> (32 - log), *place << log & 0xFF00_0000 | at);
-        }
-        (places, entries)
+    fn place(&self, halves: [u32; 2], at: u32) -> (u32, u32) {
+        let hash = halves[0].wrapping_mul(0x9E37_79B1) ^ halves[1] & self.key_mask;
+        let (hash, log) =
+            ((hash ^ hash >> 15).wrapping_mul(0x85EB_CA6B), self.rows.len().trailing_zeros());
+        (hash >> (32 - log), hash << log & 0xFF00_0000 | at)
     }
 
     /// Puts in the next batch, or skips ahead to one that holds `at`.
-    #[inline(never)]
+    #[inline(always)]
     pub fn advance(&mut self, at: usize) {
-        self.kernel.vectorise(
+        self.kernel.specialise(
             #[inline(always)]
-            || self.insert_batch(self.next.max(at.saturating_sub(TAIL))),
+            |kernel| self.insert_batch(self.next.max(at.saturating_sub(TAIL)), kernel),
         );
     }
 
     #[allow(clippy::needless_range_loop, reason = "counted loops are unrolled and vectorised")]
     #[inline(always)]
-    fn insert_batch(&mut self, start: usize) {
-        let ((places, entries), mut met) = (self.places::<BATCH>(start), [[0; WAYS]; BATCH]);
+    fn insert_batch(&mut self, start: usize, kernel: Kernel) {
+        let (rest, mut padded) = (self.block.get(start..).unwrap_or_default(), None);
+        // Past the block, bytes count as zeros.
+        let bytes: &[u8; BATCH + 2 * HALF] =
+            rest.first_chunk().unwrap_or_else(|| padded.insert(pad(rest)));
+        // Taking every fourth position at a time makes the loads contiguous, so that they vectorise.
+        let (mut places, mut entries) = ([[0; BATCH / HALF]; HALF], [[0; BATCH / HALF]; HALF]);
+        for phase in 0..HALF {
+            let halves = bytes[phase..].as_chunks().0;
+            for step in 0..BATCH / HALF {
+                let (halves, at) =
+                    ([halves[step], halves[step + 1]], start as u32 + (HALF * step + phase) as u32);
+                (places[phase][step], entries[phase][step]) =
+                    self.place([u32::from_le_bytes(halves[0]), u32::from_le_bytes(halves[1])], at);
+            }
+        }
         let rows = &mut *self.rows;
         if WAYS >= 8 {
             // Tables of such rows are too large for the nearer caches.
-            places.iter().for_each(|&place| prefetch(rows, place as usize));
+            places.as_flattened().iter().for_each(|&place| prefetch(rows, place as usize));
         }
-        for at in 0..BATCH {
-            met[at] = push_front(&mut rows[places[at] as usize], entries[at]);
+        self.offsets.copy_within(BATCH.., 0);
+        let met = &mut self.offsets[GLANCE..];
+        for step in 0..BATCH / HALF {
+            for phase in 0..HALF {
+                met[HALF * step + phase] =
+                    push_front(&mut rows[places[phase][step] as usize], entries[phase][step]);
+            }
         }
 
-        self.offsets.copy_within(BATCH.., 0);
-        self.is_hopeful.copy_within(BATCH..KEPT, 0);
+        let mut flags = [0; BATCH];
         for at in 0..BATCH {
             let mut is_hopeful = false;
-            for way in 0..WAYS {
-                let offset = entries[at].wrapping_sub(met[at][way]);
-                let is_real = offset.wrapping_sub(1) < (start + at) as u32;
-                self.offsets[GLANCE + at][way] = if is_real { offset } else { NO_OFFSET };
+            for offset in &mut met[at] {
+                let is_real =
+                    offset.wrapping_sub(1) < (start as u32 + at as u32).saturating_sub(MARGIN);
+                *offset = select_unpredictable(is_real, *offset, NO_OFFSET);
                 is_hopeful |= is_real;
             }
-            self.is_hopeful[GLANCE + at] = is_hopeful.into();
+            flags[at] = u8::from(is_hopeful).wrapping_neg();
         }
+        let ([first, second], all) = (flags.as_chunks().0, &[0xFF; GLANCE]) else {
+            unreachable!("a batch is two glances")
+        };
+        let hopeful =
+            u64::from(kernel.equal(first, all)) | u64::from(kernel.equal(second, all)) << GLANCE;
+        self.hopeful = [self.hopeful[1], hopeful];
         // Neighbours often have the same offsets, so they share the work.
-        for at in (0..BATCH).step_by(2) {
-            for way in 0..WAYS.min(2) {
-                let offset = self.offsets[GLANCE + at + way][way] as usize;
-                prefetch(self.block, (start + at).wrapping_sub(offset));
+        if self.block.len() > LONGEST_SHORT_BLOCK {
+            for at in (0..BATCH).step_by(2) {
+                for way in 0..WAYS.min(2) {
+                    let offset = self.offsets[GLANCE + at + way][way] as usize;
+                    prefetch(self.block, (start + at).wrapping_sub(offset));
+                }
             }
         }
         self.next = start + BATCH;
     }
+}
+
+#[cold]
+fn pad<const LENGTH: usize>(bytes: &[u8]) -> [u8; LENGTH] {
+    let mut padded = [0; LENGTH];
+    padded[..bytes.len()].copy_from_slice(bytes);
+    padded
 }
 
 /// A bit for each of the `offsets` that is worth a try. The first always is.
@@ -175,7 +192,7 @@ impl<const WAYS: usize> Finder for Rows<'_, WAYS> {
     #[inline(always)]
     fn find(&mut self, data: &[u8], at: usize, mut offer: impl FnMut(Match)) {
         self.insert(data, at);
-        let offsets = &self.offsets(at)[0];
+        let offsets = &self.peek(at);
         let mut real = real_ways(offsets);
         while real != 0 {
             let offset = offsets[real.trailing_zeros() as usize % WAYS] as usize;

@@ -60,7 +60,7 @@ impl Survey {
                 continue;
             }
             let mut at = start + anchor(row);
-            let tally = &mut self.tallies[start / span];
+            let tally = &mut self.tallies[(start as u32 / span as u32) as usize];
             tally.anchors += 1;
             tally.recurring += usize::from(swap(short, hash(word(block, at), KEY), at).is_some());
 
@@ -74,6 +74,9 @@ impl Survey {
                 if found.length < LONG_KEY {
                     continue;
                 }
+                // The key keeps its older place. In data that is like itself throughout, ever more
+                // offsets are then tried, until one holds for long.
+                swap(long, key, from);
                 extend_back(block, measured, &mut at, &mut found);
                 measured = at + found.length;
                 let substance = substance(&block[at..measured]);
@@ -164,21 +167,35 @@ fn swap(table: &mut [u32], hash: u64, at: usize) -> Option<usize> {
 /// The place in a row where the hash of the next [`KEY`] bytes is least.
 #[inline(always)]
 fn anchor(row: &[u8; ROW + LONG_KEY]) -> usize {
-    let mut least = u32::MAX;
-    // Taking every fourth place at a time makes the loads contiguous, so that they vectorise.
-    for phase in 0..4 {
-        let words = |from: usize| row[from..from + ROW].as_chunks::<4>().0;
-        for (number, (&low, &high)) in words(phase).iter().zip(words(phase + 2)).enumerate() {
-            let mixed = u32::from_le_bytes(low) ^ (u32::from_le_bytes(high) >> 3) ^ 0x5555_5555;
-            least =
-                least.min(mixed.wrapping_mul(0x9E37_79B1) & !0xFF | (4 * number + phase) as u32);
+    let mut least = u16::MAX;
+    // Taking every other place at a time makes the loads contiguous, so that they vectorise.
+    for phase in 0..2 {
+        let pairs = |from: usize| row[phase + from..][..ROW].as_chunks::<2>().0;
+        let keys = pairs(0).iter().zip(pairs(2)).zip(pairs(4));
+        for (number, ((&first, &second), &third)) in keys.enumerate() {
+            let mix = |hash: u16, pair| (hash ^ u16::from_le_bytes(pair)).wrapping_mul(0x9E37);
+            least = least.min(
+                mix(mix(mix(0x5555, first), second), third) & !0xFF | (2 * number + phase) as u16,
+            );
         }
     }
-    least as usize % ROW
+    usize::from(least) % ROW
 }
 
 /// How many bytes differ from the one four before. Runs cost the other models next to nothing.
 #[inline(always)]
 fn substance(data: &[u8]) -> usize {
-    data.iter().zip(&data[4..]).map(|(a, b)| u32::from(a != b)).sum::<u32>() as usize
+    // Counting on past what is long would tell nothing more.
+    let mut count = 0;
+    for (before, after) in data.chunks(ROW / 2).zip(data[4..].chunks(ROW / 2)) {
+        let mut differing = 0u8;
+        for (a, b) in before.iter().zip(after) {
+            differing += u8::from(a != b);
+        }
+        count += usize::from(differing);
+        if count >= LONG {
+            break;
+        }
+    }
+    count
 }
