@@ -3,7 +3,9 @@
 use super::guess::seems_numeric;
 use super::{Guess, PLANES, Shape, Transform};
 use crate::error::Result;
-use crate::plan::tuning::{LONGEST_UNGUESSED, PLANES_TIME, SHORTEST_FOR_PLANES};
+use crate::plan::tuning::{
+    LONGEST_SMALL_BLOCK, LONGEST_UNGUESSED, PLANES_TIME, SHORTEST_FOR_PLANES,
+};
 use crate::plan::{Bid, Effort, Input, Kind, Origin, Planner, likeliest};
 
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
@@ -12,9 +14,11 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     if input.origin == Origin::Stream && !is_field || input.data.len() < SHORTEST_FOR_PLANES {
         return Vec::new();
     }
-    if input.length <= LONGEST_UNGUESSED
+    let is_short_of_time =
+        input.is_pressed() || input.is_hurried && input.length <= LONGEST_SMALL_BLOCK;
+    if (input.length <= LONGEST_UNGUESSED || is_short_of_time)
         && input.level.effort < Effort::Utmost
-        && !seems_numeric(input.data, planner.kernel)
+        && !seems_numeric(input.sample(), planner.kernel)
     {
         return Vec::new();
     }

@@ -3,10 +3,12 @@
 #[cfg(test)]
 mod tests;
 
+use crate::arch::Kernel;
+use crate::arch::baseline::GLANCE;
 use crate::entropy::bits::{ensure, put_length, take_length};
 use crate::error::{Error, Result};
 use crate::node::{Method, Reader};
-use crate::plan::tuning::{REPEATING_SHARE, RUNS_TIME};
+use crate::plan::tuning::*;
 use crate::plan::{Bid, Effort, Input, Model, Origin, Planner};
 
 const RUNS: u8 = 5;
@@ -14,7 +16,7 @@ const LONGEST_RUN: usize = 256;
 
 pub(super) const MODEL: Model = Model {
     methods: &[Method { number: RUNS, name: "runs", decode }],
-    effort: Effort::Utmost,
+    effort: Effort::Keen,
     takes_long_blocks: false,
     bid,
 };
@@ -23,7 +25,11 @@ fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     if !input.is_bytes() {
         return Vec::new();
     }
-    let repeating = input.data.windows(2).filter(|pair| pair[0] == pair[1]).count();
+    if input.level.effort < Effort::Utmost {
+        let offer = || Bid::on_trust(false, |planner, out| write(planner, input, out));
+        return Vec::from_iter(has_long_runs(input, planner.kernel).then(offer));
+    }
+    let repeating = input.data.len().saturating_sub(1 + changes(input.data, planner.kernel));
     if repeating <= input.data.len() / REPEATING_SHARE {
         return Vec::new();
     }
@@ -34,10 +40,44 @@ fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     vec![Bid::to_write(size, RUNS_TIME, |planner, out| write(planner, input, out))]
 }
 
+/// Whether a model's stream is a few long runs. A single one is left to the entropy stage.
+fn has_long_runs(input: &Input, kernel: Kernel) -> bool {
+    let (data, start) = (input.data, input.data.first_chunk::<SHORTEST_FOR_RUNS>());
+    // The start rules out most streams.
+    input.origin == Origin::Stream
+        && !input.is_sample()
+        && start.is_some_and(|start| changes(start, kernel) < start.len() / 8)
+        && (1..data.len() / LONG_RUN).contains(&changes(data, kernel))
+}
+
+/// How many bytes differ from the one before.
+fn changes(data: &[u8], kernel: Kernel) -> usize {
+    let later = data.get(1..).unwrap_or_default();
+    kernel.vectorise(
+        #[inline(always)]
+        || {
+            let mut changes = 0;
+            for (before, byte) in data.iter().zip(later) {
+                changes += u32::from(before != byte);
+            }
+            changes as usize
+        },
+    )
+}
+
 /// The value of each run, and its length less one.
 fn split(data: &[u8]) -> (Vec<u8>, Vec<u8>) {
-    let runs = data.chunk_by(|a, b| a == b).flat_map(|run| run.chunks(LONGEST_RUN));
-    runs.map(|run| (run[0], (run.len() - 1) as u8)).unzip()
+    let (mut values, mut lengths, mut rest) = (Vec::new(), Vec::new(), data);
+    while let Some(&value) = rest.first() {
+        let ahead = &rest[..rest.len().min(LONGEST_RUN)];
+        let whole = GLANCE
+            * ahead.as_chunks().0.iter().take_while(|&&glance| glance == [value; GLANCE]).count();
+        let length = whole + ahead[whole..].iter().take_while(|&&byte| byte == value).count();
+        values.push(value);
+        lengths.push((length - 1) as u8);
+        rest = &rest[length..];
+    }
+    (values, lengths)
 }
 
 fn write(planner: &mut Planner, input: &Input, out: &mut Vec<u8>) -> Result<()> {

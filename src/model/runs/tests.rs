@@ -1,7 +1,8 @@
 use fastrand::Rng;
 
 use super::{MODEL, split};
-use crate::model::tests::{awkward_lengths, chain, nodes};
+use crate::model::tests::{awkward_lengths, chain, nodes, nodes_of};
+use crate::plan::{Input, Level, Origin};
 
 #[test]
 fn runs_invert() {
@@ -23,4 +24,15 @@ fn a_long_run_is_cut() {
 #[test]
 fn bytes_that_seldom_repeat_get_no_bid() {
     assert!(nodes(&MODEL, &b"abcdd".repeat(100), 9).is_empty());
+}
+
+#[test]
+fn the_default_takes_only_streams_of_long_runs() {
+    let block = Input::block(&[], Level::of(6));
+    for (run, bids) in [(40, 0), (400, 1), (9000, 0)] {
+        let data = Vec::from_iter((0..9000).map(|at| (at / run) as u8));
+        let stream = block.child(16, Origin::Stream, &data);
+        assert_eq!(nodes_of(&MODEL, &stream).len(), bids, "runs of {run}");
+        assert!(nodes(&MODEL, &data, 6).is_empty());
+    }
 }
