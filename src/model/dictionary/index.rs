@@ -1,8 +1,10 @@
 //! Finds the different values of a column.
 
 use crate::arch::Kernel;
-use crate::model::lines::Span;
+use crate::model::lines::{self, Span};
 
+/// The bytes whose lines are found at a time.
+const BATCH: usize = 16 << 10;
 /// Values that crowd more slots than this were made to, and would take quadratic time.
 const MOST_PROBES: usize = 64;
 /// An odd number with well-mixed bits for each word that is read at a time.
@@ -17,14 +19,14 @@ pub struct Index {
 }
 
 impl Index {
-    /// The index of a column whose lines have these `starts`, unless it has more than the `most` values.
-    pub fn of(column: &[u8], starts: &[u32], most: usize, kernel: Kernel) -> Option<Self> {
+    /// The index of a column of `count` lines, unless it has more than the `most` values.
+    pub fn of(column: &[u8], count: usize, most: usize, kernel: Kernel) -> Option<Self> {
         // With its end, nearly every line should fit the words that are read at a time.
-        let sample = starts.windows(2).step_by((starts.len() / 64) | 1);
-        if sample.clone().filter(|line| line[1] - line[0] > 8).count() <= sample.count() / 16 {
-            Table::<1>::new(column, most).index(starts, kernel)
+        let sample = lines::sample(column);
+        if sample.iter().filter(|line| line.len() >= 8).count() <= sample.len() / 16 {
+            Table::<1>::new(column, most).index(count, kernel)
         } else {
-            Table::<4>::new(column, most).index(starts, kernel)
+            Table::<4>::new(column, most).index(count, kernel)
         }
     }
 }
@@ -45,13 +47,28 @@ impl<'a, const WORDS: usize> Table<'a, WORDS> {
         Self { column, most, slots, entries: Vec::new(), heads: Vec::new() }
     }
 
-    fn index(mut self, starts: &[u32], kernel: Kernel) -> Option<Index> {
-        let (mut places, mut done) = (vec![0; starts.len() - 1], 0);
+    fn index(mut self, count: usize, kernel: Kernel) -> Option<Index> {
+        let (mut places, mut done, mut start) = (vec![0; count], 0, 0);
+        for (bytes, first) in self.column.chunks(BATCH).zip((0..).step_by(BATCH)) {
+            let mut starts = lines::starts(bytes, first, kernel);
+            // The first line may have begun in an earlier batch.
+            starts[0] = start;
+            let lines = starts.len() - 1;
+            self.find_all(&starts, &mut places[done..done + lines], kernel)?;
+            (done, start) = (done + lines, starts[lines]);
+        }
+        Some(Index { entries: self.entries, places })
+    }
+
+    /// Fills `places` for the lines with these `starts`.
+    fn find_all(&mut self, starts: &[u32], places: &mut [u16], kernel: Kernel) -> Option<()> {
+        let mut done = 0;
         while done < places.len() {
             done += kernel.vectorise(
                 #[inline(always)]
                 || self.find_known(&starts[done..], &mut places[done..]),
             );
+            // That stops at a line that is new, displaced or long. Long ones tend to come together.
             while let Some(&[start, end]) = starts[done..].first_chunk() {
                 (places[done], done) = (self.find_or_add(start as usize, end as usize)?, done + 1);
                 if (end - start) as usize <= 8 * WORDS {
@@ -59,7 +76,7 @@ impl<'a, const WORDS: usize> Table<'a, WORDS> {
                 }
             }
         }
-        Some(Index { entries: self.entries, places })
+        Some(())
     }
 
     /// Fills `places` while the lines are short and are in their first slots, and returns how many.

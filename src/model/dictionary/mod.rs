@@ -32,21 +32,14 @@ pub(super) const MODEL: Model = Model {
 };
 
 fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
-    if !input.is_column {
-        return Vec::new();
-    }
-    let starts = planner.kernel.vectorise(
-        #[inline(always)]
-        || lines::starts(input.data, 0),
-    );
-    let count = starts.len() - 1;
+    let count = if input.is_column { lines::count(input.data) } else { 0 };
     if count < FEWEST_LINES {
         return Vec::new();
     }
     let are_numbers = lines::are_numbers(&lines::sample(input.data));
     let sure = count / if are_numbers { LINES_PER_NUMBER } else { LINES_PER_WORD };
     let most = if input.terms().care > 1 { count - count / 8 } else { sure };
-    let index = Index::of(input.data, &starts, most.min(MOST_ENTRIES), planner.kernel);
+    let index = Index::of(input.data, count, most.min(MOST_ENTRIES), planner.kernel);
     let offer = |index: Index| {
         Bid::on_trust(true, move |planner, out| write(planner, input, index, are_numbers, out))
     };

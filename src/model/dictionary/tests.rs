@@ -25,6 +25,16 @@ fn every_kind_of_places_inverts() {
 }
 
 #[test]
+fn long_values_that_differ_in_one_byte_stay_apart() {
+    for length in [7, 8, 9, 31, 32, 33, 64, 65, 300] {
+        let line = |at: usize| {
+            "x".repeat(at % length) + "y" + &"x".repeat(length - 1 - at % length) + "\n"
+        };
+        assert_eq!(column_nodes(&MODEL, &String::from_iter((0..3000).map(line))).len(), 1);
+    }
+}
+
+#[test]
 fn values_that_never_repeat_get_no_bid() {
     assert!(
         column_nodes(&MODEL, &String::from_iter((0..999).map(|at| format!("{at}\n")))).is_empty()

@@ -19,10 +19,7 @@ pub struct Values {
 impl Values {
     /// The lines of a `column` that lies at `first` in the store.
     pub fn in_order(column: &[u8], first: usize, kernel: Kernel) -> Self {
-        let starts = kernel.vectorise(
-            #[inline(always)]
-            || starts(column, first as u32),
-        );
+        let starts = starts(column, first as u32, kernel);
         Self {
             count: starts.len() as u32 - 1,
             bytes_left: column.len() as i64,
@@ -85,8 +82,15 @@ impl Values {
 }
 
 /// The place after each end of a line, and before them `first`, the place of the `column` itself.
+pub fn starts(column: &[u8], first: u32, kernel: Kernel) -> Vec<u32> {
+    kernel.vectorise(
+        #[inline(always)]
+        || list_starts(column, first),
+    )
+}
+
 #[inline(always)]
-pub fn starts(column: &[u8], first: u32) -> Vec<u32> {
+fn list_starts(column: &[u8], first: u32) -> Vec<u32> {
     /// So many are written whether or not there are as many, which spares a branch for each.
     const STEP: usize = 8;
     let (mut starts, mut count) = (vec![first; 1 + super::count(column) + STEP], 1);
