@@ -1,5 +1,7 @@
 //! Counting bytes, in ways that keep a run from waiting on one counter.
 
+use std::cell::Cell;
+
 use crate::arch::baseline::{AHEAD, prefetch};
 use crate::symbols::{Counts, add_counts};
 
@@ -16,13 +18,24 @@ pub fn count(data: &[u8]) -> Counts {
 
 /// Counts pairs of bytes, which halves the stores. Only a long input repays the large table.
 fn count_in_pairs(data: &[u8]) -> Counts {
-    let (mut rows, (pairs, rest)) = (vec![[0; 256]; 256], data.as_chunks());
+    thread_local! {
+        /// Kept at zero. Allocating it for each block would take a tenth of level 1's time in page faults.
+        static ROWS: Cell<Vec<Counts>> = const { Cell::new(Vec::new()) };
+    }
+    let (mut rows, (pairs, rest)) =
+        (ROWS.try_with(Cell::take).unwrap_or_default(), data.as_chunks());
+    rows.resize(256, [0; 256]);
     count_pairs(pairs, rows.first_chunk_mut().expect("it has that length"));
     let mut counts = count_in::<2>(rest);
-    for (second, firsts) in rows.iter().enumerate() {
-        add_counts(&mut counts, firsts);
-        counts[second] += firsts.iter().sum::<u32>();
+    for (second, firsts) in rows.iter_mut().enumerate() {
+        let sum = firsts.iter().sum::<u32>();
+        if sum > 0 {
+            add_counts(&mut counts, firsts);
+            (counts[second], *firsts) = (counts[second] + sum, [0; 256]);
+        }
     }
+    // A thread that is ending has no further use for it.
+    let _ = ROWS.try_with(|kept| kept.set(rows));
     counts
 }
 

@@ -38,6 +38,9 @@ fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
 }
 
 fn write(planner: &mut Planner, input: &Input, code: &[Code], out: &mut Vec<u8>) -> Result<()> {
+    if input.must_be_cut() {
+        planner.make_room();
+    }
     let (mut bytes, mut done) = (input.data.to_vec(), 0);
     out.push(CALLS);
     put_length(out, code.len());

@@ -12,9 +12,12 @@ use std::ptr;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering, compiler_fence, fence};
 
-use memmap2::{Advice, MmapOptions, MmapRaw};
+use memmap2::{Advice, MmapOptions, MmapRaw, UncheckedAdvice};
 
 use super::signals::{clean_up_and_die, set_action};
+
+/// A longer copy gives up its pages after each such step, as they count as the process's memory.
+const STEP: usize = 1 << 20;
 
 static PAGE_SIZE: OnceLock<usize> = OnceLock::new();
 
@@ -56,11 +59,17 @@ impl Mapping {
         let Some(first) = self.find(start, room.len()) else { return false };
         IN_USE.set(self);
         compiler_fence(Ordering::SeqCst);
-        // SAFETY: the range lies in the mapping, which `on_bus_error` keeps readable. No reference
-        // to it is made, and `room` may hold any bytes.
-        unsafe {
-            self.map.as_ptr().add(first).copy_to_nonoverlapping(room.as_mut_ptr(), room.len())
-        };
+        let is_long = room.len() > STEP;
+        for (room, first) in room.chunks_mut(STEP).zip((first..).step_by(STEP)) {
+            // SAFETY: the range lies in the mapping, which `on_bus_error` keeps readable. No reference
+            // to it is made, and `room` may hold any bytes. Pages that are dropped hold no changes.
+            unsafe {
+                self.map.as_ptr().add(first).copy_to_nonoverlapping(room.as_mut_ptr(), room.len());
+                if is_long {
+                    let _ = self.map.unchecked_advise_range(UncheckedAdvice::DontNeed, first, room.len());
+                }
+            }
+        }
         fence(Ordering::SeqCst);
         IN_USE.set(ptr::null());
         !self.is_lost.load(Ordering::SeqCst)

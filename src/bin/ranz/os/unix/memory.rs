@@ -56,12 +56,15 @@ fn mapped_size(layout: Layout) -> Option<usize> {
         .then(|| layout.size().next_multiple_of(HUGE_PAGE))
 }
 
-/// glibc would raise its own threshold for mapping, and then keep the freed columns of each thread.
+/// glibc would raise its own thresholds, and then keep the freed columns of each thread. These leave
+/// it the tables that every block needs, which would otherwise be faulted in again each time.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 fn stop_hoarding() {
-    const USUAL_THRESHOLD: libc::c_int = 128 << 10;
     // SAFETY: `mallopt` takes the allocator's lock, which is not held here.
-    unsafe { libc::mallopt(libc::M_MMAP_THRESHOLD, USUAL_THRESHOLD) };
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE as libc::c_int / 2);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, LARGE as libc::c_int);
+    }
 }
 
 /// `size` zeros that start on a huge page, or null. `size` is a whole number of those.
