@@ -96,8 +96,7 @@ fn get_below(bound: u32, order: u32, reader: &mut BitReader) -> u32 {
     let zeros = word.trailing_zeros().min(flags);
     let (passed, is_flagged) = (((1 << zeros) - 1) << order, zeros < flags);
     // After a flag the values are a power of two, and truncated binary is then plain binary.
-    let left = select_unpredictable(is_flagged, 1 << (order + zeros), bound - passed)
-        | u32::from(bound == 0);
+    let left = select_unpredictable(is_flagged, 1 << (order + zeros), bound - passed);
     let (bits, start) = (left.ilog2(), zeros + u32::from(is_flagged));
     let (value, short) = ((word >> start) as u32 & ((1 << bits) - 1), (2 << bits) - left);
     let long = (value << 1 | (word >> (start + bits)) as u32 & 1).wrapping_sub(short);

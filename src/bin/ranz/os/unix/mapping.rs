@@ -66,7 +66,11 @@ impl Mapping {
             unsafe {
                 self.map.as_ptr().add(first).copy_to_nonoverlapping(room.as_mut_ptr(), room.len());
                 if is_long {
-                    let _ = self.map.unchecked_advise_range(UncheckedAdvice::DontNeed, first, room.len());
+                    let _ = self.map.unchecked_advise_range(
+                        UncheckedAdvice::DontNeed,
+                        first,
+                        room.len(),
+                    );
                 }
             }
         }
