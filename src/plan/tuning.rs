@@ -252,6 +252,9 @@ pub const CACHED_TABLES: usize = 16;
 pub const SMALLER_TABLES_SHARE: u64 = 256;
 /// The bits that a cluster must save, for the time that its table takes.
 pub const CLUSTER_TOLL: u64 = 16;
+/// With no more contexts than this, as in text, a decoder mostly copies a table for each, so a further
+/// cluster costs it little.
+pub const FEW_CONTEXTS: usize = 128;
 /// While there are few clusters, a context of this many bytes pays only half for a table of its own,
 /// since others are likely to join it. That gains up to 1.5% on images.
 pub const SHORTEST_FOUNDER: usize = 512;

@@ -68,9 +68,10 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
 
 fn counted_bid<'a>(planner: &mut Planner, input: &'a Input, pairs: Pairs<'a>) -> Vec<Bid<'a>> {
     let (level, kernel) = (input.level, planner.kernel);
-    let toll = CLUSTER_TOLL + grain(level.effort, input.data.len()).toll;
     let refinements = if level.effort == Effort::Utmost { REFINEMENTS } else { 0 };
     let contexts = planner.with_workspace(|_, counts| pairs.count(counts, kernel));
+    let is_dear = input.is_hurried || contexts.len() > FEW_CONTEXTS;
+    let toll = CLUSTER_TOLL + if is_dear { grain(level.effort, input.data.len()).toll } else { 0 };
     let plan = Plan { pairs, clusters: Clusters::new(&contexts, toll, refinements, kernel) };
     if plan.clusters.segments.len() == 1 {
         return Vec::new();
