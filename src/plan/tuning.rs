@@ -245,10 +245,6 @@ pub const SHORTEST_FOR_HURRIED_CONTEXTS: usize = 16 << 10;
 pub const DENSE_EIGHTHS: u64 = 60;
 /// More lanes make contexts no faster, and each costs about four bytes.
 pub const MOST_CHAINS: usize = 128;
-/// So many fill a vector, and decode three times as fast as four. At a level that hurries, a stream of
-/// this length is worth their bytes.
-pub const VECTOR_CHAINS: usize = 16;
-pub const SHORTEST_FOR_VECTOR: usize = 4 << 10;
 /// So many tables of 16 KiB fit a core's own cache.
 pub const CACHED_TABLES: usize = 16;
 /// The share of the size that may go on halving more tables than that, once or twice. Each time they

@@ -9,7 +9,7 @@ use crate::arch::FEWEST_FOR_UNIFORM;
 use crate::entropy::{self, cost};
 use crate::model::plain::grain;
 use crate::plan::tuning::*;
-use crate::plan::{Bid, Effort, Estimate, Input, Origin, Planner};
+use crate::plan::{Bid, Effort, Estimate, Input, Planner};
 use crate::symbols::ByteSet;
 
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
@@ -55,13 +55,7 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
             let chains = if is_utmost {
                 queues::chains(input.length, symbols)
             } else {
-                let is_urgent = input.level.hurries() && input.origin == Origin::Stream;
-                let least = if is_urgent && input.length >= SHORTEST_FOR_VECTOR {
-                    VECTOR_CHAINS
-                } else {
-                    1
-                };
-                lanes.clamp(least, MOST_CHAINS)
+                lanes.min(MOST_CHAINS)
             };
             Ok(counted_bid(planner, input, Pairs { bytes: input.data, guide, chains }))
         }));
