@@ -17,6 +17,7 @@ mod avx512;
 pub(crate) mod baseline;
 mod neon;
 mod portable;
+pub(crate) mod strides;
 #[cfg(test)]
 mod tests;
 
@@ -28,6 +29,7 @@ use self::baseline::GLANCE;
 use self::portable::Loops;
 pub(crate) use self::portable::contexts::Contexts;
 pub(crate) use self::portable::count::{Pair, count_pairs};
+pub(crate) use self::portable::offsets;
 pub(crate) use self::portable::queues::{PADDING, Queues};
 pub(crate) use self::portable::rans::clusters::{ClusterTables, ContextSlots, FEWEST_FOR_UNIFORM};
 pub(crate) use self::portable::rans::shares::PairShares;

@@ -1,9 +1,10 @@
 //! One suite for every kernel that this CPU has. The coder as a whole is tested from outside.
 
 use super::baseline::{self, GLANCE};
+use super::strides::{Progress, copy_while_short};
 use super::{
     ClusterTables, Contexts, DELTA_BIAS, Kernel, LEAST_STATE, LINE, Lines, Pair, PairShares, SIDE,
-    WINDOW, count_pairs,
+    WINDOW, count_pairs, offsets,
 };
 use crate::pool::Pool;
 use crate::symbols::{TOTAL, Table};
@@ -267,6 +268,74 @@ fn every_kernel_sums_deltas_as_plain_addition_does() {
             assert_eq!(sums, expected, "{kernel}, {count} of {width} bytes");
         }
     }
+}
+
+#[test]
+fn every_kernel_completes_offsets_as_a_list_would() {
+    let mut random = fastrand::Rng::with_seed(4);
+    for round in 0..500 {
+        let (groups, shift, first) = (random.usize(..=32), random.u32(..4), random.u32(..8));
+        let bits: offsets::Bits = std::array::from_fn(|_| random.u8(..));
+        let mut fill = |values: std::ops::RangeInclusive<u8>| {
+            Vec::from_iter((0..groups).map(|_| std::array::from_fn(|_| random.u8(values.clone()))))
+        };
+        let (ages, starts) = (fill(0..=3), fill(0..=255));
+        let widths = fill(if round % 8 == 0 { 24..=24 } else { 0..=24 });
+        let starts = Vec::from_iter(starts.iter().map(|group| group.map(u32::from)));
+
+        let (mut list, mut end, mut expected) = (vec![7, 8, 9], first, Vec::new());
+        for (number, start) in starts.as_flattened().iter().enumerate() {
+            let [age, width] = [&ages, &widths].map(|all| all.as_flattened()[number]);
+            let bit = |at: u32| u32::from(bits[at as usize / 8] >> (at % 8) & 1);
+            let extra = (end..end + u32::from(width)).rfold(0, |extra, at| extra << 1 | bit(at));
+            list.push(start + (extra << shift));
+            list[..=usize::from(age)].rotate_right(1);
+            list.pop();
+            expected.push(list[0]);
+            end += u32::from(width);
+        }
+        for kernel in Kernel::available() {
+            let (mut offsets, mut recent) = (starts.clone(), [7, 8, 9]);
+            let partial =
+                offsets::Partial { ages: &ages, widths: &widths, shift, offsets: &mut offsets };
+            assert_eq!(kernel.loops().complete_offsets(partial, &bits, first, &mut recent), end);
+            assert_eq!(
+                (offsets.as_flattened(), &recent[..]),
+                (&expected[..], &list[..]),
+                "{kernel}"
+            );
+        }
+    }
+}
+
+#[test]
+fn strides_copy_as_bytes_do_and_keep_within_their_slices() {
+    const GUARD: usize = 80;
+    let (mut random, mut copied) = (fastrand::Rng::with_seed(5), 0);
+    for _ in 0..5000 {
+        let literals = Vec::from_iter((0..random.usize(..200)).map(|_| random.u8(1..)));
+        let (length, at) = (random.usize(40..600), random.usize(..40));
+        let mut numbers = |usual: std::ops::Range<u32>| -> [u32; 24] {
+            let odd = [0, 17, 33, 1 << 24, u32::MAX];
+            [(); 24].map(|()| *odd.get(random.usize(..200)).unwrap_or(&random.u32(usual.clone())))
+        };
+        let [runs, lengths, offsets] = [numbers(0..17), numbers(2..33), numbers(28..50)];
+        let (mut memory, mut progress) = (vec![0; length + GUARD], Progress { taken: 0, at });
+        let (sequences, out) = ([&runs[..], &lengths, &offsets], &mut memory[..length]);
+        let count = copy_while_short::<32>(sequences, (&literals, out), &mut progress);
+
+        let (mut expected, mut rest) = (vec![0; at], literals.iter());
+        for number in 0..count {
+            expected.extend(rest.by_ref().take(runs[number] as usize));
+            for _ in 0..lengths[number] {
+                expected.push(expected[expected.len().saturating_sub(offsets[number] as usize)]);
+            }
+        }
+        assert_eq!((&memory[..progress.at], &memory[length..]), (&expected[..], &[0; GUARD][..]));
+        assert_eq!(progress.taken, literals.len() - rest.len());
+        copied += count;
+    }
+    assert!(copied > 5000, "only {copied} were copied");
 }
 
 #[test]

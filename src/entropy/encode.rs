@@ -31,7 +31,8 @@ impl Style {
         let budget = match self {
             Self::Fastest => (size / 48).min(96) + size / 1024,
             Self::Balanced => balanced,
-            Self::Hurried => balanced.max((symbols / 96).min(PRICE_OF_32_LANES)),
+            Self::Hurried if symbols >= SHORTEST_FOR_64_LANES => balanced.max(price_of(64)),
+            Self::Hurried => balanced.max((symbols / 96).min(price_of(32))),
             Self::Smallest => (size / 256).min(12) + size / 8192 + symbols / 16_384,
         };
         // Fewer than four lanes leave even a scalar decoder waiting.
@@ -59,8 +60,14 @@ impl Style {
 
 /// About what the cargo's own states and its length take.
 const CARGO_OVERHEAD: usize = 18;
-/// So many keep a vector kernel busy.
-const PRICE_OF_32_LANES: usize = CARGO_OVERHEAD + 32 * 9 / 8;
+/// With 32 lanes a vector kernel still waits for its look-ups. From here, twice as many cost a byte
+/// in a thousand symbols.
+const SHORTEST_FOR_64_LANES: usize = 32 << 10;
+
+/// The bytes that so many `lanes` waste when they carry cargo.
+fn price_of(lanes: usize) -> usize {
+    CARGO_OVERHEAD + lanes * 9 / 8
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Kind {

@@ -2,11 +2,13 @@
 
 #![cfg(target_arch = "x86_64")]
 
+mod offsets;
 pub(super) mod rans;
 mod sums;
 mod transpose;
 
 use super::baseline::GLANCE;
+use super::portable::offsets::{Bits, Partial, RECENT};
 use super::portable::{self, Loops};
 use super::{ContextSlots, Contexts, Lines, Pair, PairShares};
 use crate::symbols::Table;
@@ -97,6 +99,17 @@ impl Loops for Avx2 {
     fn to_lines(&self, rows: &[u8], stride: usize, lines: &mut Lines) {
         // SAFETY: `self` proves the features.
         unsafe { transpose::to_lines(rows, stride, lines) }
+    }
+
+    fn complete_offsets(
+        &self,
+        partial: Partial,
+        bits: &Bits,
+        at: u32,
+        recent: &mut [u32; RECENT],
+    ) -> u32 {
+        // SAFETY: `self` proves the features.
+        unsafe { offsets::complete(partial, bits, at, recent) }
     }
 
     fn sum_deltas(&self, width: usize, elements: &mut [u8]) {

@@ -9,6 +9,7 @@ mod rans;
 
 use super::avx2::{self, Avx2};
 use super::baseline::GLANCE;
+use super::portable::offsets::{Bits, Partial, RECENT};
 use super::portable::queues::Queues;
 use super::portable::{self, Loops};
 use super::{ContextSlots, Contexts, Lines, Pair, PairShares};
@@ -112,6 +113,16 @@ impl Loops for Avx512 {
         }
         // SAFETY: `self` proves the features.
         unsafe { queues::gather::gather(queues, dealt, contexts, out) }
+    }
+
+    fn complete_offsets(
+        &self,
+        partial: Partial,
+        bits: &Bits,
+        at: u32,
+        recent: &mut [u32; RECENT],
+    ) -> u32 {
+        self.0.complete_offsets(partial, bits, at, recent)
     }
 
     fn sum_deltas(&self, width: usize, elements: &mut [u8]) {

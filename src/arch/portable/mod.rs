@@ -2,6 +2,7 @@
 
 pub(super) mod contexts;
 pub(super) mod count;
+pub(crate) mod offsets;
 pub(super) mod queues;
 pub(super) mod rans;
 pub(super) mod sums;
@@ -9,6 +10,7 @@ pub(super) mod transpose;
 
 use self::contexts::Contexts;
 use self::count::Pair;
+use self::offsets::{Bits, Partial, RECENT};
 use self::queues::Queues;
 use self::rans::clusters::ContextSlots;
 use self::rans::shares::PairShares;
@@ -78,6 +80,17 @@ pub(crate) trait Loops {
     /// A queue that runs out gives arbitrary bytes, and [`Queues::are_used_up`] then tells.
     fn gather(&self, queues: &mut Queues, dealt: &[u8], contexts: Contexts, out: &mut [u8]) {
         queues.gather(dealt, contexts, out);
+    }
+
+    /// Completes offsets with the `bits` from the one `at`, and returns where those end.
+    fn complete_offsets(
+        &self,
+        partial: Partial,
+        bits: &Bits,
+        at: u32,
+        recent: &mut [u32; RECENT],
+    ) -> u32 {
+        offsets::complete(partial, bits, at, recent)
     }
 
     /// Replaces deltas of `width` bytes, each biased by [`sums::DELTA_BIAS`], with their running sums.

@@ -2,6 +2,7 @@
 
 use std::hint::select_unpredictable;
 
+use crate::arch::offsets;
 use crate::entropy::bits::{BitReader, ensure};
 use crate::entropy::cost::floor_log2;
 use crate::error::Result;
@@ -15,7 +16,7 @@ const LENGTH_BIAS: u32 = 16;
 /// Codes below this are enough for any length in a block.
 const LENGTH_CODES: usize = 108;
 /// The first offset codes name a recent offset.
-pub(super) const RECENT: usize = 3;
+pub(super) const RECENT: usize = offsets::RECENT;
 
 /// A number as it is written.
 #[derive(Clone, Copy)]
@@ -35,7 +36,7 @@ fn bucket(value: u32, mantissa: u32) -> (u32, u32) {
 
 /// The least value in a bucket, and its count of extra bits.
 #[inline(always)]
-fn bucket_start(bucket: u32, mantissa: u32) -> (u32, u32) {
+const fn bucket_start(bucket: u32, mantissa: u32) -> (u32, u32) {
     let extra_bits = (bucket >> mantissa).saturating_sub(1);
     ((bucket - (extra_bits << mantissa)) << extra_bits, extra_bits)
 }
@@ -50,10 +51,21 @@ pub fn code_length(length: usize) -> Coded {
     Coded { code: (bucket + LENGTH_BIAS) as u8, extra, extra_bits }
 }
 
-/// The least length and the count of extra bits, for a code that is valid and not direct.
+/// The least length and the count of extra bits, for each code that is valid.
+pub(super) static LENGTH_STARTS: [(u32, u32); 256] = {
+    let (mut starts, mut code) = ([(0, 0); 256], 0);
+    while code < LENGTH_CODES as u32 {
+        let is_direct = code < DIRECT_LENGTHS as u32;
+        starts[code as usize] =
+            if is_direct { (code, 0) } else { bucket_start(code - LENGTH_BIAS, LENGTH_MANTISSA) };
+        code += 1;
+    }
+    starts
+};
+
 #[inline(always)]
-fn length_start(code: u8) -> (u32, u32) {
-    bucket_start(u32::from(code) - LENGTH_BIAS, LENGTH_MANTISSA)
+pub(super) fn ensure_is_length(code: u8) -> Result<()> {
+    ensure(usize::from(code) < LENGTH_CODES, "a length's code is out of range")
 }
 
 /// The length with this code, whose extra bits are next in `bits`.
@@ -62,8 +74,8 @@ pub fn read_length(code: u8, bits: &mut BitReader) -> Result<usize> {
     if usize::from(code) < DIRECT_LENGTHS {
         return Ok(code.into());
     }
-    ensure(usize::from(code) < LENGTH_CODES, "a length's code is out of range")?;
-    let (start, extra_bits) = length_start(code);
+    ensure_is_length(code)?;
+    let (start, extra_bits) = LENGTH_STARTS[usize::from(code)];
     Ok((start + bits.get(extra_bits)) as usize)
 }
 
@@ -115,6 +127,12 @@ impl OffsetCode {
         starts
     }
 
+    /// The count of extra bits alone, in steps that vectorise by the byte.
+    #[inline(always)]
+    pub fn width(self, code: u8) -> u8 {
+        (code.saturating_sub(RECENT as u8) >> ((self.high + self.low) % 8)).saturating_sub(1)
+    }
+
     #[inline(always)]
     pub fn start(self, code: usize) -> (u32, u32) {
         let code = (code - RECENT) as u32;
@@ -154,15 +172,7 @@ impl Recent {
     /// Brings to the front the offset with this code, which is `new` unless it is recent.
     #[inline(always)]
     pub fn promote(&mut self, name: u32, new: u32) -> u32 {
-        let [first, second, third] = self.0;
-        let older = select_unpredictable(name == 2, third, new);
-        let newer = select_unpredictable(name == 0, first, second);
-        self.0 = [
-            select_unpredictable(name < 2, newer, older),
-            select_unpredictable(name == 0, second, first),
-            select_unpredictable(name < 2, third, second),
-        ];
-        self.0[0]
+        offsets::promote(&mut self.0, name, new)
     }
 }
 
@@ -178,8 +188,7 @@ mod tests {
     fn lengths_read_back() {
         for length in values() {
             let Coded { code, extra, extra_bits } = code_length(length as usize);
-            let is_direct = usize::from(code) < DIRECT_LENGTHS;
-            let (start, bits) = if is_direct { (code.into(), 0) } else { length_start(code) };
+            let (start, bits) = LENGTH_STARTS[usize::from(code)];
             assert_eq!((start + extra, bits), (length, extra_bits));
         }
         assert_eq!(usize::from(code_length((1 << 24) - 1).code), LENGTH_CODES - 1);
@@ -192,6 +201,7 @@ mod tests {
                 let Coded { code, extra, extra_bits } = offsets.code(value + RECENT as u32);
                 let (start, bits) = offsets.start(code.into());
                 assert_eq!((start + (extra << offsets.low), bits), (value + 1, extra_bits));
+                assert_eq!(u32::from(offsets.width(code)), bits);
             }
             let last = offsets.code((1 << 24) - 1 + RECENT as u32);
             assert_eq!(usize::from(last.code), offsets.codes() - 1);

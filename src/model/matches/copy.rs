@@ -3,11 +3,10 @@
 //! A copy moves whole strides, whatever its length, and the excess is overwritten by what follows. It is
 //! not vectorised, as two stores of 16 bytes are quicker than a wider one that is unaligned.
 
-use super::code::{RECENT, Recent};
+use crate::arch::strides::{Progress, STRIDE, copy_while_short};
 use crate::entropy::bits::ensure;
 use crate::error::Result;
 
-const STRIDE: usize = 16;
 /// The sequences that are worked out at a time.
 pub(super) const BATCH: usize = 256;
 /// Matches take a second stride, or a third and fourth, if one in so many needs that. Otherwise the
@@ -17,19 +16,15 @@ const LONGER_SHARES: [usize; 2] = [16, 6];
 pub(super) struct Batch {
     pub runs: [u32; BATCH],
     pub lengths: [u32; BATCH],
-    /// The code of each offset, and the offset itself unless that names a recent one.
-    pub codes: [u8; BATCH],
     pub offsets: [u32; BATCH],
     /// The bytes that are copied for any match.
     reach: usize,
-    /// The length of each match that needs no more and follows a short run, or else the greatest.
-    short_lengths: [u32; BATCH],
 }
 
 impl Default for Batch {
     fn default() -> Self {
-        let (zeros, codes) = ([0; BATCH], [RECENT as u8; BATCH]);
-        Self { runs: zeros, lengths: zeros, codes, offsets: zeros, reach: 0, short_lengths: zeros }
+        let zeros = [0; BATCH];
+        Self { runs: zeros, lengths: zeros, offsets: zeros, reach: 0 }
     }
 }
 
@@ -46,10 +41,6 @@ impl Batch {
             true => 4 * STRIDE,
             false => STRIDE << usize::from(doubles(STRIDE, LONGER_SHARES[0])),
         };
-        for ((short, &length), &run) in self.short_lengths.iter_mut().zip(lengths).zip(&self.runs) {
-            *short =
-                if (run <= STRIDE as u32) & (length <= reach as u32) { length } else { u32::MAX };
-        }
         self.reach = reach;
     }
 }
@@ -57,15 +48,12 @@ impl Batch {
 pub(super) struct Copier<'a> {
     literals: &'a [u8],
     out: &'a mut [u8],
-    /// How many literals are copied, and how much of `out` is final.
-    taken: u32,
-    at: u32,
-    recent: Recent,
+    progress: Progress,
 }
 
 impl<'a> Copier<'a> {
     pub fn new(literals: &'a [u8], out: &'a mut [u8]) -> Self {
-        Self { literals, out, taken: 0, at: 0, recent: Recent::default() }
+        Self { literals, out, progress: Progress::default() }
     }
 
     /// Copies the first so many sequences.
@@ -79,55 +67,29 @@ impl<'a> Copier<'a> {
 
     #[inline(never)]
     fn copy_by<const REACH: usize>(&mut self, batch: &Batch, count: usize) -> Result<()> {
+        let (literals, out, mut progress) = (self.literals, &mut *self.out, self.progress);
         let (count, mut number) = (count.min(BATCH), 0);
         loop {
-            number = self.copy_short::<REACH>(batch, number, count);
+            let rest = [&batch.runs, &batch.lengths, &batch.offsets];
+            let rest = rest.map(|numbers| &numbers[number..count]);
+            number += copy_while_short::<REACH>(rest, (literals, out), &mut progress);
             if number >= count {
+                self.progress = progress;
                 return Ok(());
             }
-            let (run, length, at) = (batch.runs[number], batch.lengths[number], self.at as usize);
-            copy_literals(
-                &self.literals[self.taken as usize..],
-                &mut self.out[at..],
-                run as usize,
-            )?;
-            copy_match(self.out, at + run as usize, self.recent.0[0] as usize, length as usize)?;
-            (self.taken, self.at, number) = (self.taken + run, self.at + run + length, number + 1);
+            let [run, length, offset] =
+                [&batch.runs, &batch.lengths, &batch.offsets].map(|all| all[number] as usize);
+            let Progress { taken, at } = progress;
+            copy_literals(&literals[taken..], &mut out[at..], run)?;
+            copy_match(out, at + run, offset, length)?;
+            (progress, number) =
+                (Progress { taken: taken + run, at: at + run + length }, number + 1);
         }
-    }
-
-    /// Copies from this `number` on while sequences are short, and returns the first that is not.
-    /// Its offset is then the latest.
-    #[inline(always)]
-    fn copy_short<const REACH: usize>(
-        &mut self,
-        batch: &Batch,
-        mut number: usize,
-        count: usize,
-    ) -> usize {
-        // With all indices below 2^32, the compiler sees that the copies need no further checks.
-        let (literals, out) = (self.literals, &mut *self.out);
-        let (mut taken, mut at, mut recent) = (self.taken, self.at, self.recent);
-        while number < count {
-            let offset = recent.promote(batch.codes[number].into(), batch.offsets[number]);
-            let (run, length) = (batch.runs[number], batch.short_lengths[number]);
-            let (start, first) = (at as usize + run as usize, taken as usize);
-            let Some(from) = start.checked_sub(offset as usize).filter(|_| length <= offset) else {
-                break;
-            };
-            let Some(ahead) = literals.get(first..first + STRIDE) else { break };
-            let Some(out) = out.get_mut(..start + REACH) else { break };
-            out[at as usize..][..STRIDE].copy_from_slice(ahead);
-            out.copy_within(from..from + REACH, start);
-            (taken, at, number) = (taken + run, start as u32 + length, number + 1);
-        }
-        (self.taken, self.at, self.recent) = (taken, at, recent);
-        number
     }
 
     pub fn finish(self) -> Result<()> {
         let (rest, literals) =
-            (&mut self.out[self.at as usize..], &self.literals[self.taken as usize..]);
+            (&mut self.out[self.progress.at..], &self.literals[self.progress.taken..]);
         ensure(rest.len() == literals.len(), "the last literals do not fill their block")?;
         rest.copy_from_slice(literals);
         Ok(())

@@ -1,9 +1,7 @@
 //! Reads a node's streams, and then copies its literals and matches.
 
-use std::hint::select_unpredictable;
-
 use super::SHORTEST;
-use super::code::{DIRECT_LENGTHS, OffsetCode, ensure_spent, read_length};
+use super::code::{DIRECT_LENGTHS, LENGTH_STARTS, OffsetCode, ensure_is_length, ensure_spent};
 use super::copy::{BATCH, Batch, Copier};
 use super::offsets::Offsets;
 use crate::arch::baseline::{GLANCE, equal};
@@ -65,8 +63,7 @@ pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> R
         reader.kernel.vectorise(
             #[inline(always)]
             || {
-                batch.codes[..offsets.len()].copy_from_slice(offsets);
-                decoder.decode(offsets, &mut batch.offsets);
+                decoder.decode(offsets, &mut batch.offsets, reader.kernel)?;
                 read_lengths(runs, lengths, &mut bits, &mut batch)
                     .map(|()| batch.prepare(runs.len()))
             },
@@ -89,31 +86,30 @@ fn read_lengths(
     batch: &mut Batch,
 ) -> Result<()> {
     // Those with extra bits are listed first, as no branch could tell which they are.
-    let mut is_direct = [[1; 2]; BATCH];
-    let numbers = batch.runs.iter_mut().zip(&mut batch.lengths).zip(&mut is_direct);
-    for (((run, length), is_direct), (&run_code, &length_code)) in
-        numbers.zip(runs.iter().zip(lengths))
-    {
-        (*run, *length) = (run_code.into(), u32::from(length_code) + SHORTEST as u32);
-        *is_direct =
-            [run_code, length_code].map(|code| u8::from(usize::from(code) < DIRECT_LENGTHS));
+    let (mut is_long, mut most) = ([0; BATCH], 0);
+    for (is_long, (&run, &length)) in is_long.iter_mut().zip(runs.iter().zip(lengths)) {
+        (*is_long, most) =
+            ((run | length) & !(DIRECT_LENGTHS as u8 - 1), most.max(run.max(length)));
+    }
+    ensure_is_length(most)?;
+    batch.runs.iter_mut().zip(runs).for_each(|(run, &code)| *run = code.into());
+    for (length, &code) in batch.lengths.iter_mut().zip(lengths) {
+        *length = u32::from(code) + SHORTEST as u32;
     }
     let mut reader = bits.clone();
-    for (first, flags) in
-        (0..).step_by(2 * GLANCE).zip(is_direct.as_flattened().as_chunks().0.as_chunks::<2>().0)
-    {
-        let mut long = flags
+    for (first, flags) in (0..).step_by(2 * GLANCE).zip(is_long.as_chunks().0.as_chunks::<2>().0) {
+        let mut long = !flags
             .iter()
-            .rfold(0, |long, flags| long << GLANCE | u64::from(equal(flags, &[0; GLANCE])));
+            .rfold(0, |direct, flags| direct << GLANCE | u64::from(equal(flags, &[0; GLANCE])));
         while long != 0 {
-            let place = first + long.trailing_zeros() as usize;
-            let (numbers, least) = select_unpredictable(
-                place.is_multiple_of(2),
-                (&mut batch.runs, 0),
-                (&mut batch.lengths, SHORTEST as u32),
-            );
-            let number = &mut numbers[place / 2 % BATCH];
-            *number = read_length((*number - least) as u8, &mut reader)? as u32 + least;
+            let number = (first + long.trailing_zeros() as usize) % BATCH;
+            let (word, starts) = (reader.peek(), |code: u8| LENGTH_STARTS[usize::from(code)]);
+            let ((run, run_bits), (length, length_bits)) =
+                (starts(runs[number]), starts(lengths[number]));
+            let field = |word: u64, bits: u32| word as u32 & !(u32::MAX << bits);
+            batch.runs[number] = run + field(word, run_bits);
+            batch.lengths[number] = length + field(word >> run_bits, length_bits) + SHORTEST as u32;
+            reader.skip(run_bits + length_bits);
             long &= long - 1;
         }
     }

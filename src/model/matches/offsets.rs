@@ -1,60 +1,63 @@
-//! Turns codes and extra bits into offsets, in passes of which most vectorise.
+//! Turns codes and extra bits into offsets.
 
-use super::code::{OffsetCode, RECENT};
+use super::code::{OffsetCode, RECENT, Recent};
 use super::copy::BATCH;
+use crate::arch::Kernel;
+use crate::arch::offsets::{Bits, GROUP, Partial, WINDOW};
+use crate::entropy::bits::ensure;
+use crate::error::Result;
+
+const _: () = assert!(3 * BATCH < WINDOW);
 
 pub(super) struct Offsets<'a> {
     code: OffsetCode,
     bytes: &'a [u8],
     /// The bits read.
     position: usize,
+    recent: Recent,
 }
 
 impl<'a> Offsets<'a> {
     pub fn new(code: OffsetCode, bytes: &'a [u8]) -> Self {
-        Self { code, bytes, position: 0 }
+        Self { code, bytes, position: 0, recent: Recent::default() }
     }
 
     pub fn position(&self) -> usize {
         self.position
     }
 
-    /// Fills `offsets` for up to a batch of `codes`. One that is recent or not valid gives 0.
+    /// Fills `offsets` for up to a batch of `codes`.
     #[inline(always)]
-    pub fn decode(&mut self, codes: &[u8], offsets: &mut [u32; BATCH]) {
-        let (code, mut widths) = (self.code, [0; BATCH]);
-        for ((start, width), &name) in offsets.iter_mut().zip(&mut widths).zip(codes) {
-            let is_new =
-                u32::from(name).wrapping_sub(RECENT as u32) < (code.codes() - RECENT) as u32;
-            (*start, *width) = if is_new { code.start(name.into()) } else { (0, 0) };
+    pub fn decode(
+        &mut self,
+        codes: &[u8],
+        offsets: &mut [u32; BATCH],
+        kernel: Kernel,
+    ) -> Result<()> {
+        // What fills the last group repeats the latest offset, and so changes nothing.
+        let (code, mut widths, mut ages, mut most) = (self.code, [0; BATCH], [0; BATCH], 0);
+        for ((age, width), &name) in ages.iter_mut().zip(&mut widths).zip(codes) {
+            (*age, *width, most) = (name.min(RECENT as u8), code.width(name), most.max(name));
         }
-        let mut extras = [0; BATCH];
-        self.read(&widths[..codes.len().next_multiple_of(2)], &mut extras);
-        for ((offset, extra), width) in offsets.iter_mut().zip(extras).zip(widths) {
-            *offset += (extra & !(u32::MAX << (width % 32))) << code.low;
+        ensure(usize::from(most) < code.codes(), "an offset's code is out of range")?;
+        for (start, &name) in offsets.iter_mut().zip(codes) {
+            *start = code.start(usize::from(name).max(RECENT)).0;
         }
-    }
-
-    /// Gives each of the `extras` the bits from its own on. Two come from one word.
-    #[inline(always)]
-    fn read(&mut self, widths: &[u32], extras: &mut [u32; BATCH]) {
-        // With a window on all the bits that a batch can need, the loop has no checks.
-        const WINDOW: usize = 4 * BATCH;
         let (rest, mut padded) = (self.bytes.get(self.position / 8..).unwrap_or_default(), None);
-        let window: &[u8; WINDOW + 8] = rest.first_chunk().unwrap_or_else(|| {
-            let padded = padded.insert([0; WINDOW + 8]);
+        let bits: &Bits = rest.first_chunk().unwrap_or_else(|| {
+            let padded: &mut Bits = padded.insert([0; _]);
             padded[..rest.len()].copy_from_slice(rest);
             padded
         });
-        let mut position = self.position as u32 % 8;
-        for (extras, &[first, second]) in
-            extras.as_chunks_mut().0.iter_mut().zip(widths.as_chunks().0)
-        {
-            let bytes = window[position as usize / 8 % WINDOW..].first_chunk().expect("padded");
-            let word = u64::from_le_bytes(*bytes) >> (position % 8);
-            *extras = [word as u32, (word >> (first % 64)) as u32];
-            position += first + second;
-        }
-        self.position = self.position / 8 * 8 + position as usize;
+        let partial = Partial {
+            ages: ages.as_chunks().0,
+            widths: widths.as_chunks().0,
+            shift: code.low,
+            offsets: &mut offsets.as_chunks_mut().0[..codes.len().div_ceil(GROUP)],
+        };
+        let at = self.position as u32 % 8;
+        let end = kernel.loops().complete_offsets(partial, bits, at, &mut self.recent.0);
+        self.position += (end - at) as usize;
+        Ok(())
     }
 }
