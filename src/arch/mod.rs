@@ -34,6 +34,7 @@ pub(crate) use self::portable::queues::{PADDING, Queues};
 pub(crate) use self::portable::rans::clusters::{ClusterTables, ContextSlots, FEWEST_FOR_UNIFORM};
 pub(crate) use self::portable::rans::shares::PairShares;
 pub(crate) use self::portable::rans::{LEAST_STATE, MOST_LANES, WINDOW};
+pub(crate) use self::portable::sieve::{NO_OFFSET, SIEVE};
 pub(crate) use self::portable::sums::DELTA_BIAS;
 pub(crate) use self::portable::transpose::{LINE, Lines, SIDE};
 use crate::error::Error;
@@ -84,6 +85,14 @@ macro_rules! kernels {
                 match self {
                     $($(#[cfg(target_arch = $target)])?
                     Self::$proof(proof) => proof.equal(a, b),)+
+                }
+            }
+
+            #[inline(always)]
+            fn sieve<const WAYS: usize>(self, rows: &mut [[u32; WAYS]; SIEVE], farthest: i32) -> u8 {
+                match self {
+                    $($(#[cfg(target_arch = $target)])?
+                    Self::$proof(proof) => proof.sieve(rows, farthest),)+
                 }
             }
         }
@@ -167,6 +176,16 @@ impl Kernel {
     #[inline(always)]
     pub(crate) fn equal(self, a: &[u8; GLANCE], b: &[u8; GLANCE]) -> u32 {
         self.0.equal(a, b)
+    }
+
+    /// As [`Loops::sieve`]. It is a small step.
+    #[inline(always)]
+    pub(crate) fn sieve<const WAYS: usize>(
+        self,
+        offsets: &mut [[u32; WAYS]; SIEVE],
+        farthest: i32,
+    ) -> u8 {
+        self.0.sieve(offsets, farthest)
     }
 }
 

@@ -26,6 +26,8 @@ pub(crate) enum Effort {
 /// How hard to search for repeats, each harder than those before.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(crate) enum Search {
+    /// As the next, with a longer key and no watch on recent offsets.
+    Hasty,
     Greedy,
     Quick,
     Lazy,
@@ -61,7 +63,7 @@ static LEVELS: [Level; 9] = {
         level(MIB,     Least,    Fastest,  [1, 4, 1],          [None,             None,             None      ], NEVER),
         level(MIB,     Light,    Balanced, [1, 4, 1],          [None,             None,             None      ], NEVER),
         level(MIB,     Moderate, Balanced, [1, 4, 1],          [None,             None,             None      ], NEVER),
-        level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Greedy),     Some(Quick),      None      ], 0),
+        level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Hasty),      Some(Quick),      None      ], 0),
         level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Quick),      Some(Lazy),       None      ], 0),
         // On short text, the default needs contexts to keep up with gzip.
         level(4 * MIB, Keen,     Balanced, [1, 4, 1],          [Some(Lazy),       Some(Thorough),   None      ], LONGEST_UNPRESSED),

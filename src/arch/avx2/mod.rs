@@ -4,13 +4,17 @@
 
 mod offsets;
 pub(super) mod rans;
+mod sieve;
 mod sums;
 mod transpose;
+
+use std::arch::asm;
+use std::arch::x86_64::*;
 
 use super::baseline::GLANCE;
 use super::portable::offsets::{Bits, Partial, RECENT};
 use super::portable::{self, Loops};
-use super::{ContextSlots, Contexts, Lines, Pair, PairShares};
+use super::{ContextSlots, Contexts, Lines, Pair, PairShares, SIEVE};
 use crate::symbols::Table;
 
 /// Proof that the CPU has these features.
@@ -37,13 +41,18 @@ impl Avx2 {
 impl Loops for Avx2 {
     #[inline(always)]
     fn equal(&self, a: &[u8; GLANCE], b: &[u8; GLANCE]) -> u32 {
-        use std::arch::x86_64::*;
         // SAFETY: `self` proves the features, and each load is of a whole array.
         unsafe {
             let (a, b) =
                 (_mm256_loadu_si256(a.as_ptr().cast()), _mm256_loadu_si256(b.as_ptr().cast()));
             _mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b)) as u32
         }
+    }
+
+    #[inline(always)]
+    fn sieve<const WAYS: usize>(&self, offsets: &mut [[u32; WAYS]; SIEVE], farthest: i32) -> u8 {
+        // SAFETY: `self` proves the features.
+        unsafe { sieve::sieve(offsets, farthest) }
     }
 
     fn encode(&self, table: &Table, symbols: &[u8], states: &mut [u32], free: &mut [u8]) -> usize {
@@ -124,4 +133,16 @@ impl Loops for Avx2 {
         unsafe { sum_rows(rows) };
         portable::sums::sum_deltas(width, size_of_val(rows), elements);
     }
+}
+
+/// Makes the compiler form this register just here. Left alone, it merges shuffles into several
+/// times as many, and carries looked-up words from step to step one by one.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn opaque(mut value: __m256i) -> __m256i {
+    // SAFETY: the assembly is empty.
+    unsafe {
+        asm!("/* {} */", inout(ymm_reg) value, options(pure, nomem, nostack, preserves_flags))
+    };
+    value
 }

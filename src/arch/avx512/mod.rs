@@ -12,7 +12,7 @@ use super::baseline::GLANCE;
 use super::portable::offsets::{Bits, Partial, RECENT};
 use super::portable::queues::Queues;
 use super::portable::{self, Loops};
-use super::{ContextSlots, Contexts, Lines, Pair, PairShares};
+use super::{ContextSlots, Contexts, Lines, Pair, PairShares, SIEVE};
 use crate::symbols::{Counts, Table};
 
 /// Proof that the CPU has these features.
@@ -46,6 +46,11 @@ impl Loops for Avx512 {
     #[inline(always)]
     fn equal(&self, a: &[u8; GLANCE], b: &[u8; GLANCE]) -> u32 {
         self.0.equal(a, b)
+    }
+
+    #[inline(always)]
+    fn sieve<const WAYS: usize>(&self, offsets: &mut [[u32; WAYS]; SIEVE], farthest: i32) -> u8 {
+        self.0.sieve(offsets, farthest)
     }
 
     fn count(&self, data: &[u8]) -> Counts {

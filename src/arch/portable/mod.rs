@@ -5,6 +5,7 @@ pub(super) mod count;
 pub(crate) mod offsets;
 pub(super) mod queues;
 pub(super) mod rans;
+pub(super) mod sieve;
 pub(super) mod sums;
 pub(super) mod transpose;
 
@@ -14,6 +15,7 @@ use self::offsets::{Bits, Partial, RECENT};
 use self::queues::Queues;
 use self::rans::clusters::ContextSlots;
 use self::rans::shares::PairShares;
+use self::sieve::SIEVE;
 use self::transpose::Lines;
 use super::baseline::{self, GLANCE};
 use crate::symbols::{Counts, Table};
@@ -24,6 +26,16 @@ pub(crate) trait Loops {
     #[inline(always)]
     fn equal(&self, a: &[u8; GLANCE], b: &[u8; GLANCE]) -> u32 {
         baseline::equal(a, b)
+    }
+
+    /// Keeps the offsets from 1 to the `farthest`, which is one more for each further position, and
+    /// makes the others [`sieve::NO_OFFSET`]. Returns a bit for each position that keeps any.
+    #[inline(always)]
+    fn sieve<const WAYS: usize>(&self, offsets: &mut [[u32; WAYS]; SIEVE], farthest: i32) -> u8
+    where
+        Self: Sized,
+    {
+        sieve::sieve(offsets, farthest)
     }
 
     /// How often each byte occurs in fewer than 2^32 bytes.

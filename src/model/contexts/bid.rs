@@ -13,6 +13,10 @@ use crate::plan::{Bid, Effort, Estimate, Input, Planner};
 use crate::symbols::ByteSet;
 
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+    // On top of a search, their trials alone take a tenth of the time of the quickest levels.
+    if input.is_hurried && input.level.effort < Effort::Keen {
+        return Vec::new();
+    }
     let shortest =
         if input.is_hurried { SHORTEST_FOR_HURRIED_CONTEXTS } else { SHORTEST_FOR_CONTEXTS };
     if input.length < shortest || input.sample().len() < 2 || !input.is_bytes() {

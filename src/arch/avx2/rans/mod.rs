@@ -9,9 +9,10 @@ pub mod contexts;
 pub mod decode;
 pub mod encode;
 
-use std::arch::asm;
 use std::arch::x86_64::*;
 use std::mem::transmute;
+
+use super::opaque;
 
 /// The lanes that a step works on.
 pub const GROUP: usize = 16;
@@ -35,18 +36,6 @@ fn to_registers(lanes: [u32; GROUP]) -> Group {
 fn to_array(lanes: Group) -> [u32; GROUP] {
     // SAFETY: both types are 64 bytes in which any bits are valid.
     unsafe { transmute(lanes) }
-}
-
-/// Makes the compiler form this register just here. Left alone, it merges shuffles into several
-/// times as many, and carries looked-up words from step to step one by one.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn opaque(mut value: __m256i) -> __m256i {
-    // SAFETY: the assembly is empty.
-    unsafe {
-        asm!("/* {} */", inout(ymm_reg) value, options(pure, nomem, nostack, preserves_flags))
-    };
-    value
 }
 
 /// Each lane from `if_set` where the top bit of its `mask` is set, and else from `if_clear`.

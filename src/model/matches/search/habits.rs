@@ -2,8 +2,8 @@
 
 use crate::arch::Kernel;
 use crate::entropy::cost;
-use crate::plan::slices;
 use crate::plan::tuning::*;
+use crate::plan::{Search, slices};
 
 /// What a parser takes things to cost, in eighths of a bit, and what it tries.
 #[derive(Clone, Copy)]
@@ -33,12 +33,13 @@ const TINY: Habits =
     Habits { key: 4, is_binary: false, byte: 36, delay: 24, match_cost: 32, recent_cost: 24 };
 
 impl Habits {
-    /// The habits for a block of `length` bytes like the `typical` ones. A search that `is_deep` has
-    /// room for the candidates of a shorter key.
-    pub fn of(length: usize, typical: &[u8], is_deep: bool, kernel: Kernel) -> Self {
+    /// The habits for a block of `length` bytes like the `typical` ones. A deep search has room for
+    /// the candidates of a shorter key, and a hasty one no time for the shortest matches.
+    pub fn of(length: usize, typical: &[u8], search: Search, kernel: Kernel) -> Self {
         if length <= LONGEST_TINY_BLOCK {
             return TINY;
         }
+        let (is_deep, is_hasty) = (search >= Search::Deep, search == Search::Hasty);
         let sample = slices(typical, HABITS_SAMPLE);
         let counts = kernel.count(&sample);
         let bits = cost::sampled_entropy(&counts, kernel).max(1) as usize;
@@ -49,8 +50,9 @@ impl Habits {
         let share = sample.len() / (controls as usize).max(1);
         let (habits, key) = if share >= TEXT_SHARE {
             let usual = if is_deep { TEXT.key } else { TEXT.key + 1 };
-            (TEXT, if length > SPAN { holding(KEY_BITS).clamp(usual, 8) } else { TEXT.key })
-        } else if share >= MIXED_SHARE && holding(KEY_BITS) > BINARY.key - 1 {
+            let bits = if is_hasty { HASTY_KEY_BITS } else { KEY_BITS };
+            (TEXT, if length > SPAN { holding(bits).clamp(usual, 8) } else { TEXT.key })
+        } else if is_hasty || share >= MIXED_SHARE && holding(KEY_BITS) > BINARY.key - 1 {
             (BINARY, TEXT.key)
         } else {
             // The more candidates, the likelier that a match covers what a later one would leave.

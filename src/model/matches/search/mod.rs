@@ -124,7 +124,7 @@ impl Searcher {
             Step::Take(..) => None,
         });
         let typical = ranges.max_by_key(|range| range.len()).unwrap_or(block);
-        let mut habits = Habits::of(block.len(), typical, search >= Search::Deep, kernel);
+        let mut habits = Habits::of(block.len(), typical, search, kernel);
         if route.has_short_repeats {
             habits.key = habits.key.min(KEY as usize - 1);
         }
@@ -133,7 +133,9 @@ impl Searcher {
         let search = if is_tiny && search > Search::Lazy { Search::Lazy } else { search };
         // The ways of a row, the window, the probes, the offsets watched, and the logarithm of the most entries.
         match (search, habits.is_binary) {
-            (Search::Greedy, false) => lazy::parse::<1, 3, 0, 0>(&task, (table, 17), habits, out),
+            (Search::Hasty, _) | (Search::Greedy, false) => {
+                lazy::parse::<1, 3, 0, 0>(&task, (table, 17), habits, out)
+            }
             (Search::Greedy, true) => lazy::parse::<1, 3, 0, 3>(&task, (table, 17), habits, out),
             (Search::Quick, false) => lazy::parse::<2, 3, 0, 0>(&task, (table, 18), habits, out),
             (Search::Quick, true) => lazy::parse::<2, 2, 0, 3>(&task, (table, 18), habits, out),
@@ -158,7 +160,7 @@ impl Searcher {
 
 /// Whether `data` is searched as programs and records are, and not as text.
 pub(super) fn is_binary(data: &[u8], kernel: Kernel) -> bool {
-    Habits::of(data.len(), data, true, kernel).is_binary
+    Habits::of(data.len(), data, Search::Deep, kernel).is_binary
 }
 
 /// Remembers positions, to offer them as matches. Each must have a [`WORD`] of data.

@@ -6,11 +6,9 @@
 //! A position takes 24 bits, which leaves a byte for more of its hash. Subtracting two entries then
 //! gives their offset if those tags agree, and most often a number that is too large if not.
 
-use std::hint::select_unpredictable;
-
 use super::{Finder, Match, common_length, zeroed};
-use crate::arch::Kernel;
 use crate::arch::baseline::{GLANCE, prefetch, push_front};
+use crate::arch::{Kernel, NO_OFFSET, SIEVE};
 use crate::model::lines;
 use crate::plan::tuning::LONGEST_SHORT_BLOCK;
 
@@ -22,8 +20,6 @@ pub(super) const BATCH: usize = 64;
 const TAIL: usize = 4;
 /// The positions whose offsets are at hand: a batch, and the end of the one before.
 const KEPT: usize = GLANCE + BATCH;
-/// What stands in for a candidate that is ruled out. It is safe to try, and finds runs.
-const NO_OFFSET: u32 = 1;
 /// The first positions are no candidates, so that a parser may try any offset so many bytes early.
 const MARGIN: u32 = 2;
 /// A key has 4 to 8 bytes, and is hashed in halves.
@@ -138,22 +134,12 @@ impl<'a, const WAYS: usize> Rows<'a, WAYS> {
             }
         }
 
-        let mut flags = [0; BATCH];
-        for at in 0..BATCH {
-            let mut is_hopeful = false;
-            for offset in &mut met[at] {
-                let is_real =
-                    offset.wrapping_sub(1) < (start as u32 + at as u32).saturating_sub(MARGIN);
-                *offset = select_unpredictable(is_real, *offset, NO_OFFSET);
-                is_hopeful |= is_real;
-            }
-            flags[at] = u8::from(is_hopeful).wrapping_neg();
+        let mut hopeful = 0;
+        for (number, offsets) in met.as_chunks_mut().0.iter_mut().enumerate() {
+            let first = (start + SIEVE * number) as u32;
+            let real = kernel.sieve(offsets, first.wrapping_sub(MARGIN) as i32);
+            hopeful |= u64::from(real) << (SIEVE * number);
         }
-        let ([first, second], all) = (flags.as_chunks().0, &[0xFF; GLANCE]) else {
-            unreachable!("a batch is two glances")
-        };
-        let hopeful =
-            u64::from(kernel.equal(first, all)) | u64::from(kernel.equal(second, all)) << GLANCE;
         self.hopeful = [self.hopeful[1], hopeful];
         // Neighbours often have the same offsets, so they share the work.
         if self.block.len() > LONGEST_SHORT_BLOCK {
