@@ -205,6 +205,11 @@ impl<'a> Input<'a> {
         self.origin == Origin::Block && self.length > least && self.length <= LONGEST_SMALL_BLOCK
     }
 
+    /// Whether this is a block that may take longer over what is little work.
+    pub fn is_at_leisure(&self) -> bool {
+        self.origin == Origin::Block && !self.is_pressed() && self.level.effort >= Effort::Keen
+    }
+
     pub fn style(&self) -> Style {
         if self.is_hurried { Style::Hurried } else { self.level.style }
     }

@@ -67,7 +67,7 @@ static LEVELS: [Level; 9] = {
         level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Quick),      Some(Lazy),       None      ], 0),
         // On short text, the default needs contexts to keep up with gzip.
         level(4 * MIB, Keen,     Balanced, [1, 4, 1],          [Some(Lazy),       Some(Thorough),   None      ], LONGEST_UNPRESSED),
-        level(4 * MIB, Keen,     Balanced, [1, 4, 1],          [Some(Deep),       Some(Deep),       None      ], NEVER),
+        level(4 * MIB, Keen,     Balanced, [1, 4, 1],          [Some(Deep),       Some(Thorough),   None      ], NEVER),
         level(8 * MIB, Patient,  Balanced, [1, 4, 2],          [Some(Priced),     Some(Priced),     Some(Lazy)], NEVER),
         level(8 * MIB, Utmost,   Smallest, [0, 2, 3],          [Some(Exhaustive), Some(Exhaustive), Some(Lazy)], NEVER),
     ]

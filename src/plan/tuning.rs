@@ -137,6 +137,8 @@ pub const NOISE_MARGIN: u64 = 192;
 pub const LEAST_LINK: u64 = 64;
 /// The share that fields must save where planes could split the same bytes, as those are quicker.
 pub const PLANES_SHARE: u64 = 32;
+/// Spans whose trials differ by more than this share hold different numbers.
+pub const DENSITY_SHARE: u64 = 4;
 /// The longest row that is looked for is that of a photograph of 60 megapixels.
 pub const LONGEST_ROW: usize = 10_000;
 /// With fewer rows, the first two would cost what the rest gain.
@@ -304,7 +306,10 @@ pub const BYTES_PER_SHARED_TARGET: usize = 8 << 10;
 /// Shorter blocks cannot repay a node's header.
 pub const SHORTEST_FOR_MATCHES: usize = 24;
 /// A block up to this long has few candidates, all in the cache, so it can afford a harder search.
-pub const LONGEST_SHORT_BLOCK: usize = 256 << 10;
+pub const LONGEST_SHORT_BLOCK: usize = 512 << 10;
+/// The streams of fewer sequences are so small that the lanes and tables of a hurry would cost them
+/// a per cent or more.
+pub const FEWEST_FOR_HURRY: usize = 16 << 10;
 /// Shorter blocks are searched in less time than a survey and a trial take.
 pub const SHORTEST_FOR_SURVEY: usize = 32 << 10;
 /// The bytes that are searched or passed over together.
@@ -316,8 +321,12 @@ pub const SEARCH_TRIAL: usize = 16 << 10;
 pub const RIVAL_TRIAL: usize = 48 << 10;
 pub const RIVAL_TRIAL_SHARE: usize = 4;
 pub const RIVAL_EIGHTHS: u64 = 6;
+/// It may save so many eighths of the repeats that the survey saw, as a stretch holds few of them.
+pub const REPEATED_EIGHTHS: usize = 5;
 /// What numbers gain from contexts beyond what a trial of planes shows, as a share.
 pub const NUMBERS_BONUS: u64 = 32;
+/// The share by which a search that seemed not to pay may well beat its trial.
+pub const LONG_SHOT_ERROR: u64 = 3;
 /// With no more symbols than this, as in genomes, short repeats abound though no anchor recurs.
 pub const FEW_SYMBOLS: usize = 24;
 /// A repeat this long is taken as the survey found it, since a search may not reach so far back.

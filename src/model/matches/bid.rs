@@ -69,7 +69,15 @@ fn offers<'a>(
             if input.data.len() < SHORTEST_FOR_SURVEY { 0 } else { workspace.survey.repeated() };
         size = input.scaled(bits, bits * repeated as u64 / input.data.len() as u64);
     }
-    offers_along(input, size, routes, search)
+    let is_passed_over = !routes.iter().any(Route::has_search);
+    let mut bids = offers_along(input, size, routes, search);
+    if is_passed_over && input.is_at_leisure() && input.length <= LONGEST_SHORT_BLOCK {
+        // Repeats too short for the survey may follow a pattern, which no trial shows.
+        let bits = workspace.trial(input.sample(), kernel);
+        let size = input.scaled(bits, bits / LONG_SHOT_ERROR);
+        bids.extend(offers_along(input, size, vec![Route::close(input.length)], search));
+    }
+    bids
 }
 
 fn offers_along<'a>(
@@ -185,9 +193,7 @@ impl Workspace {
             if (is_sure || self.search_pays(data, is_as_before, kernel))
                 && (is_as_before
                     || !may_be_records
-                    || records
-                        .bits(data, kernel)
-                        .is_none_or(|bits| self.may_beat(bits, data, number, kernel)))
+                    || self.may_beat(&mut records, data, number, kernel))
             {
                 join(&mut promising, range);
             }
@@ -218,11 +224,22 @@ impl Workspace {
         self.trial(&sample, kernel) < (bits - bonus).max(STREAMS_OVERHEAD)
     }
 
-    /// Whether matches may take fewer `bits` for the span with this `number`.
-    fn may_beat(&mut self, bits: u64, data: &[u8], number: usize, kernel: Kernel) -> bool {
-        let sample = slices(data, SEARCH_TRIAL);
+    /// Whether matches may take fewer bits than `records` for the span with this `number`.
+    fn may_beat(
+        &mut self,
+        records: &mut Forecast,
+        data: &[u8],
+        number: usize,
+        kernel: Kernel,
+    ) -> bool {
+        let (sample, mut trial) = (slices(data, SEARCH_TRIAL), 0);
+        let density = || {
+            trial = self.trial(&sample, kernel);
+            trial
+        };
+        let Some(bits) = records.bits(data, density, kernel) else { return true };
         let unrepeated = data.len().saturating_sub(self.survey.repeated_in(number));
-        let (trial, whole) = (self.trial(&sample, kernel), 8 * sample.len() as u64);
+        let whole = 8 * sample.len() as u64;
         // The more a trial saves, the more the models gain on its sequences: a size that is a
         // quarter of the whole may well halve.
         let hope = (trial * trial / whole * trial).isqrt();
@@ -239,7 +256,9 @@ impl Workspace {
             |number: usize| &input.data[input.length * (2 * number + 1) / 8..][..length / 4];
         let bits = self.trial(&[0, 1, 2, 3].map(stretch).concat(), kernel);
         self.survey.take(input.data, input.length, kernel);
-        let fresh = input.length - self.survey.taken();
+        let (taken, repeated) = (self.survey.taken(), self.survey.repeated());
+        let fresh =
+            (input.length - taken).saturating_sub((repeated - taken) * REPEATED_EIGHTHS / 8);
         bits * fresh as u64 / length as u64 * RIVAL_EIGHTHS / 8
     }
 

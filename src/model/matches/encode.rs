@@ -4,7 +4,9 @@ use super::{FEW_MATCHES, MATCHES, Sequences, based};
 use crate::entropy::cost;
 use crate::error::Result;
 use crate::model::parts;
-use crate::plan::tuning::{MOST_FOR_FIXED_CODES, PATTERN_SHARE, SHORTEST_STRETCH};
+use crate::plan::tuning::{
+    FEWEST_FOR_HURRY, MOST_FOR_FIXED_CODES, PATTERN_SHARE, SHORTEST_STRETCH,
+};
 use crate::plan::{Input, Origin, Planner};
 
 /// Appends the node. Returns the bits that models saved on codes which follow a pattern.
@@ -17,7 +19,7 @@ pub(super) fn write(
     if sequences.has_bases {
         return based::write(planner, input, sequences, out).map(|()| 0);
     }
-    let (start, is_hurried) = (out.len(), input.length > input.level.hurried_above);
+    let (start, is_hurried) = (out.len(), is_hurried(input, sequences));
     if !input.level.hurries() || sequences.len() <= MOST_FOR_FIXED_CODES {
         sequences.write_if_few(out);
     }
@@ -43,6 +45,11 @@ pub(super) fn write(
     Ok(order)
 }
 
+fn is_hurried(input: &Input, sequences: &Sequences) -> bool {
+    let is_spared = input.is_at_leisure() && sequences.len() < FEWEST_FOR_HURRY;
+    input.length > input.level.hurried_above && !is_spared
+}
+
 /// Appends the last child of a node with this `method`. A `guide` serves if all were searched.
 pub(super) fn write_literals(
     planner: &mut Planner,
@@ -53,7 +60,7 @@ pub(super) fn write_literals(
 ) -> Result<()> {
     let origin = if input.origin == Origin::Block { Origin::Stretch } else { input.origin };
     let literals = child(input, method, origin, &sequences.literals);
-    let is_hurried = input.length > input.level.hurried_above;
+    let is_hurried = is_hurried(input, sequences);
     match stretches(sequences)[..] {
         [] => Ok(()),
         [(data, true)] if guide.is_some() => {

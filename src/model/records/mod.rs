@@ -56,17 +56,25 @@ fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
 /// Says what records would make of each span of a block, for a model that must decide first.
 #[derive(Default)]
 pub(super) struct Forecast {
-    /// The size of the last span's records, and its bits.
-    last: Option<(usize, Option<u64>)>,
+    /// For the last span that was priced: the size of its records, its density, and its bits.
+    last: Option<(usize, u64, Option<u64>)>,
 }
 
 impl Forecast {
-    /// About the bits of a span as long as the last, if it seems to be records.
-    pub fn bits(&mut self, span: &[u8], kernel: Kernel) -> Option<u64> {
-        let periods = Periods::of(span, kernel)?;
-        let alike = self.last.filter(|&(size, _)| periods.agree_with(size));
-        let rough = || (periods.size, Layout::rough_bits(span, periods.size, kernel));
-        self.last.insert(alike.unwrap_or_else(rough)).1
+    /// About the bits of a span as long as the last, if it seems to be records. One is priced anew
+    /// only if its records differ, or its `density` by any measure.
+    pub fn bits(
+        &mut self,
+        span: &[u8],
+        density: impl FnOnce() -> u64,
+        kernel: Kernel,
+    ) -> Option<u64> {
+        let (periods, density) = (Periods::of(span, kernel)?, density());
+        let alike = self.last.filter(|&(size, before, _)| {
+            periods.agree_with(size) && density.abs_diff(before) <= before / DENSITY_SHARE
+        });
+        let rough = || (periods.size, density, Layout::rough_bits(span, periods.size, kernel));
+        self.last.insert(alike.unwrap_or_else(rough)).2
     }
 }
 

@@ -71,6 +71,11 @@ impl Route {
         }
     }
 
+    /// The same, for repeats too short for the survey.
+    pub fn close(length: usize) -> Self {
+        Self { has_short_repeats: true, ..Self::whole(length) }
+    }
+
     pub fn has_search(&self) -> bool {
         self.steps.iter().any(|step| matches!(step, Step::Search(_)))
     }
@@ -141,8 +146,7 @@ impl Searcher {
             (Search::Quick, true) => lazy::parse::<2, 2, 0, 3>(&task, (table, 18), habits, out),
             (Search::Lazy, false) => lazy::parse::<2, 2, 1, 0>(&task, (table, 18), habits, out),
             (Search::Lazy, true) => lazy::parse::<2, 2, 1, 3>(&task, (table, 18), habits, out),
-            (Search::Thorough, false) => lazy::parse::<4, 3, 1, 0>(&task, (table, 19), habits, out),
-            (Search::Thorough, true) => lazy::parse::<4, 3, 1, 3>(&task, (table, 19), habits, out),
+            (Search::Thorough, _) => lazy::parse::<8, 3, 1, 3>(&task, (table, 19), habits, out),
             (Search::Deep, false) => lazy::parse::<8, 2, 1, 0>(&task, (table, 20), habits, out),
             (Search::Deep, true) => lazy::parse::<16, 2, 0, 3>(&task, (table, 20), habits, out),
             (Search::Priced, _) => {
