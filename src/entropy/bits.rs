@@ -97,6 +97,14 @@ impl<'a> BitWriter<'a> {
     }
 }
 
+/// The Golomb code at the start of `word`, and its bits. The value is arbitrary if it needs over 31.
+#[inline(always)]
+pub(crate) fn golomb(word: u64, order: u32) -> (u32, u32) {
+    let zeros = word.trailing_zeros();
+    let (top, rest) = (1u32.wrapping_shl(zeros + order), word.wrapping_shr(zeros + 1) as u32);
+    ((top | rest & (top - 1)).wrapping_sub(1 << order), 2 * zeros + 1 + order)
+}
+
 /// Reads fields, and zeros past the end, which [`Self::finish`] then reports.
 #[derive(Clone)]
 pub(crate) struct BitReader<'a> {
@@ -148,12 +156,10 @@ impl<'a> BitReader<'a> {
     #[inline(always)]
     pub fn get_golomb(&mut self, order: u32) -> Result<u32> {
         let word = self.peek();
-        let zeros = word.trailing_zeros();
-        let top = zeros + order;
-        ensure(top <= 25, "a number in a stream's header is too large")?;
-        self.position += (zeros + 1 + top) as usize;
-        let rest = (word >> (zeros + 1)) as u32 & ((1 << top) - 1);
-        Ok((1 << top) + rest - (1 << order))
+        ensure(word.trailing_zeros() + order <= 25, "a number in a stream's header is too large")?;
+        let (value, bits) = golomb(word, order);
+        self.position += bits as usize;
+        Ok(value)
     }
 
     /// Skips to a whole byte and takes `count` bytes.

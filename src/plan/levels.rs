@@ -24,7 +24,7 @@ pub(crate) enum Effort {
 }
 
 /// How hard to search for repeats, each harder than those before.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Search {
     /// As the next, with a longer key and no watch on recent offsets.
     Hasty,

@@ -25,7 +25,8 @@ struct Workspace {
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let [long, short, stream] = input.level.searches;
     let search = match input.origin {
-        Origin::Block if input.length <= LONGEST_SHORT_BLOCK && !input.is_pressed() => short,
+        Origin::Block if input.is_pressed() => long.min(Some(Search::Quick)),
+        Origin::Block if input.length <= LONGEST_SHORT_BLOCK => short,
         Origin::Block => long,
         // The search of the whole block has seen these bytes.
         Origin::Stretch => None,

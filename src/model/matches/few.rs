@@ -1,10 +1,11 @@
 //! Sequences too few to repay three tables, written in fixed codes.
 
 use std::hint::select_unpredictable;
+use std::iter::once;
 
 use super::copy::{BATCH, Batch, Copier};
 use super::{FEW_MATCHES, Match, SHORTEST};
-use crate::entropy::bits::{BitReader, BitWriter, ensure, golomb_bits};
+use crate::entropy::bits::{BitReader, BitWriter, ensure, golomb, golomb_bits};
 use crate::error::{Error, Result};
 use crate::node::Reader;
 
@@ -14,6 +15,11 @@ pub(super) const MOST: usize = 4096;
 const COUNT_ORDER: u32 = 6;
 /// The field that holds an order.
 const ORDER_BITS: u32 = 4;
+
+/// A value below this bound takes at most 31 bits, which leaves so many of the 57 that are peeked at.
+const QUICK_BOUND: u32 = 1 << 16;
+const QUICK_BITS: u32 = 26;
+const OUTSIDE: &str = "a match lies outside its block";
 
 /// A count of literals, and the match after them.
 pub(super) type Sequence = (usize, Match);
@@ -88,11 +94,10 @@ fn put_below((mut value, mut bound): (u32, u32), mut order: u32, mut put: impl F
     }
 }
 
-/// Reads that with no branch, since none could be predicted.
+/// That value at the start of `word`, and its bits. It has no branch, since none could be predicted.
 #[inline(always)]
-fn get_below(bound: u32, order: u32, reader: &mut BitReader) -> u32 {
-    let (word, flags) =
-        (reader.peek(), 32 - (((bound + (1 << order) - 1) / 3) >> order).leading_zeros());
+fn below(word: u64, bound: u32, order: u32) -> (u32, u32) {
+    let flags = 32 - (((bound + (1 << order) - 1) / 3) >> order).leading_zeros();
     let zeros = word.trailing_zeros().min(flags);
     let (passed, is_flagged) = (((1 << zeros) - 1) << order, zeros < flags);
     // After a flag the values are a power of two, and truncated binary is then plain binary.
@@ -100,8 +105,29 @@ fn get_below(bound: u32, order: u32, reader: &mut BitReader) -> u32 {
     let (bits, start) = (left.ilog2(), zeros + u32::from(is_flagged));
     let (value, short) = ((word >> start) as u32 & ((1 << bits) - 1), (2 << bits) - left);
     let long = (value << 1 | (word >> (start + bits)) as u32 & 1).wrapping_sub(short);
-    reader.skip(start + bits + u32::from(value >= short));
-    passed + select_unpredictable(value < short, value, long)
+    let is_short = value < short;
+    (passed + select_unpredictable(is_short, value, long), start + bits + u32::from(!is_short))
+}
+
+/// Reads the run, the length beyond the shortest, and the offset less one, of a sequence that starts
+/// at `end`.
+#[inline(always)]
+fn get_sequence(bits: &mut BitReader, end: u32, orders: [u32; 3]) -> Result<[u32; 3]> {
+    // Nearly always one word holds all three, which spares two loads in a chain of them.
+    let word = bits.peek();
+    let (run, run_bits) = golomb(word, orders[0]);
+    let (length, length_bits) = golomb(word.wrapping_shr(run_bits), orders[1]);
+    let (used, at) = (run_bits + length_bits, end.wrapping_add(run));
+    if used <= QUICK_BITS && (1..QUICK_BOUND).contains(&at) {
+        let (offset, offset_bits) = below(word >> used, at, orders[2]);
+        bits.skip(used + offset_bits);
+        return Ok([run, length, offset]);
+    }
+    let [run, length] = [bits.get_golomb(orders[0])?, bits.get_golomb(orders[1])?];
+    ensure(end + run > 0, OUTSIDE)?;
+    let (offset, offset_bits) = below(bits.peek(), end + run, orders[2]);
+    bits.skip(offset_bits);
+    Ok([run, length, offset])
 }
 
 pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
@@ -109,23 +135,23 @@ pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> R
     let count = bits.get_golomb(COUNT_ORDER)? as usize + 1;
     ensure(count <= MOST, "there are too many matches for fixed codes")?;
     let shortest = bits.get_golomb(1)? as usize + SHORTEST;
-    let [run_order, length_order, offset_order] = [(); 3].map(|()| bits.get(ORDER_BITS));
-    let (mut batches, length) = (Vec::new(), out.len());
-    batches.resize_with(count.div_ceil(BATCH), Batch::default);
+    let orders = [(); 3].map(|()| bits.get(ORDER_BITS));
+    // One batch is usual, and needs no allocation.
+    let (mut first, mut further, length) = (Batch::default(), Vec::new(), out.len());
+    further.resize_with((count - 1) / BATCH, Batch::default);
     let matched;
     (bits, matched) = reader.kernel.vectorise(
         #[inline(always)]
         || {
             let (mut bits, mut end, mut matched, most) = (bits.clone(), 0, 0, length);
-            for (batch, first) in batches.iter_mut().zip((0..).step_by(BATCH)) {
+            for (batch, first) in once(&mut first).chain(&mut further).zip((0..).step_by(BATCH)) {
                 for number in 0..BATCH.min(count - first) {
-                    let run = bits.get_golomb(run_order)?;
-                    let length = bits.get_golomb(length_order)? + shortest as u32;
-                    let at = end + run;
-                    (end, matched) = (at + length, matched + length as usize);
-                    ensure(at > 0 && end as usize <= most, "a match lies outside its block")?;
+                    let [run, length, offset] = get_sequence(&mut bits, end, orders)?;
+                    let length = length + shortest as u32;
+                    (end, matched) = (end + run + length, matched + length as usize);
+                    ensure(end as usize <= most, OUTSIDE)?;
                     (batch.runs[number], batch.lengths[number]) = (run, length);
-                    batch.offsets[number] = get_below(at, offset_order, &mut bits) + 1;
+                    batch.offsets[number] = offset + 1;
                 }
                 batch.prepare(count - first);
             }
@@ -139,7 +165,7 @@ pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> R
     let mut scratch = reader.pool.take(out.len() - matched);
     let literals = reader.child_in_place("literals", None, &mut scratch[..out.len() - matched])?;
     let mut copier = Copier::new(literals, out);
-    for (batch, first) in batches.iter().zip((0..).step_by(BATCH)) {
+    for (batch, first) in once(&first).chain(&further).zip((0..).step_by(BATCH)) {
         copier.copy(batch, count - first)?;
     }
     copier.finish()?;
@@ -150,6 +176,17 @@ pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> R
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_quick_way_stays_within_a_peek() {
+        for order in 0..16 {
+            for value in 0..QUICK_BOUND - 1 {
+                let mut total = QUICK_BITS;
+                put_below((value, QUICK_BOUND - 1), order, |_, bits| total += bits);
+                assert!(total <= 57, "{value} at order {order}");
+            }
+        }
+    }
 
     #[test]
     fn bounded_values_read_back() {
@@ -163,7 +200,11 @@ mod tests {
                 }
                 writer.align();
                 let mut reader = BitReader::new(&bytes);
-                values.for_each(|value| assert_eq!(get_below(bound, order, &mut reader), value));
+                for value in values {
+                    let (read, bits) = below(reader.peek(), bound, order);
+                    assert_eq!(read, value);
+                    reader.skip(bits);
+                }
                 assert!(reader.finish().unwrap().is_empty());
             }
         }
