@@ -3,8 +3,8 @@
 use super::baseline::{self, GLANCE};
 use super::strides::{Progress, copy_while_short};
 use super::{
-    ClusterTables, Contexts, DELTA_BIAS, Kernel, LEAST_STATE, LINE, Lines, Pair, PairShares, SIDE,
-    WINDOW, count_pairs, offsets,
+    ClusterTables, Contexts, DELTA_BIAS, Kernel, LEAST_STATE, LINE, Lines, NO_OFFSET, Pair,
+    PairShares, SIDE, SIEVE, WINDOW, count_pairs, offsets,
 };
 use crate::pool::Pool;
 use crate::symbols::{TOTAL, Table};
@@ -305,6 +305,40 @@ fn every_kernel_completes_offsets_as_a_list_would() {
                 "{kernel}"
             );
         }
+    }
+}
+
+#[test]
+fn every_kernel_sieves_by_the_rule() {
+    fn sieve<const WAYS: usize>(random: &mut fastrand::Rng) {
+        let farthest = [-2, 0, 5, 1 << 24][random.usize(..4)];
+        let mut offset = || match random.usize(..2 * WAYS + 2) {
+            0 => (farthest + random.i32(-1..10)) as u32,
+            1 => random.u32(..3),
+            _ => random.u32(..),
+        };
+        let met = [(); SIEVE].map(|()| [(); WAYS].map(|()| offset()));
+        let (mut kept, mut hopeful) = (met, 0);
+        for (place, offset) in kept.as_flattened_mut().iter_mut().enumerate() {
+            match (1..=i64::from(farthest) + (place / WAYS) as i64).contains(&(*offset).into()) {
+                true => hopeful |= 1 << (place / WAYS),
+                false => *offset = NO_OFFSET,
+            }
+        }
+        for kernel in Kernel::available() {
+            let mut offsets = met;
+            assert_eq!(
+                (kernel.sieve(&mut offsets, farthest), offsets),
+                (hopeful, kept),
+                "{kernel}"
+            );
+        }
+    }
+    let mut random = fastrand::Rng::with_seed(6);
+    for _ in 0..1000 {
+        [sieve::<1>, sieve::<2>, sieve::<8>, sieve::<16>]
+            .iter()
+            .for_each(|sieve| sieve(&mut random));
     }
 }
 

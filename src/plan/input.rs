@@ -180,7 +180,8 @@ impl<'a> Input<'a> {
     /// The same places of `bytes`, which are as long as the data.
     pub fn sample_of(&self, bytes: &'a [u8]) -> Cow<'a, [u8]> {
         let (least, most) = SAMPLE_SIZES.into_inner();
-        let share = if self.is_hurried { HURRIED_SAMPLE_SHARE } else { SAMPLE_SHARE };
+        let is_small = self.is_hurried || self.level.races();
+        let share = if is_small { HURRIED_SAMPLE_SHARE } else { SAMPLE_SHARE };
         let size = (self.length / share).clamp(least, most).next_power_of_two();
         slices(bytes, if self.is_sample() { bytes.len() } else { size })
     }
@@ -207,7 +208,7 @@ impl<'a> Input<'a> {
 
     /// Whether this is a block that may take longer over what is little work.
     pub fn is_at_leisure(&self) -> bool {
-        self.origin == Origin::Block && !self.is_pressed() && self.level.effort >= Effort::Keen
+        self.origin == Origin::Block && !self.is_pressed() && !self.level.races()
     }
 
     pub fn style(&self) -> Style {
@@ -217,8 +218,9 @@ impl<'a> Input<'a> {
     pub fn terms(&self) -> Terms {
         let Terms { price, retry, care, .. } = self.level.terms;
         let price = if self.is_hurried { HURRIED_PRICE } else { price };
-        let is_hasty =
-            self.is_pressed() || self.numbers.is_some() && self.level.effort < Effort::Heavy;
+        let is_hasty = self.is_pressed()
+            || self.origin == Origin::Block && self.level.races()
+            || self.numbers.is_some() && self.level.effort < Effort::Heavy;
         let least_gain = (self.length / BYTES_PER_RETRY_BIT) as u64;
         Terms { price, retry, least_gain, care: if is_hasty { 0 } else { care } }
     }

@@ -84,6 +84,11 @@ impl Level {
         self.hurried_above != NEVER
     }
 
+    /// Whether it is meant to match the speed of zstd's default, and so affords little but its search.
+    pub fn races(&self) -> bool {
+        self.hurried_above == 0
+    }
+
     /// The row for a level from 1 to 9.
     pub fn of(level: u8) -> &'static Self {
         &LEVELS[usize::from(level) - 1]

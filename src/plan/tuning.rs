@@ -35,7 +35,7 @@ pub const LONGEST_UNPRESSED: usize = 32 << 10;
 
 /// A sample is one byte in this many, so that all bids together take a few per cent of the time.
 pub const SAMPLE_SHARE: usize = 32;
-/// A hurried input looks only for large gains, which a quarter of that shows.
+/// A hurried input, or a level that races, looks only for large gains, which a quarter of that shows.
 pub const HURRIED_SAMPLE_SHARE: usize = 128;
 /// Less cannot fill a table for each of eight planes, and more changes no choice.
 pub const SAMPLE_SIZES: RangeInclusive<usize> = 4 << 10..=16 << 10;

@@ -125,6 +125,52 @@ fn a_list_of_numbers_is_searched_though_no_six_bytes_recur() {
 }
 
 #[test]
+fn a_short_block_is_searched_though_its_survey_finds_nothing() {
+    // Eight codes in a row share three of their five letters, so no six recur.
+    let (mut random, mut codes) = (Rng::with_seed(1), Vec::new());
+    for _ in 0..2750 {
+        let stem = [(); 3].map(|()| random.u8(b'0'..=b'z'));
+        for _ in 0..8 {
+            codes.extend(stem.into_iter().chain([(); 2].map(|()| random.u8(b'0'..=b'z'))));
+        }
+    }
+    let [with, without] = [6, 3].map(|level| pack(&codes, level).len());
+    assert!(with < without * 2 / 3, "{with} against {without}");
+}
+
+#[test]
+fn a_table_whose_strings_repeat_in_part_is_also_searched() {
+    let (mut random, prose) = (Rng::with_seed(1), crate::common::text(40_000, 1));
+    let letters = Vec::from_iter(prose.iter().filter(|byte| byte.is_ascii_alphabetic()).copied());
+    let phrases = Vec::from_iter(letters.chunks_exact(60).map(String::from_utf8_lossy));
+    let mut text = String::new();
+    while text.len() < 500_000 {
+        let mut phrase = || &phrases[random.usize(..phrases.len())];
+        let fields = (0..24).map(|field| format!("{field}{}{}", phrase(), phrase()));
+        text += &(Vec::from_iter(fields).join(",") + "\n");
+    }
+    let (default, searched) = (pack(text.as_bytes(), 6).len(), pack(text.as_bytes(), 5).len());
+    assert!(default < searched * 7 / 8, "{default} against {searched}");
+}
+
+#[test]
+fn cheap_records_do_not_speak_for_dear_ones_of_their_size() {
+    let mut random = Rng::with_seed(1);
+    let counted = (0..22_000u32).flat_map(|number| {
+        [number, number / 3, 7, 0, 0, random.u32(..2)].map(u32::to_le_bytes).concat()
+    });
+    let mut content = Vec::from_iter(counted);
+    // No field predicts these, but their parts recur.
+    let parts = noise(12 * 300, 2);
+    for _ in 0..70_000 {
+        content.extend(&parts[12 * random.usize(..300)..][..12]);
+        content.extend(random.u8(..).to_le_bytes().into_iter().chain([0; 11]));
+    }
+    let size = pack(&content, 6).len();
+    assert!(size < 70_000 * 7 / 2, "{size}");
+}
+
+#[test]
 fn short_content_takes_fixed_codes_and_long_content_streams() {
     assert_eq!(root(&pack(&markup(1000, 2), 6)).method, "few matches");
     let layout = root(&pack(&markup(100_000, 2), 6));

@@ -13,8 +13,8 @@ use crate::plan::{Bid, Effort, Estimate, Input, Planner};
 use crate::symbols::ByteSet;
 
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
-    // On top of a search, their trials alone take a tenth of the time of the quickest levels.
-    if input.is_hurried && input.level.effort < Effort::Keen {
+    // On top of a search, their trials alone take a tenth of such a level's time.
+    if input.is_hurried && input.level.races() {
         return Vec::new();
     }
     let shortest =

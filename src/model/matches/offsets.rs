@@ -39,7 +39,7 @@ impl<'a> Offsets<'a> {
         for ((age, width), &name) in ages.iter_mut().zip(&mut widths).zip(codes) {
             (*age, *width, most) = (name.min(RECENT as u8), code.width(name), most.max(name));
         }
-        ensure(usize::from(most) < code.codes(), "an offset's code is out of range")?;
+        ensure(usize::from(most) < code.codes(), "a match starts outside its block")?;
         for (start, &name) in offsets.iter_mut().zip(codes) {
             *start = code.start(usize::from(name).max(RECENT)).0;
         }

@@ -87,6 +87,24 @@ fn any_sequences_invert() {
 }
 
 #[test]
+fn fixed_codes_hold_sequences_too_long_for_one_word() {
+    let mut random = Rng::with_seed(3);
+    let mut block = Vec::from_iter((0..300_000).map(|_| random.u8(..)));
+    let mut matches = Vec::new();
+    for (run, length) in [(0, 3), (70_000, 90_000), (1, 2), (0, 40_000), (2, 4), (3, 3), (1, 5)] {
+        block.extend((0..run).map(|_| random.u8(..)));
+        let found = Match { length, offset: random.usize(1..=block.len()) };
+        matches.push(Found::new(block.len(), found));
+        (0..length).for_each(|_| block.push(block[block.len() - found.offset]));
+    }
+    let (mut sequences, mut body) = (Sequences::default(), Vec::new());
+    sequences.extend(&block, &matches, Kernel::best());
+    sequences.write_if_few(&mut body);
+    body.extend([STORED].iter().chain(&sequences.literals));
+    assert_decodes_to(&body, &block);
+}
+
+#[test]
 fn damage_neither_panics_nor_shows_what_the_buffer_held() {
     let (mut random, mut accepted, mut refused) = (Rng::with_seed(2), 0, 0);
     for count in 1..40 {

@@ -69,7 +69,11 @@ fn is_noise_throughout(input: &Input, kernel: Kernel) -> bool {
 /// The bid once every byte is counted and the segments are found.
 fn counted_bid<'a>(planner: &Planner, input: &'a Input) -> Bid<'a> {
     let (data, style) = (input.data, input.style());
-    let segments = segment::split(data, grain(input.level.effort, data.len()), planner.kernel);
+    let mut grain = grain(input.level.effort, data.len());
+    if input.is_hurried && input.level.races() {
+        grain.chunk = *SEGMENT_SIZES.end();
+    }
+    let segments = segment::split(data, grain, planner.kernel);
     let bits = entropy::Encoder::estimate(&segments, style);
     Bid::to_write(Estimate { bits, doubt: bits / COUNTING_ERROR }, 0, move |planner, out| {
         let start = out.len();
