@@ -199,7 +199,7 @@ impl<'a> Input<'a> {
         }
     }
 
-    /// Whether this is a small block at a level that hurries. It has no time for a harder search,
+    /// Whether this is a small block at a level that hurries. It has time only for a quick search,
     /// and gives no bid the benefit of the doubt.
     pub fn is_pressed(&self) -> bool {
         let least = self.level.hurried_above.max(LONGEST_UNPRESSED);
