@@ -312,6 +312,8 @@ pub const LONGEST_SHORT_BLOCK: usize = 512 << 10;
 pub const FEWEST_FOR_HURRY: usize = 16 << 10;
 /// Shorter blocks are searched in less time than a survey and a trial take.
 pub const SHORTEST_FOR_SURVEY: usize = 32 << 10;
+/// The buffers that numbers left behind would add to the search's own. Its literals need only one.
+pub const MOST_KEPT_BESIDE_SEARCH: usize = 2 * LONGEST_PIECE;
 /// The bytes that are searched or passed over together.
 pub const SPAN: usize = 512 << 10;
 /// The bytes of a span on which a search is tried. In fewer, prose has too few repeats to show.

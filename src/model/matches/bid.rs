@@ -136,6 +136,9 @@ fn write(
     search: Search,
     out: &mut Vec<u8>,
 ) -> Result<Outcome> {
+    if input.must_be_cut() && route.has_search() {
+        planner.pool.limit(MOST_KEPT_BESIDE_SEARCH);
+    }
     planner.with_workspace(|planner, Workspace { searcher, sequences, .. }| {
         searcher.parse((input.data, route), search, planner.kernel, sequences);
         let order =
