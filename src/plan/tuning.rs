@@ -371,5 +371,5 @@ pub const TEXT_SHARE: usize = 128;
 pub const MIXED_SHARE: usize = 20;
 /// A key with fewer bits of entropy recurs by chance in a long block, and crowds out true matches.
 pub const KEY_BITS: usize = 27;
-/// With one candidate for each key, that happens sooner.
-pub const HASTY_KEY_BITS: usize = 32;
+/// A search that makes no probe for a longer match suffers from that sooner.
+pub const QUICK_KEY_BITS: usize = 32;

@@ -50,7 +50,7 @@ impl Habits {
         let share = sample.len() / (controls as usize).max(1);
         let (habits, key) = if share >= TEXT_SHARE {
             let usual = if is_deep { TEXT.key } else { TEXT.key + 1 };
-            let bits = if is_hasty { HASTY_KEY_BITS } else { KEY_BITS };
+            let bits = if search < Search::Lazy { QUICK_KEY_BITS } else { KEY_BITS };
             (TEXT, if length > SPAN { holding(bits).clamp(usual, 8) } else { TEXT.key })
         } else if is_hasty || share >= MIXED_SHARE && holding(KEY_BITS) > BINARY.key - 1 {
             (BINARY, TEXT.key)
