@@ -23,19 +23,25 @@ pub fn is_long(content_size: usize, is_slow: bool) -> bool {
 /// Long work gets a thread of its own, while this one runs Python's signal handlers. If one
 /// raises, the call ends at once. The work then fails at its next block, since the caller has
 /// dropped the buffers that it had on [`Loan`](crate::buffer::Loan).
-pub fn run<T: Send + 'static>(
-    py: Python<'_>,
-    is_long: bool,
-    work: impl FnOnce() -> T + Send + 'static,
-) -> PyResult<T> {
+///
+/// If the system has no thread to give, the work is done here, and signals wait for its end.
+pub fn run<T, W>(py: Python<'_>, is_long: bool, work: W) -> PyResult<T>
+where
+    T: Send + 'static,
+    W: FnOnce() -> T + Send + 'static,
+{
     if !is_long {
         return Ok(py.detach(work));
     }
     let (running, mut ended) = mpsc::channel::<()>();
-    let worker = thread::Builder::new().name("ranz".into()).spawn(move || {
+    // A thread that fails to start drops what it was given, so the work is sent once it has.
+    let (sender, receiver) = mpsc::channel::<W>();
+    let spawned = thread::Builder::new().name("ranz".into()).spawn(move || {
         let _running = running;
-        work()
-    })?;
+        receiver.recv().expect("the work is sent at once")()
+    });
+    let Ok(worker) = spawned else { return Ok(py.detach(work)) };
+    sender.send(work).expect("the thread waits for its work");
     loop {
         let ended = &mut ended;
         if py.detach(move || ended.recv_timeout(SIGNAL_INTERVAL)) != Err(RecvTimeoutError::Timeout)

@@ -161,6 +161,31 @@ def test_ctrl_c_ends_a_long_call(call):
     assert python(script).startswith("stopped inside")
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a limit that counts threads")
+@pytest.mark.parametrize("threads", [1, 2])
+def test_long_calls_work_where_no_thread_can_be_started(threads):
+    script = f"""
+        import io, os, resource, threading, ranz
+        resource.setrlimit(resource.RLIMIT_NPROC, (0, 0))
+        if os.getuid() == 0:
+            os.setuid(65534)  # The limit does not bind root.
+        try:
+            threading.Thread().start()
+        except RuntimeError:
+            print("no thread")
+        for level, size in [(1, 17 << 20), (7, 100_000)]:
+            content, options = b"01234567" * (size // 8), dict(level=level, threads={threads})
+            archive = ranz.compress(content, **options)
+            assert ranz.decompress(archive, threads={threads}) == content
+            assert ranz.decompress_into(archive, bytearray(size), threads={threads}) == size
+            with ranz.open(written := io.BytesIO(), "w", **options) as file:
+                file.write(content)
+            assert written.getvalue() == archive
+            assert ranz.open(io.BytesIO(archive), threads={threads}).read() == content
+    """
+    assert python(script) == "no thread"
+
+
 def test_the_interpreter_can_exit_under_a_call():
     script = """
         import io, threading, time, ranz
