@@ -7,6 +7,10 @@ b'abracadabra'
 The modules ranz.zarr, ranz.numcodecs and ranz.fsspec plug it into those packages.
 """
 
+import importlib
+from types import ModuleType
+from typing import TYPE_CHECKING
+
 from . import _fsspec_hook
 from ._errors import OutputTooLargeError, RanzError, TruncatedError
 from ._file import RanzFile, open
@@ -30,5 +34,22 @@ __all__ = [
     "normalise",
     "open",
 ]
+
+if TYPE_CHECKING:
+    from . import fsspec as fsspec
+    from . import numcodecs as numcodecs
+    from . import zarr as zarr
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        """Import a plug-in when it is first used, since its host is slow to import, or absent."""
+        missing = f"module 'ranz' has no attribute {name!r}"
+        if name not in ("fsspec", "numcodecs", "zarr"):
+            raise AttributeError(missing)
+        try:
+            return importlib.import_module(f"{__name__}.{name}")
+        except ModuleNotFoundError as error:
+            raise AttributeError(f"{missing}: install ranz[{name}]") from error
+
 
 _fsspec_hook.install()

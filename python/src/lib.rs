@@ -14,7 +14,8 @@ mod spare;
 mod whole;
 mod work;
 
-#[pyo3::pymodule]
+// The spare coders and the copies from Python's buffers rely on the GIL.
+#[pyo3::pymodule(gil_used = true)]
 mod _native {
     use pyo3::prelude::*;
 

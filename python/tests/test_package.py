@@ -19,6 +19,26 @@ def test_importing_it_imports_no_host():
     assert all("extra ==" in need for need in importlib.metadata.requires("ranz"))
 
 
+@pytest.mark.parametrize("host", ["fsspec", "numcodecs", "zarr"])
+def test_a_plug_in_needs_no_import_of_its_own(host):
+    assert python(f"import ranz; print(ranz.{host}.__name__)") == f"ranz.{host}"
+    script = f"""
+        import sys
+        sys.modules["{host}"] = None
+        import ranz
+        try:
+            ranz.{host}
+        except AttributeError as error:
+            print(hasattr(ranz, "other"), error)
+    """
+    assert re.fullmatch(rf"False .*install ranz\[{host}\]", python(script))
+
+
+def test_the_extension_declares_that_it_needs_the_gil():
+    # A build for the stable ABI leaves no trace of the declaration.
+    assert "pymodule(gil_used = true)" in (ROOT / "python/src/lib.rs").read_text()
+
+
 def test_it_has_types_and_docstrings():
     folder = Path(ranz.__file__).parent
     assert (folder / "py.typed").exists() and (folder / "_native.pyi").exists()
