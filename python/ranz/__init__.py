@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from . import _fsspec_hook
-from ._errors import OutputTooLargeError, RanzError, TruncatedError
+from ._errors import MemoryOrderWarning, OutputTooLargeError, RanzError, TruncatedError
 from ._file import RanzFile, open
 from ._incremental import RanzCompressor, RanzDecompressor
 from ._native import VERSION as __version__
@@ -21,6 +21,7 @@ from ._whole import compress, decompress, decompress_into
 
 __all__ = [
     "NORMALISERS",
+    "MemoryOrderWarning",
     "OutputTooLargeError",
     "RanzCompressor",
     "RanzDecompressor",

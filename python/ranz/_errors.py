@@ -1,4 +1,4 @@
-"""The exceptions, which the extension module raises too."""
+"""The exceptions, which the extension module raises too, and the warning."""
 
 
 class RanzError(Exception):
@@ -15,5 +15,11 @@ class TruncatedError(RanzError, EOFError):
 
 class OutputTooLargeError(RanzError):
     """The content is longer than max_output, or than the buffer that was to hold it."""
+
+    __module__ = "ranz"
+
+
+class MemoryOrderWarning(UserWarning):
+    """An array is in Fortran's order, and the caller has not said that memory order is meant."""
 
     __module__ = "ranz"

@@ -4,14 +4,16 @@ import builtins
 import io
 import os
 from types import TracebackType
-from typing import Any, Literal, TypeAlias, TypedDict, Unpack, overload
+from typing import Any, Literal, TypeAlias, Unpack, overload
 
 from . import _native
+from ._keywords import DEFAULT_LEVEL, FileKeywords, choose_level
 from ._native import Options
+from ._order import check_order
 from ._streams import READ_SIZE, ArchiveWriter, ContentReader
 from ._types import Buffer, Readable, Writable
 
-_File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | Readable | Writable
+File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | Readable | Writable
 _BINARY_MODES = ("r", "rb", "w", "wb", "x", "xb", "a", "ab")
 _TEXT_MODES = ("rt", "wt", "xt", "at")
 
@@ -36,10 +38,11 @@ class RanzFile(io.BufferedIOBase):
 
     def __init__(
         self,
-        file: _File,
+        file: File,
         mode: str = "r",
+        compresslevel: int | None = None,
         *,
-        level: int = 6,
+        level: int = DEFAULT_LEVEL,
         threads: int = 1,
         block_size: int | None = None,
         long: bool | int = False,
@@ -47,6 +50,7 @@ class RanzFile(io.BufferedIOBase):
         normaliser: str = "optimal",
         max_output: int | None = None,
         max_window: int | None = None,
+        memory_order: bool = False,
     ) -> None:
         if mode not in _BINARY_MODES:
             raise ValueError(f"invalid mode: {mode!r}")
@@ -58,7 +62,7 @@ class RanzFile(io.BufferedIOBase):
             raise ValueError("max_output and max_window are only for reading")
         else:
             options = Options.for_compressing(
-                level, threads, block_size, long, rsyncable, normaliser
+                choose_level(level, compresslevel), threads, block_size, long, rsyncable, normaliser
             )
 
         method = "read" if is_reading else "write"
@@ -71,6 +75,7 @@ class RanzFile(io.BufferedIOBase):
             kind = type(file).__name__
             raise TypeError(f"file must be a path or a binary file with {method}(), not {kind}")
 
+        self._memory_order = memory_order
         self._mode = "rb" if is_reading else "wb"
         if is_reading:
             self._reader = io.BufferedReader(ContentReader(self._file, options), READ_SIZE)
@@ -150,7 +155,9 @@ class RanzFile(io.BufferedIOBase):
 
     def readinto(self, out: Buffer) -> int:
         """Fill a writable contiguous buffer, and return the bytes read: fewer only at the end."""
-        return _native.fill(out, self._reading().read1)
+        reader = self._reading()
+        check_order(out, self._memory_order)
+        return _native.fill(out, reader.read1)
 
     def readline(self, size: int | None = -1) -> bytes:
         """Return the next line, or size bytes of it."""
@@ -176,6 +183,7 @@ class RanzFile(io.BufferedIOBase):
         if self._writer is None:
             self._open_file()
             raise io.UnsupportedOperation("the file is not open for writing")
+        check_order(data, self._memory_order)
         return self._writer.write(data)
 
     def flush(self) -> None:
@@ -228,51 +236,44 @@ class _TextWriter(io.TextIOWrapper):
         self.close()
 
 
-class _Keywords(TypedDict, total=False):
-    level: int
-    threads: int
-    block_size: int | None
-    long: bool | int
-    rsyncable: bool
-    normaliser: str
-    max_output: int | None
-    max_window: int | None
-
-
 @overload
 def open(
-    file: _File,
+    file: File,
     mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = "rb",
-    **keywords: Unpack[_Keywords],
+    compresslevel: int | None = None,
+    **keywords: Unpack[FileKeywords],
 ) -> RanzFile: ...
 @overload
 def open(
-    file: _File,
+    file: File,
     mode: Literal["rt", "wt", "xt", "at"],
+    compresslevel: int | None = None,
     *,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
-    **keywords: Unpack[_Keywords],
+    **keywords: Unpack[FileKeywords],
 ) -> io.TextIOWrapper: ...
 @overload
 def open(
-    file: _File,
+    file: File,
     mode: str,
+    compresslevel: int | None = None,
     *,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
-    **keywords: Unpack[_Keywords],
+    **keywords: Unpack[FileKeywords],
 ) -> RanzFile | io.TextIOWrapper: ...
 def open(
-    file: _File,
+    file: File,
     mode: str = "rb",
+    compresslevel: int | None = None,
     *,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
-    **keywords: Unpack[_Keywords],
+    **keywords: Unpack[FileKeywords],
 ) -> RanzFile | io.TextIOWrapper:
     """Open an archive as a binary or a text file.
 
@@ -283,10 +284,14 @@ def open(
     if mode not in _TEXT_MODES:
         if mode in _BINARY_MODES and (encoding, errors, newline) != (None, None, None):
             raise ValueError("encoding, errors and newline are only for the text modes")
-        return RanzFile(file, mode, **keywords)
+        return RanzFile(file, mode, compresslevel, **keywords)
     encoding = io.text_encoding(encoding)
     # A wrong encoding or newline is refused before a file is overwritten.
     io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
     if mode == "rt":
-        return io.TextIOWrapper(RanzFile(file, "r", **keywords), encoding, errors, newline)
-    return _TextWriter(UnflushedFile(file, mode[0], **keywords), encoding, errors, newline)
+        return io.TextIOWrapper(
+            RanzFile(file, "r", compresslevel, **keywords), encoding, errors, newline
+        )
+    return _TextWriter(
+        UnflushedFile(file, mode[0], compresslevel, **keywords), encoding, errors, newline
+    )

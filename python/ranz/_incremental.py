@@ -3,7 +3,9 @@
 from threading import RLock
 from typing import Final
 
+from ._keywords import DEFAULT_LEVEL, choose_level
 from ._native import Decoder, Encoder, Options
+from ._order import check_order
 from ._types import Buffer
 
 
@@ -23,20 +25,25 @@ class RanzCompressor:
 
     def __init__(
         self,
-        level: int = 6,
+        level: int = DEFAULT_LEVEL,
         *,
         threads: int = 1,
         block_size: int | None = None,
         long: bool | int = False,
         rsyncable: bool = False,
         normaliser: str = "optimal",
+        compresslevel: int | None = None,
+        memory_order: bool = False,
     ) -> None:
+        level = choose_level(level, compresslevel)
         options = Options.for_compressing(level, threads, block_size, long, rsyncable, normaliser)
         self._encoder = Encoder(options)
+        self._memory_order = memory_order
         self._lock = RLock()
 
     def compress(self, data: Buffer) -> bytes:
         """Take more content, and return the next bytes of the archive, which may be none yet."""
+        check_order(data, self._memory_order)
         with self._lock:
             return self._encoder.write(data)
 

@@ -1,23 +1,28 @@
 """A whole archive in one call."""
 
 from . import _native
+from ._keywords import DEFAULT_LEVEL, choose_level
 from ._native import Options
+from ._order import check_order
 from ._types import Buffer
 
 
 def compress(
     data: Buffer,
-    level: int = 6,
+    level: int = DEFAULT_LEVEL,
     *,
     threads: int = 1,
     block_size: int | None = None,
     long: bool | int = False,
     rsyncable: bool = False,
     normaliser: str = "optimal",
+    compresslevel: int | None = None,
+    memory_order: bool = False,
 ) -> bytes:
     """Return the archive of data, which may be any contiguous buffer.
 
-    An array's bytes are taken as they lie in memory. Its dtype and shape are not kept.
+    An array's bytes are taken as they lie in memory. Its dtype and shape are not kept: save
+    keeps them.
 
     level: from 1, the fastest, to 9, the smallest.
     threads: the most to work on; 0 is one for each core. It never changes the archive.
@@ -25,8 +30,12 @@ def compress(
     long: also find repeats across blocks, this many bytes apart, up to 2 GiB; True is 128 MiB.
     rsyncable: cut blocks by their content, so that an edit changes only those near it.
     normaliser: one of NORMALISERS.
+    compresslevel: gzip's name for level. Its 0 is level 1, and its -1 the default.
+    memory_order: take an array in Fortran's order without a MemoryOrderWarning.
     """
+    level = choose_level(level, compresslevel)
     options = Options.for_compressing(level, threads, block_size, long, rsyncable, normaliser)
+    check_order(data, memory_order)
     return _native.compress(data, options)
 
 
@@ -52,12 +61,14 @@ def decompress_into(
     threads: int = 1,
     max_output: int | None = None,
     max_window: int | None = None,
+    memory_order: bool = False,
 ) -> int:
     """Write the content of an archive to the start of out, and return its size in bytes.
 
     out is any writable contiguous buffer. If it is too short, it is left as it was and
     OutputTooLargeError is raised. After another error it may hold part of the content.
-    The keywords are those of decompress.
+    memory_order is as in compress, and the other keywords are those of decompress.
     """
     options = Options.for_decompressing(threads, max_output, max_window)
+    check_order(out, memory_order)
     return _native.decompress_into(data, out, options)

@@ -26,13 +26,15 @@ class Ranz(Codec):
 
     def encode(self, buf: Any) -> bytes:
         """Return the archive of a contiguous buffer."""
-        return compress(buf, self.level)
+        # Zarr records the order of its chunks.
+        return compress(buf, self.level, memory_order=True)
 
     def decode(self, buf: Any, out: Any = None) -> Any:
         """Return the content of an archive: in out, which must be exactly as long, if given."""
         if out is None:
             return decompress(buf)
-        size, room = decompress_into(buf, out), ensure_contiguous_ndarray(out).nbytes
+        size = decompress_into(buf, out, memory_order=True)
+        room = ensure_contiguous_ndarray(out).nbytes
         if size != room:
             raise ValueError(f"the content has {size} bytes, but the buffer {room}")
         return out

@@ -202,6 +202,12 @@ pub fn to_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyByt
     new.finish(bytes.len())
 }
 
+/// Whether the order of memory is not that of the indices, as it still is in a single row.
+#[pyfunction]
+pub fn is_in_fortran_order(data: &Bound<'_, PyAny>) -> PyResult<bool> {
+    Ok(!Export::of_plain_bytes(data)?.is_contiguous(b'C'))
+}
+
 /// One use of the buffer protocol. PyO3's own asks for a format, which NumPy's dates do not have.
 struct Export<'py> {
     /// Boxed, as an exporter may point into it.
@@ -236,13 +242,17 @@ impl<'py> Export<'py> {
                 Err(_) => return Err(error),
             },
         };
-        // SAFETY: the view has been filled.
-        if unsafe { ffi::PyBuffer_IsContiguous(&raw const *export.view, b'A' as _) } == 0 {
+        if !export.is_contiguous(b'A') {
             return Err(PyBufferError::new_err(
                 "the buffer is not contiguous: copy it first, as numpy.ascontiguousarray does",
             ));
         }
         Ok(export)
+    }
+
+    fn is_contiguous(&self, order: u8) -> bool {
+        // SAFETY: the view has been filled.
+        unsafe { ffi::PyBuffer_IsContiguous(&raw const *self.view, order as _) != 0 }
     }
 
     fn has_objects(&self) -> bool {

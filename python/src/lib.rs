@@ -21,6 +21,7 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
+        buffer::is_in_fortran_order,
         decoder::Decoder,
         encoder::Encoder,
         options::Options,

@@ -246,9 +246,9 @@ def test_refused_data_does_not_spoil_the_archive():
 
 def test_arrays_are_written_and_filled():
     dates = np.arange(60_000).astype("M8[s]").reshape(300, 200).T
-    with ranz.open(archive := io.BytesIO(), "w") as file:
+    with ranz.open(archive := io.BytesIO(), "w", memory_order=True) as file:
         assert file.write(dates) == dates.nbytes
-    with ranz.open(io.BytesIO(archive.getvalue())) as file:
+    with ranz.open(io.BytesIO(archive.getvalue()), memory_order=True) as file:
         with pytest.raises(TypeError, match="references"):
             file.readinto(np.array([{}]))
         assert file.readinto(out := np.empty_like(dates)) == dates.nbytes

@@ -2,6 +2,7 @@
 
 import array
 import ctypes
+import io
 import mmap
 
 import numpy as np
@@ -34,10 +35,10 @@ def test_any_size_comes_back_and_threads_change_nothing(size, kind):
 def test_arrays_of_every_dtype_are_taken_as_they_lie_in_memory(dtype, order):
     content = letters(600 * np.dtype(dtype).itemsize)
     values = np.frombuffer(content, dtype).reshape(20, 30, order=order)
-    archive = ranz.compress(values)
+    archive = ranz.compress(values, memory_order=True)
     assert archive == ranz.compress(content)
     out = np.zeros_like(values)
-    assert ranz.decompress_into(archive, out) == len(content)
+    assert ranz.decompress_into(archive, out, memory_order=True) == len(content)
     assert memoryview(out.ravel("K").view("u1")) == content
 
 
@@ -96,6 +97,8 @@ def test_anything_else_gets_a_clear_error(value, error, words):
         ({"level": -1}, ValueError, "level must be from 1 to 9, not -1"),
         ({"level": 262}, ValueError, "not 262"),
         ({"level": "6"}, TypeError, "level must be an integer, not str"),
+        ({"compresslevel": 10}, ValueError, "not 10"),
+        ({"level": 6, "compresslevel": 1}, TypeError, "not both"),
         ({"threads": -1}, ValueError, "threads must be"),
         ({"block_size": 255}, ValueError, "block_size must be from 256"),
         ({"long": 27}, ValueError, "long must be from 1024"),
@@ -105,6 +108,19 @@ def test_anything_else_gets_a_clear_error(value, error, words):
 def test_a_wrong_keyword_is_named(keywords, error, words):
     with pytest.raises(error, match=words):
         ranz.compress(b"", **keywords)
+
+
+@pytest.mark.parametrize(("compresslevel", "level"), [(1, 1), (9, 9), (0, 1), (-1, 6)])
+def test_compresslevel_is_another_name_for_level(compresslevel, level):
+    archive = ranz.compress(TEXT, level)
+    assert ranz.compress(TEXT, compresslevel=compresslevel) == archive
+    compressor = ranz.RanzCompressor(compresslevel=compresslevel)
+    assert compressor.compress(TEXT) + compressor.flush() == archive
+    for call, mode in [(ranz.RanzFile, "w"), (ranz.open, "wb"), (ranz.open, "wt")]:
+        with call(written := io.BytesIO(), mode, compresslevel) as file:
+            file.write(TEXT.decode() if "t" in mode else TEXT)
+        assert written.getvalue() == archive
+    assert ranz.open(io.BytesIO(archive), compresslevel=compresslevel).read() == TEXT
 
 
 def test_into_fills_the_start_and_touches_nothing_else():
