@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from . import _fsspec_hook
+from ._arrays import load, save
 from ._errors import MemoryOrderWarning, OutputTooLargeError, RanzError, TruncatedError
 from ._file import RanzFile, open
 from ._incremental import RanzCompressor, RanzDecompressor
@@ -32,8 +33,10 @@ __all__ = [
     "compress",
     "decompress",
     "decompress_into",
+    "load",
     "normalise",
     "open",
+    "save",
 ]
 
 if TYPE_CHECKING:
