@@ -14,10 +14,11 @@ from typing import TYPE_CHECKING
 from . import _fsspec_hook
 from ._arrays import load, save
 from ._errors import MemoryOrderWarning, OutputTooLargeError, RanzError, TruncatedError
-from ._file import RanzFile, open
+from ._file import RanzFile
 from ._incremental import RanzCompressor, RanzDecompressor
 from ._native import VERSION as __version__
 from ._normalise import NORMALISERS, normalise
+from ._open import open
 from ._whole import compress, decompress, decompress_into
 
 __all__ = [

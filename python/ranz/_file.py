@@ -4,18 +4,18 @@ import builtins
 import io
 import os
 from types import TracebackType
-from typing import Any, Literal, TypeAlias, Unpack, overload
+from typing import Any, TypeAlias
 
 from . import _native
-from ._keywords import DEFAULT_LEVEL, FileKeywords, choose_level
+from ._keywords import DEFAULT_LEVEL, choose_level
 from ._native import Options
 from ._order import check_order
-from ._streams import READ_SIZE, ArchiveWriter, ContentReader
+from ._reader import READ_SIZE, ContentReader
 from ._types import Buffer, Readable, Writable
+from ._writer import ArchiveWriter
 
 File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | Readable | Writable
-_BINARY_MODES = ("r", "rb", "w", "wb", "x", "xb", "a", "ab")
-_TEXT_MODES = ("rt", "wt", "xt", "at")
+BINARY_MODES = ("r", "rb", "w", "wb", "x", "xb", "a", "ab")
 
 
 class RanzFile(io.BufferedIOBase):
@@ -52,7 +52,7 @@ class RanzFile(io.BufferedIOBase):
         max_window: int | None = None,
         memory_order: bool = False,
     ) -> None:
-        if mode not in _BINARY_MODES:
+        if mode not in BINARY_MODES:
             raise ValueError(f"invalid mode: {mode!r}")
         is_reading = mode[0] == "r"
         # The keywords are checked before a file is overwritten.
@@ -209,89 +209,3 @@ class UnflushedFile(RanzFile):
 
     def flush(self) -> None:
         self._open_file()
-
-
-class _TextWriter(io.TextIOWrapper):
-    """Passes on the caller's flushes, but not the one that close makes."""
-
-    buffer: UnflushedFile
-    _is_closing = False
-
-    def flush(self) -> None:
-        super().flush()
-        if not self._is_closing:
-            RanzFile.flush(self.buffer)
-
-    def close(self) -> None:
-        self._is_closing = True
-        super().close()
-
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
-        self.buffer._abandon_after(error)
-        self.close()
-
-
-@overload
-def open(
-    file: File,
-    mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = "rb",
-    compresslevel: int | None = None,
-    **keywords: Unpack[FileKeywords],
-) -> RanzFile: ...
-@overload
-def open(
-    file: File,
-    mode: Literal["rt", "wt", "xt", "at"],
-    compresslevel: int | None = None,
-    *,
-    encoding: str | None = None,
-    errors: str | None = None,
-    newline: str | None = None,
-    **keywords: Unpack[FileKeywords],
-) -> io.TextIOWrapper: ...
-@overload
-def open(
-    file: File,
-    mode: str,
-    compresslevel: int | None = None,
-    *,
-    encoding: str | None = None,
-    errors: str | None = None,
-    newline: str | None = None,
-    **keywords: Unpack[FileKeywords],
-) -> RanzFile | io.TextIOWrapper: ...
-def open(
-    file: File,
-    mode: str = "rb",
-    compresslevel: int | None = None,
-    *,
-    encoding: str | None = None,
-    errors: str | None = None,
-    newline: str | None = None,
-    **keywords: Unpack[FileKeywords],
-) -> RanzFile | io.TextIOWrapper:
-    """Open an archive as a binary or a text file.
-
-    file is a path or a binary file. The binary modes give a RanzFile, which takes the other
-    keywords: level, threads, max_output and the rest. The modes "rt", "wt", "xt" and "at" give
-    an io.TextIOWrapper round one, with the given encoding, errors and newline.
-    """
-    if mode not in _TEXT_MODES:
-        if mode in _BINARY_MODES and (encoding, errors, newline) != (None, None, None):
-            raise ValueError("encoding, errors and newline are only for the text modes")
-        return RanzFile(file, mode, compresslevel, **keywords)
-    encoding = io.text_encoding(encoding)
-    # A wrong encoding or newline is refused before a file is overwritten.
-    io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
-    if mode == "rt":
-        return io.TextIOWrapper(
-            RanzFile(file, "r", compresslevel, **keywords), encoding, errors, newline
-        )
-    return _TextWriter(
-        UnflushedFile(file, mode[0], compresslevel, **keywords), encoding, errors, newline
-    )
