@@ -7,27 +7,52 @@ from typing import Any
 from . import _native
 from ._errors import TruncatedError
 from ._native import Options, Reader
+from ._probe import claimed_position, system_file
 from ._types import Buffer
+from ._whole import compress
 
 # Small enough to stay in the cache, and large enough that the calls cost nothing.
 READ_SIZE = 128 << 10
 _LAST_POSITION = (1 << 63) - 1
+EMPTY_ARCHIVE = compress(b"")
+
+
+class _Copier:
+    """Keeps what is read through it."""
+
+    def __init__(self, file: Any) -> None:
+        self._file = file
+        self.copy = io.BytesIO()
+
+    def read(self, size: int, /) -> bytes | None:
+        data: bytes | None = self._file.read(size)
+        self.copy.write(data or b"")
+        return data
 
 
 class ContentReader(io.RawIOBase):
     """The content of the archive that runs from a file's position to its end.
 
     It reads in order until it is asked to seek, so that a pipe or an unfinished archive gives
-    all that it has.
+    all that it has, and a file that only claims to be seekable is never put to the test.
     """
 
     def __init__(self, file: Any, options: Options) -> None:
         self._file = file
         self._options = options
-        can_seek = hasattr(file, "seekable") and file.seekable()
-        self._origin: int | None = file.tell() if can_seek else None
-        self._reader = Reader.in_order(file, options)
+        self._origin = claimed_position(file)
+        # None while the file is not where a reader left it.
+        self._current: Reader | None = Reader.in_order(file, options)
+        self._is_untouched = True
         self._position = 0
+
+    @property
+    def _reader(self) -> Reader:
+        self._is_untouched = False
+        if self._current is None:
+            self._file.seek(self._origin)
+            self._current = Reader.in_order(self._file, self._options)
+        return self._current
 
     def readable(self) -> bool:
         return True
@@ -44,16 +69,44 @@ class ContentReader(io.RawIOBase):
         return count
 
     def readall(self) -> bytes:
-        # Reading the indexes first refuses what is no archive before it is all in memory.
-        if self._position == 0 and self.seekable() and self._try_index():
-            self._file.seek(self._origin)
-            content = _native.decompress(self._file.read(), self._options)
-            self.seek(len(content))
+        is_at_start = self._position == 0 and self.seekable()
+        if is_at_start and (content := self._read_at_once()) is not None:
             return content
         gathered, piece = io.BytesIO(), memoryview(bytearray(READ_SIZE))
         while count := self.readinto(piece):
             gathered.write(piece[:count])
         return gathered.getvalue()
+
+    def _read_at_once(self) -> bytes | None:
+        """Decode the whole archive in one call, which can use threads, if that is possible.
+
+        Its framing is checked first, to refuse what is no archive before it is all in memory.
+        """
+        can_surely_seek = isinstance(self._file, io.BytesIO) or system_file(self._file)
+        if self._is_untouched and not can_surely_seek:
+            self._is_untouched, self._current = False, None
+            content = _native.decompress(self._copy_archive(), self._options)
+            # The file is at its end, where a reader of an empty archive is too.
+            self._current = Reader.in_order(io.BytesIO(EMPTY_ARCHIVE), self._options)
+        elif (can_surely_seek or self._reader.size is not None) and self._try_index():
+            self._file.seek(self._origin)
+            content = _native.decompress(self._file.read(), self._options)
+            self._reader.seek(len(content))
+        else:
+            return None
+        self._position = len(content)
+        return content
+
+    def _copy_archive(self) -> bytes:
+        copier = _Copier(self._file)
+        try:
+            # A skip to the end decodes nothing.
+            Reader.in_order(copier, self._options).seek(_LAST_POSITION)
+        except ValueError:
+            # fsspec says so of a server that ignores ranges, but can still fetch the whole.
+            self._file.seek(self._origin)
+            return bytes(self._file.read())
+        return copier.copy.getvalue()
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         target = operator.index(offset)
@@ -79,14 +132,14 @@ class ContentReader(io.RawIOBase):
             finally:
                 self._file.seek(resume)
             indexed.seek(self._position)
-            self._reader = indexed
+            self._current = indexed
         return size
 
     def _try_index(self) -> bool:
-        """An unfinished archive has no index, but can still be read as far as it goes."""
+        """An unfinished archive has no index, and a stream refuses to seek. Both read in order."""
         try:
             self._index()
-        except TruncatedError:
+        except (TruncatedError, ValueError):
             return False
         return True
 
@@ -96,5 +149,5 @@ class ContentReader(io.RawIOBase):
             return
         if target < self._position:
             self._file.seek(self._origin)
-            self._reader, self._position = Reader.in_order(self._file, self._options), 0
+            self._current, self._position = Reader.in_order(self._file, self._options), 0
         self._position += self._reader.seek(target - self._position)

@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import ranz
+from server import serving
 
 
 @pytest.fixture(scope="session")
@@ -15,3 +16,9 @@ def csv_archive(table, tmp_path):
     path = tmp_path / "big.csv.ranz"
     path.write_bytes(ranz.compress(table.to_csv(index=False).encode(), block_size=8192))
     return path
+
+
+@pytest.fixture
+def server():
+    with serving() as server:
+        yield server
