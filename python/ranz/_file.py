@@ -3,7 +3,6 @@
 import builtins
 import io
 import os
-from types import TracebackType
 from typing import Any, TypeAlias
 
 from . import _native
@@ -85,31 +84,17 @@ class RanzFile(io.BufferedIOBase):
     def close(self) -> None:
         """Complete the archive, if one is being written, and close the file if it was a path.
 
-        After a write has failed, raise RanzError and leave the archive to read as truncated.
+        After a write has failed, leave the archive to read as truncated, and raise RanzError
+        unless an exception is already being handled.
         """
         file, writer = self._file, self._writer
         self._file = self._reader = self._writer = None
         try:
             if writer is not None:
-                writer.flush(finish=True)
+                writer.finish()
         finally:
             if file is not None and self._owns_file:
                 file.close()
-
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
-        self._abandon_after(error)
-        self.close()
-
-    def _abandon_after(self, error: BaseException | None) -> None:
-        """If a write has failed, close without another error, which would hide this one."""
-        if error is not None and self._writer is not None and self._writer.has_failed:
-            self._writer = None
-            self.close()
 
     @property
     def closed(self) -> bool:

@@ -1,7 +1,6 @@
 """open, and the text files that it gives."""
 
 import io
-from types import TracebackType
 from typing import Literal, Unpack, overload
 
 from ._file import BINARY_MODES, File, RanzFile, UnflushedFile
@@ -24,15 +23,6 @@ class _TextWriter(io.TextIOWrapper):
     def close(self) -> None:
         self._is_closing = True
         super().close()
-
-    def __exit__(
-        self,
-        kind: type[BaseException] | None,
-        error: BaseException | None,
-        traceback: TracebackType | None,
-    ) -> None:
-        self.buffer._abandon_after(error)
-        self.close()
 
 
 @overload

@@ -2,6 +2,8 @@
 
 import errno
 import io
+import sys
+from collections.abc import Callable
 from threading import RLock
 from typing import Any
 
@@ -17,7 +19,8 @@ class ArchiveWriter:
         self._file = file
         self._encoder = Encoder(options)
         self._lock = RLock()
-        self.has_failed = False
+        # Only the type, as the exception would keep the caller's frames alive.
+        self._failure: type[BaseException] | None = None
 
     @property
     def position(self) -> int:
@@ -26,28 +29,49 @@ class ArchiveWriter:
 
     def write(self, data: Buffer) -> int:
         with self._lock:
-            self._begin()
+            self._check()
             start = self._encoder.offered
             try:
-                self._put(self._encoder.write(data))
+                self._attempt(self._encoder.write, data)
             except Exception:
                 # Data that is refused as a whole does no harm.
-                self.has_failed = self._encoder.offered != start
+                if self._encoder.offered == start:
+                    self._failure = None
                 raise
             return self._encoder.offered - start
 
-    def flush(self, *, finish: bool = False) -> None:
+    def flush(self) -> None:
+        self._write_out(self._encoder.flush)
+
+    def finish(self) -> None:
+        """Complete the archive. If a write has failed, hide no exception behind another."""
+        if self._failure is None or sys.exception() is None:
+            self._write_out(self._encoder.finish)
+
+    def _write_out(self, code: Callable[[], bytes]) -> None:
         with self._lock:
-            self._begin()
-            self._put(self._encoder.finish() if finish else self._encoder.flush())
+            self._check()
+            self._attempt(code)
             if hasattr(self._file, "flush"):
                 self._file.flush()
 
-    def _begin(self) -> None:
-        """Count the call as failed until _put ends, as an interrupt can come at any point."""
-        if self.has_failed:
-            raise RanzError("an earlier write failed or was interrupted: the archive is incomplete")
-        self.has_failed = True
+    def _check(self) -> None:
+        if self._failure is None:
+            return
+        # A wrapper that writes its last bytes on the way out must not change the exception.
+        if isinstance(handled := sys.exception(), self._failure):
+            raise handled
+        raise RanzError("an earlier write failed or was interrupted: the archive is incomplete")
+
+    def _attempt(self, code: Callable[..., bytes], *data: Buffer) -> None:
+        # The call counts as failed until it ends, as an interrupt can come at any point.
+        self._failure = KeyboardInterrupt
+        try:
+            self._put(code(*data))
+        except BaseException as error:
+            self._failure = type(error)
+            raise
+        self._failure = None
 
     def _put(self, coded: bytes) -> None:
         rest: bytes | memoryview = coded
@@ -59,4 +83,3 @@ class ArchiveWriter:
             if not count:
                 raise BlockingIOError(errno.EAGAIN, "the file takes no more bytes")
             rest = memoryview(rest)[count:]
-        self.has_failed = False
