@@ -6,6 +6,7 @@ import os
 from typing import Any, TypeAlias
 
 from . import _native
+from ._append import check_before_appending, is_appending
 from ._keywords import DEFAULT_LEVEL, choose_level
 from ._native import Options
 from ._order import check_order
@@ -22,6 +23,7 @@ class RanzFile(io.BufferedIOBase):
 
     file is a path, or a binary file, which is used from its position and is left open.
     mode is "r" to read, "w" to overwrite, "x" to create or "a" to append, with or without "b".
+    Appending to an unfinished archive raises TruncatedError, and changes nothing.
 
     The other keywords are those of compress when writing, and of decompress when reading. In
     reading, only a read() of the whole of a seekable file uses more than one thread.
@@ -34,6 +36,8 @@ class RanzFile(io.BufferedIOBase):
     _owns_file = False
     _reader: io.BufferedReader | None = None
     _writer: ArchiveWriter | None = None
+
+    _content_before = 0
 
     def __init__(
         self,
@@ -76,10 +80,18 @@ class RanzFile(io.BufferedIOBase):
 
         self._memory_order = memory_order
         self._mode = "rb" if is_reading else "wb"
-        if is_reading:
-            self._reader = io.BufferedReader(ContentReader(self._file, options), READ_SIZE)
-        else:
+        try:
+            if is_reading:
+                self._reader = io.BufferedReader(ContentReader(self._file, options), READ_SIZE)
+                return
+            if mode[0] == "a" or is_appending(self._file):
+                self._content_before = check_before_appending(
+                    self._file, may_be_container=not self._owns_file
+                )
             self._writer = ArchiveWriter(self._file, options)
+        except BaseException:
+            self.close()
+            raise
 
     def close(self) -> None:
         """Complete the archive, if one is being written, and close the file if it was a path.
@@ -189,8 +201,22 @@ class RanzFile(io.BufferedIOBase):
         return self._reader
 
 
-class UnflushedFile(RanzFile):
-    """For wrappers that flush before they close, which would change the archive's bytes."""
+class WrappedFile(RanzFile):
+    """A file to go under a TextIOWrapper, or to a host that may put one round it."""
+
+    # Wrappers flush before they close, which would change the archive's bytes.
+    ignores_flush = True
 
     def flush(self) -> None:
-        self._open_file()
+        if self.ignores_flush:
+            self._open_file()
+        else:
+            super().flush()
+
+    # A new TextIOWrapper writes the mark of UTF-16 only to a seekable file at position 0.
+
+    def seekable(self) -> bool:
+        return super().seekable() if self._writer is None else self._writer.position == 0
+
+    def tell(self) -> int:
+        return self._content_before + super().tell()

@@ -10,7 +10,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-from ._file import UnflushedFile
+from ._file import WrappedFile
 
 _REGISTRY = "fsspec.compression"
 
@@ -28,7 +28,7 @@ def _wrap(file: Any, mode: str = "rb", **keywords: Any) -> Any:
     # Where fsspec infers from a list of ranz:: paths, it sees the names of the archives.
     if getattr(file, "is_ranz_view", False):
         return file
-    return UnflushedFile(file, mode, **keywords)
+    return WrappedFile(file, mode, **keywords)
 
 
 def _register() -> None:

@@ -3,25 +3,22 @@
 import io
 from typing import Literal, Unpack, overload
 
-from ._file import BINARY_MODES, File, RanzFile, UnflushedFile
+from ._file import BINARY_MODES, File, RanzFile, WrappedFile
 from ._keywords import FileKeywords
 
 _TEXT_MODES = ("rt", "wt", "xt", "at")
 
 
 class _TextWriter(io.TextIOWrapper):
-    """Passes on the caller's flushes, but not the one that close makes."""
+    """Passes on every flush but the one that close makes."""
 
-    buffer: UnflushedFile
-    _is_closing = False
+    buffer: WrappedFile
 
-    def flush(self) -> None:
-        super().flush()
-        if not self._is_closing:
-            RanzFile.flush(self.buffer)
+    def seekable(self) -> bool:
+        return self.buffer.readable()
 
     def close(self) -> None:
-        self._is_closing = True
+        self.buffer.ignores_flush = True
         super().close()
 
 
@@ -41,6 +38,7 @@ def open(
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
+    line_buffering: bool = False,
     **keywords: Unpack[FileKeywords],
 ) -> io.TextIOWrapper: ...
 @overload
@@ -52,6 +50,7 @@ def open(
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
+    line_buffering: bool = False,
     **keywords: Unpack[FileKeywords],
 ) -> RanzFile | io.TextIOWrapper: ...
 def open(
@@ -62,25 +61,29 @@ def open(
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
+    line_buffering: bool = False,
     **keywords: Unpack[FileKeywords],
 ) -> RanzFile | io.TextIOWrapper:
     """Open an archive as a binary or a text file.
 
     file is a path or a binary file. The binary modes give a RanzFile, which takes the other
     keywords: level, threads, max_output and the rest. The modes "rt", "wt", "xt" and "at" give
-    an io.TextIOWrapper round one, with the given encoding, errors and newline.
+    an io.TextIOWrapper round one, with the given encoding, errors, newline and line_buffering.
+    With line_buffering, each line can be decoded as soon as it is written.
     """
     if mode not in _TEXT_MODES:
-        if mode in BINARY_MODES and (encoding, errors, newline) != (None, None, None):
-            raise ValueError("encoding, errors and newline are only for the text modes")
+        has_text_keywords = line_buffering or (encoding, errors, newline) != (None, None, None)
+        if mode in BINARY_MODES and has_text_keywords:
+            raise ValueError(
+                "encoding, errors, newline and line_buffering are only for the text modes"
+            )
         return RanzFile(file, mode, compresslevel, **keywords)
     encoding = io.text_encoding(encoding)
     # A wrong encoding or newline is refused before a file is overwritten.
     io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
     if mode == "rt":
-        return io.TextIOWrapper(
-            RanzFile(file, "r", compresslevel, **keywords), encoding, errors, newline
-        )
-    return _TextWriter(
-        UnflushedFile(file, mode[0], compresslevel, **keywords), encoding, errors, newline
-    )
+        reader = RanzFile(file, "r", compresslevel, **keywords)
+        return io.TextIOWrapper(reader, encoding, errors, newline, line_buffering)
+    writer = WrappedFile(file, mode[0], compresslevel, **keywords)
+    writer.ignores_flush = False
+    return _TextWriter(writer, encoding, errors, newline, line_buffering)

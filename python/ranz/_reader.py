@@ -1,5 +1,6 @@
 """The reading direction of a RanzFile, over a binary file that it does not own."""
 
+import contextlib
 import io
 import operator
 from typing import Any
@@ -8,13 +9,21 @@ from . import _native
 from ._errors import TruncatedError
 from ._native import Options, Reader
 from ._probe import claimed_position, system_file
-from ._types import Buffer
+from ._ranged import RangedFile
 from ._whole import compress
 
 # Small enough to stay in the cache, and large enough that the calls cost nothing.
 READ_SIZE = 128 << 10
+# Some parts of an archive are a little denser than the whole.
+_SPREAD = 1.1
 _LAST_POSITION = (1 << 63) - 1
 EMPTY_ARCHIVE = compress(b"")
+
+
+def read_indexes(file: Any, options: Options) -> Reader:
+    """Return a reader that can seek in the archive at the file's position."""
+    with file.surveying() if isinstance(file, RangedFile) else contextlib.nullcontext():
+        return Reader.indexed(file, options)
 
 
 class _Copier:
@@ -63,7 +72,9 @@ class ContentReader(io.RawIOBase):
     def tell(self) -> int:
         return self._position
 
-    def readinto(self, out: Buffer) -> int:
+    def readinto(self, out: Any) -> int:
+        if isinstance(self._file, RangedFile) and (size := self._reader.size):
+            self._file.expected = int(len(out) * _SPREAD * self._file.size / size)
         count = self._reader.readinto(out)
         self._position += count
         return count
@@ -128,7 +139,7 @@ class ContentReader(io.RawIOBase):
             resume = self._file.tell()
             try:
                 self._file.seek(self._origin)
-                indexed = Reader.indexed(self._file, self._options)
+                indexed = read_indexes(self._file, self._options)
             finally:
                 self._file.seek(resume)
             indexed.seek(self._position)

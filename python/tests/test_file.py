@@ -86,6 +86,7 @@ def test_text_has_an_encoding_newlines_and_positions(tmp_path):
         ("w+", {}, ValueError),
         ("wbt", {}, ValueError),
         ("wb", {"encoding": "utf-8"}, ValueError),
+        ("wb", {"line_buffering": True}, ValueError),
         ("wt", {"encoding": "none such"}, LookupError),
         ("wt", {"newline": "x"}, ValueError),
         ("wb", {"level": 10}, ValueError),
