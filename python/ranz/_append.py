@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ._errors import RanzError
 from ._native import Options
+from ._outlines import Outlines
 from ._probe import claimed_position, system_file
 from ._reader import EMPTY_ARCHIVE, read_indexes
 
@@ -93,10 +94,10 @@ def _reopen(file: Any) -> Any:
     if raw := system_file(file):
         return _reopen_system_file(file, raw)
     if hasattr(file, "fs") and hasattr(file, "path") and is_appending(file):
-        from ._remote import Archives
+        from ._remote import open_archive
 
         with contextlib.suppress(FileNotFoundError, PermissionError):
-            return Archives(file.fs).open(file.path)
+            return open_archive(file.fs, file.path, Outlines())
     return None
 
 

@@ -2,8 +2,8 @@
 
 import contextlib
 import io
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Iterator
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 # What was read to find an archive's blocks, by its position.
 Outline: TypeAlias = dict[int, bytes]
@@ -22,6 +22,13 @@ _MOST_PIECES = 8
 _LONGEST_IN_OUTLINE = 64 << 10
 
 
+class Memory(Protocol):
+    """Keeps an archive's outline from one opening to the next."""
+
+    def recall(self, file: "RangedFile", /) -> Outline: ...
+    def keep(self, outline: Outline, /) -> None: ...
+
+
 class _Piece(NamedTuple):
     start: int
     data: bytes
@@ -35,18 +42,12 @@ class RangedFile:
     """Stands before a file of fsspec's that has a size and no cache.
 
     It reads ahead only as far as it is told to expect, or as the reads have already run on.
-    on_survey is given the outline, whenever one had to be fetched.
     """
 
-    def __init__(
-        self,
-        file: Any,
-        outline: Outline | None = None,
-        on_survey: Callable[[Outline], None] | None = None,
-    ) -> None:
+    def __init__(self, file: Any, memory: Memory) -> None:
         self._file = file
-        self._outline = dict(outline or {})
-        self._on_survey = on_survey
+        self._memory = memory
+        self._outline: Outline = {}
         self._is_surveying = False
         self._position = 0
         self._pieces: list[_Piece] = []
@@ -74,8 +75,7 @@ class RangedFile:
         if size == 0 or rest <= 0:
             return b""
         if size < 0:
-            self.expected = rest
-            return b"".join(iter(lambda: self.read(rest), b""))
+            return b"".join(iter(lambda: self.read(self._file.size - self._position), b""))
         if self._is_surveying and start in self._outline:
             data = self._outline[start][:size]
         else:
@@ -89,16 +89,18 @@ class RangedFile:
 
     @contextlib.contextmanager
     def surveying(self) -> Iterator[None]:
-        """The reads within are those that find the blocks: short, and hopping from one to the next."""
+        """The reads within find the blocks: they are short, and hop from one to the next."""
+        position, self.expected = self._position, 0
+        self._outline = self._outline or dict(self._memory.recall(self))
         known = len(self._outline)
-        self._is_surveying, self.expected = True, 0
+        self._position, self._is_surveying = position, True
         try:
             yield
         finally:
             self._is_surveying = False
             self._run_fetches = self._run_bytes = 0
-        if self._on_survey and len(self._outline) > known:
-            self._on_survey(dict(self._outline))
+        if len(self._outline) > known:
+            self._memory.keep(dict(self._outline))
 
     def _fetch(self, start: int, end: int) -> _Piece:
         first, last = self._widen(start, end)

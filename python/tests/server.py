@@ -33,7 +33,8 @@ class Handler(BaseHTTPRequestHandler):
             body = body[int(wanted[1]) : int(wanted[2]) + 1]
         if manner != "streamed":
             self.send_header("Content-Length", len(body))
-        self.send_header("ETag", tag)
+        if self.server.has_tags:
+            self.send_header("ETag", tag)
         self.end_headers()
         return body
 
@@ -42,6 +43,8 @@ class Handler(BaseHTTPRequestHandler):
 
 
 class Server(ThreadingHTTPServer):
+    has_tags = True
+
     def __init__(self):
         super().__init__(("127.0.0.1", 0), Handler)
         self.files, self.requests, self.sent = {}, [], []

@@ -61,6 +61,7 @@ WAYS = {
     "descriptor": lambda path: by_file(os.open(path, os.O_WRONLY | os.O_APPEND), "ab"),
     "fsspec": by_fsspec,
     "memory": in_memory,
+    "view": lambda path: fsspec.open(f"ranz::{path}", "ab"),
 }
 
 

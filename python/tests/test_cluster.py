@@ -56,6 +56,15 @@ def test_both_workers_read_one_csv_archive(client, table, csv_archive):
     pd.testing.assert_frame_equal(read.reset_index(drop=True), table, check_dtype=False)
 
 
+def test_the_workers_do_not_find_the_frames_again(client, table, server):
+    lines = table.to_csv(index=False).encode().splitlines(keepends=True)
+    frames = [b"".join(lines[start : start + 400]) for start in range(0, len(lines), 400)]
+    url = server.put("a.csv.ranz", b"".join(map(ranz.compress, frames)))
+    frame = dd.read_csv(f"ranz::{url}", blocksize=sum(map(len, frames)) // 20)
+    assert (frame.npartitions, list(frame.compute().square)) == (20, list(table.square))
+    assert len(server.requests) < 100
+
+
 @pytest.mark.parametrize(
     ("layout", "last_chunk"),
     [

@@ -18,9 +18,9 @@ from support import ARCHIVE
 NOISE = random.Random(1).randbytes(9 << 20)
 
 
-class FaultyFile(io.BytesIO):
+class FaultyFile(io.BufferedRandom):
     def __init__(self, method, error):
-        super().__init__(ARCHIVE if method in ("read", "seek") else b"")
+        super().__init__(io.BytesIO(ARCHIVE if method == "read" else b""))
 
         def fail_once(*_):
             delattr(self, method)
@@ -53,11 +53,15 @@ def opened(mode):
     return fsspec.filesystem("faulty").open("a.ranz", mode, compression="ranz")
 
 
+def view(mode):
+    return fsspec.open("ranz::faulty://a.ranz", mode)
+
+
 def direct(mode):
     return ranz.open(Faulty.files.pop(), mode)
 
 
-every_way = pytest.mark.parametrize("way", [compressed, opened, direct])
+every_way = pytest.mark.parametrize("way", [compressed, opened, view, direct])
 
 
 @every_way
@@ -70,6 +74,15 @@ def test_writing(way, mode, size, method, error):
         for _ in range(2):
             file.write(NOISE[:size] if mode == "wb" else "x" * size)
             file.flush()
+    assert caught.value is error
+
+
+@pytest.mark.parametrize("way", [compressed, view])
+@pytest.mark.parametrize("mode", ["wb", "wt"])
+def test_closing(way, mode, error):
+    Faulty.files.append(FaultyFile("close", error))
+    with pytest.raises(type(error)) as caught, way(mode):
+        pass
     assert caught.value is error
 
 

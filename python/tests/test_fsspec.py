@@ -1,6 +1,5 @@
 """The compression and the view, in the real fsspec, pandas and Dask."""
 
-import errno
 import io
 import pickle
 import zipfile
@@ -175,6 +174,3 @@ def test_the_view_reports_faults(tmp_path):
         db.read_text(f"ranz::{path}", blocksize=BLOCK).compute()
     with pytest.raises(ranz.OutputTooLargeError):
         fsspec.filesystem("ranz", max_output=10).cat(path)
-    with pytest.raises(OSError) as caught:
-        view.open(path, "wb")
-    assert caught.value.errno == errno.EROFS

@@ -10,6 +10,7 @@ import ranz
 OPENERS = {
     "ranz": ranz.open,
     "fsspec": lambda path, mode, **keywords: fsspec.open(path, mode, "ranz", **keywords),
+    "view": lambda path, mode, **keywords: fsspec.open(f"ranz::{path}", mode, **keywords),
 }
 
 
