@@ -74,7 +74,9 @@ class ContentReader(io.RawIOBase):
 
     def readinto(self, out: Any) -> int:
         if isinstance(self._file, RangedFile) and (size := self._reader.size):
-            self._file.expected = int(len(out) * _SPREAD * self._file.size / size)
+            # Whole blocks are fetched, and a full one is likely to be a power of two.
+            block = 1 << (size // self._reader.blocks - 1).bit_length()
+            self._file.expected = int((len(out) + block) * _SPREAD * self._file.size / size)
         count = self._reader.readinto(out)
         self._position += count
         return count

@@ -83,6 +83,15 @@ impl Reader {
         }
     }
 
+    /// How many blocks the indexes list, or else how many have been read.
+    #[getter]
+    fn blocks(&self) -> u64 {
+        match &self.0 {
+            Way::InOrder(decoder) => decoder.summary().blocks,
+            Way::Indexed(decoder) => decoder.summary().blocks,
+        }
+    }
+
     /// Gives bytes of at most one block, and none only at the end.
     fn readinto(&mut self, out: &Bound<'_, PyAny>) -> PyResult<usize> {
         let (py, out) = (out.py(), Buffer::writable(out)?);

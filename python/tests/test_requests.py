@@ -69,6 +69,15 @@ def test_frames_that_lie_far_apart_are_not_fetched_to_be_found(server):
     assert len(server.requests) <= 10 and sum(server.sent) < 100_000
 
 
+def test_a_short_read_fetches_its_block_in_one_request(server):
+    archive = ranz.compress(content := noise(5 << 20), 1, block_size=1 << 20)
+    with fsspec.open("ranz::" + server.put("a", archive)) as file:
+        file.seek(start := 2_500_000)
+        server.sent.clear()
+        assert file.read(4096) == content[start : start + 4096]
+    assert len(server.sent) == 1 and server.sent[0] < 1.3 * (1 << 20)
+
+
 @pytest.mark.parametrize("read", [lambda file: file.read(), b"".join])
 def test_reading_in_order_fetches_each_byte_once(server, read):
     archive = ranz.compress(content := noise(4 << 20), 1, block_size=4096)
