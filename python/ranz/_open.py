@@ -15,7 +15,8 @@ class _TextWriter(io.TextIOWrapper):
     buffer: WrappedFile
 
     def seekable(self) -> bool:
-        return self.buffer.readable()
+        self.buffer.writable()  # Raises if it is closed.
+        return False
 
     def close(self) -> None:
         self.buffer.ignores_flush = True
