@@ -1,7 +1,6 @@
 """NumPy arrays with their dtype, shape and order. The content of the archive is a .npy file."""
 
 import io
-from tokenize import TokenError
 from typing import TYPE_CHECKING, Any, Unpack
 
 from ._file import File, RanzFile
@@ -18,7 +17,7 @@ _LONGEST_OLD_HEADER = 0xFFFF
 # Ample for the shape and the padding.
 _HEADER_BESIDES_DTYPE = 2048
 # What NumPy lets through from its parser.
-_HEADER_FAULTS = (IndexError, OverflowError, RecursionError, SyntaxError, TokenError, TypeError)
+_HEADER_FAULTS = (IndexError, OverflowError, RecursionError, SyntaxError, TypeError)
 
 
 def save(file: File, array: "ArrayLike", *, threads: int = 1, **keywords: Unpack[Writing]) -> None:
@@ -43,6 +42,8 @@ def load(file: File, *, threads: int = 1, **limits: Unpack[Limits]) -> "NDArray[
     Nothing is ever unpickled. Raise ValueError unless the content is one array without objects.
     The keywords are those of decompress. More than one thread takes twice the array's memory.
     """
+    from tokenize import TokenError
+
     import numpy as np
 
     with RanzFile(file, "r", threads=threads, **limits) as archive:
@@ -51,7 +52,7 @@ def load(file: File, *, threads: int = 1, **limits: Unpack[Limits]) -> "NDArray[
             array: NDArray[Any] = np.lib.format.read_array(
                 content, allow_pickle=False, max_header_size=_LONGEST_HEADER
             )
-        except (ValueError, *_HEADER_FAULTS) as error:
+        except (ValueError, TokenError, *_HEADER_FAULTS) as error:
             raise ValueError(f"the content is no array that can be loaded: {error}") from error
         # This also checks the end of the archive.
         if content.read(1):

@@ -7,17 +7,17 @@ from typing import Any
 
 from . import _native
 from ._errors import TruncatedError
+from ._incremental import RanzCompressor
 from ._native import Options, Reader
 from ._probe import claimed_position, system_file
 from ._ranged import RangedFile
-from ._whole import compress
 
 # Small enough to stay in the cache, and large enough that the calls cost nothing.
 READ_SIZE = 128 << 10
 # Some parts of an archive are a little denser than the whole.
 _SPREAD = 1.1
 _LAST_POSITION = (1 << 63) - 1
-EMPTY_ARCHIVE = compress(b"")
+EMPTY_ARCHIVE = RanzCompressor().flush()
 
 
 def read_indexes(file: Any, options: Options) -> Reader:

@@ -45,8 +45,9 @@ class ArchiveWriter:
 
     def finish(self) -> None:
         """Complete the archive. If a write has failed, hide no exception behind another."""
-        if self._failure is None or sys.exception() is None:
-            self._write_out(self._encoder.finish)
+        with self._lock:
+            if self._failure is None or sys.exception() is None:
+                self._write_out(self._encoder.finish)
 
     def _write_out(self, code: Callable[[], bytes]) -> None:
         with self._lock:
