@@ -1,8 +1,10 @@
 //! Who may read an output, and folders that forbid something.
 
+use crate::lists::{self, ACCESS, DEFAULT};
 use crate::sandbox::Sandbox;
+use crate::tools::{can_run, can_trace};
 
-const WITHOUT_GROUP: &str = "traced -e inject=fchown:error=EPERM";
+const WITHOUT_GROUP: &str = "traced -f fchown:EPERM";
 
 #[test]
 fn output_from_a_stream_follows_the_umask_within_what_the_input_allows() {
@@ -16,9 +18,11 @@ fn output_from_a_stream_follows_the_umask_within_what_the_input_allows() {
         ("chmod 777 a; ranz -o out < a", 0o644),
         ("chmod 640 a; ranz -o out < a", 0o640),
         (&format!("chmod 640 a; {WITHOUT_GROUP} ranz -o out < a"), 0o600),
-        ("chmod 644 a; setfacl -m u:1:- a; ranz -o out < a", 0o600),
         ("mkfifo -m 600 p; cat a > p & ranz -o out p", 0o600),
     ] {
+        if !can_run(script) {
+            continue;
+        }
         let sandbox = Sandbox::with(b"content");
         sandbox.ok(&format!("umask 022; {script}"));
         assert_eq!(sandbox.mode("out"), expected, "{script}");
@@ -27,37 +31,65 @@ fn output_from_a_stream_follows_the_umask_within_what_the_input_allows() {
 
 #[test]
 fn an_access_list_carries_over_both_ways() {
-    let sandbox = Sandbox::with(b"content");
-    let list = sandbox.text("setfacl -m u:1:r,g::-,o::- a; getfacl -cn a");
-    assert!(list.contains("user:1:r--") && list.contains("group::---"));
-    assert_eq!(sandbox.text("ranz --rm a; getfacl -cn a.ranz"), list);
-    assert_eq!(sandbox.text("ranz -d a.ranz; getfacl -cn a"), list);
+    if !lists::are_supported() {
+        return;
+    }
+    let (sandbox, list) = (Sandbox::with(b"content"), lists::with_user(0o600, 4));
+    lists::set(&sandbox.path("a"), ACCESS, &list);
+    for (script, output) in [("ranz --rm a", "a.ranz"), ("ranz -d a.ranz", "a")] {
+        sandbox.ok(script);
+        assert_eq!(lists::get(&sandbox.path(output)).as_ref(), Some(&list));
+    }
 }
 
 #[test]
 fn what_cannot_carry_over_narrows_the_mode() {
-    for (setting, runner, expected) in [
-        ("chmod 664 a", WITHOUT_GROUP, 0o644),
-        ("chmod 604 a", WITHOUT_GROUP, 0o600),
-        ("chmod 644 a; setfacl -m u:1:- a", WITHOUT_GROUP, 0o600),
-        ("chmod 644 a; setfacl -m u:1:- a", "traced -e inject=fsetxattr:error=EOPNOTSUPP", 0o600),
-        ("chmod 644 a", "traced -e inject=fgetxattr:error=EIO", 0o600),
-        ("chmod 644 a", "traced -e inject=fgetxattr:error=EOPNOTSUPP", 0o644),
+    if !can_trace() {
+        return;
+    }
+    for (mode, runner, expected) in [
+        (664, WITHOUT_GROUP, 0o644),
+        (604, WITHOUT_GROUP, 0o600),
+        (644, "traced -f fgetxattr:EIO", 0o600),
+        (644, "traced -f fgetxattr:ENOTSUP", 0o644),
     ] {
         let sandbox = Sandbox::with(b"content");
-        sandbox.ok(&format!("{setting}; {runner} ranz a"));
+        sandbox.ok(&format!("chmod {mode} a; {runner} ranz a"));
         assert!(sandbox.trace().contains("INJECTED"));
-        assert_eq!(sandbox.mode("a.ranz"), expected, "{setting}; {runner}");
+        assert_eq!(sandbox.mode("a.ranz"), expected, "{mode}; {runner}");
+    }
+}
+
+#[test]
+fn a_list_that_does_not_carry_over_leaves_the_output_private() {
+    if !lists::are_supported() {
+        return;
+    }
+    let scripts = [
+        "umask 022; ranz -o out < a",
+        &format!("{WITHOUT_GROUP} ranz a -o out"),
+        "traced -f fsetxattr:ENOTSUP ranz a -o out",
+    ];
+    for script in scripts.into_iter().filter(|script| can_run(script)) {
+        let sandbox = Sandbox::with(b"content");
+        lists::set(&sandbox.path("a"), ACCESS, &lists::with_user(0o644, 0));
+        sandbox.ok(script);
+        assert_eq!((sandbox.mode("a"), sandbox.mode("out")), (0o644, 0o600), "{script}");
     }
 }
 
 #[test]
 fn the_folders_default_list_lets_nobody_in() {
+    if !lists::are_supported() {
+        return;
+    }
     let sandbox = Sandbox::with(b"content");
-    let list = sandbox.text("chmod 640 a; setfacl -dm u:1:r .; getfacl -cn a");
-    assert!(sandbox.text("touch new; getfacl -cn new").contains("user:1:r--"));
-    assert_eq!(sandbox.text("ranz a; getfacl -cn a.ranz"), list);
-    assert_eq!(sandbox.text("umask 022; ranz -o out < a; getfacl -cn out"), list);
+    lists::set(&sandbox.path(""), DEFAULT, &lists::with_user(0o700, 4));
+    sandbox.ok("chmod 640 a; umask 022; touch new; ranz a; ranz -o out < a");
+    assert_eq!(lists::get(&sandbox.path("new")), Some(lists::with_user(0o600, 4)));
+    for output in ["a.ranz", "out"] {
+        assert_eq!((lists::get(&sandbox.path(output)), sandbox.mode(output)), (None, 0o640));
+    }
 }
 
 #[test]
@@ -72,8 +104,11 @@ fn a_folder_above_may_be_closed() {
 
 #[test]
 fn rm_works_into_a_folder_that_cannot_be_listed() {
+    if !can_trace() {
+        return;
+    }
     let sandbox = Sandbox::with(b"content");
-    let script = r#"mkdir -m 300 d; plain strace -o "$TRACE" ranz --rm a -o d/out; chmod 700 d"#;
+    let script = "mkdir -m 300 d; plain traced ranz --rm a -o d/out; chmod 700 d";
     sandbox.ok(script);
     let trace = sandbox.trace();
     let places = ["rename", "syncfs(", "unlink"].map(|call| trace.find(call).unwrap());

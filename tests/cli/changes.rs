@@ -12,6 +12,7 @@ use std::time::SystemTime;
 
 use crate::common::{noise, pack};
 use crate::sandbox::{Sandbox, assert_failed, first_byte};
+use crate::tools::can_trace;
 
 const BLOCK: usize = 1 << 20;
 /// Two threads and a pipe hold fewer blocks than this, so a command whose output waits is not there.
@@ -118,8 +119,10 @@ fn an_archive_that_shrinks_is_an_error_after_whole_blocks() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
 fn an_archive_that_is_cut_or_spoilt_meanwhile_never_passes() {
+    if !can_trace() {
+        return;
+    }
     let archive = pack(&noise(4 * BLOCK, 10), BLOCK);
     for flags in ["-t", "-d -o out"] {
         for (change, expected) in [
@@ -129,7 +132,7 @@ fn an_archive_that_is_cut_or_spoilt_meanwhile_never_passes() {
             let sandbox = Sandbox::with(&archive);
             // The first seek is to the first block's body.
             sandbox.fails(
-                &format!("meanwhile lseek '{change}' -P $PWD/a ranz -T1 {flags} a"),
+                &format!("traced -r 'lseek:{change}' -o '/a>' ranz -T1 {flags} a"),
                 expected,
             );
             assert_eq!(sandbox.names(), ["a"]);

@@ -6,6 +6,7 @@ use std::os::unix::fs::FileTypeExt;
 
 use crate::common::text;
 use crate::sandbox::{Sandbox, assert_failed};
+use crate::tools::can_run;
 
 #[test]
 fn rm_removes_only_what_became_a_file() {
@@ -83,22 +84,22 @@ fn a_fifo_or_device_is_written_in_place() {
 }
 
 /// Ways to run the command, as on file systems that lack one means of naming a file after another.
-const FILE_SYSTEMS: &[&str] = &[
-    "",
-    #[cfg(target_os = "linux")]
-    "traced -e inject=renameat2:error=EINVAL:when=1",
-    #[cfg(target_os = "linux")]
-    "traced -e inject=renameat2:error=EINVAL:when=1 -e inject=linkat:error=EPERM",
-    #[cfg(target_os = "linux")]
-    "traced -e inject=renameat2:error=EOPNOTSUPP:when=1 -e inject=linkat:error=ENOSYS",
-];
+fn file_systems() -> impl Iterator<Item = &'static str> {
+    let runners = [
+        "",
+        "traced -f rename:EINVAL:1",
+        "traced -f rename:EINVAL:1 -f link:EPERM",
+        "traced -f rename:ENOTSUP:1 -f link:ENOSYS",
+    ];
+    runners.into_iter().filter(|runner| can_run(runner))
+}
 
 #[test]
 fn every_file_system_can_name_an_output() {
-    for system in FILE_SYSTEMS {
+    for system in file_systems() {
         let sandbox = Sandbox::with(b"content");
         sandbox.ok(&format!("chmod 644 a; {system} ranz --rm a"));
-        assert_eq!(sandbox.trace().matches("INJECTED").count(), system.matches("inject").count());
+        assert_eq!(sandbox.trace().matches("INJECTED").count(), system.matches("-f").count());
         assert_eq!((sandbox.names(), sandbox.mode("a.ranz")), (vec!["a.ranz".into()], 0o644));
         assert_eq!(sandbox.unpack("a.ranz"), b"content");
     }
@@ -106,7 +107,7 @@ fn every_file_system_can_name_an_output() {
 
 #[test]
 fn a_target_that_appears_meanwhile_is_not_overwritten() {
-    for system in FILE_SYSTEMS {
+    for system in file_systems() {
         let sandbox = Sandbox::new();
         let mut child = sandbox.spawn(&format!("{system} ranz -1 --block-size 1K -o out"));
         child.stdin.as_mut().unwrap().write_all(&text(5000, 1)).unwrap();

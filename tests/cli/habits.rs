@@ -4,6 +4,7 @@ use ranz::Options;
 
 use crate::common::{blocks_of, noise, pack, text};
 use crate::sandbox::Sandbox;
+use crate::tools::can_trace;
 
 #[test]
 fn input_that_is_no_archive_passes_through_on_request() {
@@ -96,7 +97,7 @@ fn an_archive_may_be_named_without_its_suffix() {
 #[test]
 fn its_other_names_decompress() {
     let sandbox = Sandbox::with(b"content");
-    sandbox.ok("ln -s $(which ranz) unranz; ln -s unranz ranzcat; ranz --rm a; echo plain >b");
+    sandbox.ok("ln -s $(command -v ranz) unranz; ln -s unranz ranzcat; ranz --rm a; echo plain >b");
     assert_eq!(
         sandbox.ok("./ranzcat a.ranz b; ./unranz < a.ranz; test ! -e a"),
         b"contentplain\ncontent"
@@ -123,14 +124,16 @@ fn the_environment_sets_the_default_level() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
 fn the_environment_sets_the_default_threads() {
+    if !can_trace() {
+        return;
+    }
     let sandbox = Sandbox::with(&text(6 << 20, 4));
     for (variable, flags, threads) in
         [(1, "", 1), (3, "", 3), (1, "-T2", 2), (3, "--single-thread", 1)]
     {
-        sandbox.ok(&format!("RANZ_THREADS={variable} traced -e clone,clone3 ranz -1f {flags} a"));
-        assert_eq!(1 + sandbox.trace().matches("CLONE_THREAD").count(), threads);
+        sandbox.ok(&format!("RANZ_THREADS={variable} traced ranz -1f {flags} a"));
+        assert_eq!(sandbox.threads(), threads);
     }
 }
 

@@ -4,6 +4,7 @@ use std::os::unix::process::ExitStatusExt;
 
 use crate::common::noise;
 use crate::sandbox::{Sandbox, assert_failed, first_byte};
+use crate::tools::can_trace;
 
 #[test]
 #[cfg(target_os = "linux")]
@@ -57,13 +58,15 @@ fn running_out_of_memory_is_one_line_and_leaves_nothing() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
 fn no_more_threads_start_than_fit() {
+    if !can_trace() {
+        return;
+    }
     let sandbox = Sandbox::with(&noise(6 << 20, 5));
     sandbox.ok("ranz -1 a");
     let threads = |limit: &str, flags: &str| {
-        sandbox.ok(&format!("{limit} traced -e clone,clone3 ranz -T4 {flags} >/dev/null"));
-        1 + sandbox.trace().matches("CLONE_THREAD").count()
+        sandbox.ok(&format!("{limit} traced ranz -T4 {flags} >/dev/null"));
+        sandbox.threads()
     };
     for flags in ["-1c a", "-t a.ranz"] {
         assert_eq!(threads("", flags), 4);

@@ -5,6 +5,7 @@ use std::os::unix::fs::MetadataExt;
 
 use crate::common::{noise, pack};
 use crate::sandbox::Sandbox;
+use crate::tools::can_run;
 
 /// Content that starts and ends with zeros, and has runs of them that fit neither pages nor blocks.
 fn hollow() -> Vec<u8> {
@@ -31,8 +32,11 @@ fn holes_are_left_in_a_new_file_and_on_request() {
             ("ranz -dc --sparse a >>out", false),
             ("ranz -dc --sparse a | cat >out", false),
             ("tr '\\0' x </dev/zero | head -c 6M >out || true; ranz -dc --sparse a 1<>out", false),
-            ("traced -e inject=ftruncate:error=EPERM ranz -d a -o out", false),
+            ("traced -f ftruncate:EPERM ranz -d a -o out", false),
         ] {
+            if !can_run(script) {
+                continue;
+            }
             let sandbox = Sandbox::with(&pack(&content, block_size));
             sandbox.ok(script);
             assert!(sandbox.read("out") == content, "{script}");

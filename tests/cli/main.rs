@@ -16,6 +16,8 @@ mod hazards;
 mod holes;
 #[path = "../../corpus/kinds.rs"]
 mod kinds;
+#[cfg(target_os = "linux")]
+mod lists;
 mod long;
 #[cfg(target_os = "linux")]
 mod removal;
@@ -24,6 +26,9 @@ mod sandbox;
 mod scale;
 #[cfg(target_os = "linux")]
 mod signals;
+#[path = "../common/skip.rs"]
+mod skip;
 #[cfg(target_os = "linux")]
 mod streams;
 mod terminal;
+mod tools;

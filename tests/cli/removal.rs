@@ -3,6 +3,7 @@
 use std::os::unix::process::ExitStatusExt;
 
 use crate::sandbox::Sandbox;
+use crate::tools::{can_run, can_trace};
 
 /// A sandbox of `count` files that each hold their own name, and those names in order.
 fn many(count: usize) -> (Sandbox, Vec<String>) {
@@ -10,6 +11,10 @@ fn many(count: usize) -> (Sandbox, Vec<String>) {
     (0..count).for_each(|n| sandbox.write(format!("f{n:03}"), format!("f{n:03}").as_bytes()));
     let names = sandbox.names();
     (sandbox, names)
+}
+
+fn is_sync(call: &str, file: &str) -> bool {
+    call.starts_with("fsync(") && call.contains(file)
 }
 
 #[track_caller]
@@ -21,19 +26,19 @@ fn assert_replaced(sandbox: &Sandbox, names: &[String]) {
 
 #[test]
 fn each_input_goes_only_once_its_output_and_then_its_name_are_synced() {
-    for (count, runner) in [(1, ""), (5, ""), (600, ""), (20, "-e inject=syncfs:error=ENOSYS")] {
+    if !can_trace() {
+        return;
+    }
+    for (count, runner) in [(1, ""), (5, ""), (600, ""), (20, "-f syncfs:ENOSYS")] {
         let (sandbox, names) = many(count);
-        let calls = "write,fsync,syncfs,renameat2,?unlink,unlinkat";
-        sandbox.ok(&format!("traced -y -e {calls} {runner} ranz -1 --rm *"));
+        sandbox.ok(&format!("traced {runner} ranz -1 --rm *"));
         assert_replaced(&sandbox, &names);
         let trace = sandbox.trace();
-        let calls: Vec<_> = trace.lines().filter(|call| !call.contains(" = -1")).collect();
+        let calls: Vec<_> = trace.lines().filter(|call| !call.contains(" = -")).collect();
         let last =
             |a: &str, b: &str| calls.iter().rposition(|c| c.contains(a) && c.contains(b)).unwrap();
         let is_synced = |calls: &[&str], file: &str| {
-            calls
-                .iter()
-                .any(|c| c.contains("syncfs(") || (c.contains("fsync(") && c.contains(file)))
+            calls.iter().any(|c| c.contains("syncfs(") || is_sync(c, file))
         };
         let folder = sandbox.path("").file_name().unwrap().display().to_string() + ">";
         for name in &names {
@@ -50,52 +55,64 @@ fn each_input_goes_only_once_its_output_and_then_its_name_are_synced() {
 
 #[test]
 fn a_failed_sync_keeps_every_input() {
-    for (count, failing) in [(3, "fsync"), (40, "fsync,syncfs"), (40, "fsync,sync_file_range")] {
+    if !can_trace() {
+        return;
+    }
+    for (count, failing) in [(3, "fsync"), (40, "syncfs"), (40, "sync_file_range")] {
         let (sandbox, names) = many(count);
-        let output = sandbox.run(&format!("traced -e inject={failing}:error=EIO ranz --rm *"));
+        let output = sandbox.run(&format!("traced -f fsync:EIO -f {failing}:EIO ranz --rm *"));
         let message = String::from_utf8(output.stderr).unwrap();
         assert_eq!(message.matches("cannot write: Input/output error\n").count(), count);
         assert_eq!((output.status.code(), sandbox.names()), (Some(1), names));
     }
     // The second sync is the folder's.
     let sandbox = Sandbox::with(b"content");
-    sandbox.fails("traced -e inject=fsync:error=EIO:when=2 ranz --rm a", "a.ranz: cannot write");
+    sandbox.fails("traced -f fsync:EIO:2 ranz --rm a", "a.ranz: cannot write");
     assert_eq!(sandbox.names(), ["a", "a.ranz"]);
 }
 
 #[test]
 fn the_new_folders_of_a_mirror_are_synced_before_an_input_goes() {
+    if !can_trace() {
+        return;
+    }
     let sandbox = Sandbox::new();
     sandbox.ok("mkdir -p x/y; echo 1 >x/y/a; echo 2 >x/y/b");
     // The fourth sync follows those of the two outputs and of the folder that holds them.
-    let script = "traced -e inject=fsync:error=EIO:when=4 ranz -r --rm --output-dir-mirror bad x";
+    let script = "traced -f fsync:EIO:4 ranz -r --rm --output-dir-mirror bad x";
     assert_eq!(sandbox.run(script).status.code(), Some(1));
     assert_eq!(sandbox.text("cat x/y/a x/y/b"), "1\n2\n");
 
-    sandbox.ok("traced -y -e fsync,?unlink,unlinkat ranz -r --rm --output-dir-mirror new/out x");
+    sandbox.ok("traced ranz -r --rm --output-dir-mirror new/out x");
     let trace = sandbox.trace();
     let (before_removal, _) = trace.split_once("unlink").unwrap();
     let top = sandbox.path("").file_name().unwrap().display().to_string();
     for folder in ["/new/out/x/y", "/new/out/x", "/new/out", "/new", ""] {
-        assert!(before_removal.contains(&format!("{top}{folder}>")), "{folder}: {trace}");
+        assert!(
+            before_removal.lines().any(|call| is_sync(call, &format!("{top}{folder}>"))),
+            "{folder}: {trace}"
+        );
     }
 }
 
 #[test]
 fn a_signal_removes_every_temporary_file_of_a_batch() {
+    if !can_trace() {
+        return;
+    }
     let (sandbox, names) = many(10);
-    let script = r#"exec strace -o "$TRACE" -e inject=fsync:signal=TERM ranz --rm *"#;
+    let script = "exec traced -k fsync ranz --rm *";
     assert_eq!(sandbox.run(script).status.signal(), Some(libc::SIGTERM));
-    assert!(sandbox.trace().matches("O_EXCL").count() > 1);
+    assert!(sandbox.trace().matches(r#"open("./.ranz-"#).count() > 1);
     assert_eq!(sandbox.names(), names);
 }
 
 #[test]
 fn a_batch_gives_way_when_space_or_descriptors_run_out() {
-    for runner in ["ulimit -n 12;", "traced -e inject=write:error=ENOSPC:when=3"] {
+    for runner in ["ulimit -n 12;", "traced -f write:ENOSPC:3"].into_iter().filter(|r| can_run(r)) {
         let (sandbox, names) = many(40);
         sandbox.ok(&format!("{runner} ranz --rm *"));
-        assert_eq!(sandbox.trace().contains("INJECTED"), runner.contains("inject"));
+        assert_eq!(sandbox.trace().contains("INJECTED"), runner.contains("traced"));
         assert_replaced(&sandbox, &names);
     }
 }
@@ -129,12 +146,15 @@ fn the_only_copy_of_a_removed_input_is_not_overwritten() {
 
 #[test]
 fn the_only_copy_is_not_overwritten_under_another_spelling_of_its_name() {
+    if !can_trace() {
+        return;
+    }
     // A small file shares the first one's batch, a large one follows it, and a link joins none.
     for second in ["echo 2 >y/a", "truncate -s 5M y/a", "truncate -s 5M b; ln -s ../b y/a"] {
         let sandbox = Sandbox::new();
         sandbox.ok(&format!("mkdir x y out; echo 1 >x/A; {second}"));
         // As where case is ignored, the second name comes into being with the first.
-        let script = "meanwhile /^rename 'ln out/A.ranz out/a.ranz' \
+        let script = "traced -r 'rename:ln out/A.ranz out/a.ranz' \
             ranz -f --rm --output-dir-flat out x/A y/a";
         sandbox.fails(script, "out/a.ranz: already holds");
         assert_eq!(
@@ -146,10 +166,13 @@ fn the_only_copy_is_not_overwritten_under_another_spelling_of_its_name() {
 
 #[test]
 fn an_input_that_changes_before_its_turn_is_kept() {
+    if !can_trace() {
+        return;
+    }
     for change in ["echo more >>a", "cp -p a new; mv new a"] {
         let sandbox = Sandbox::with(b"content");
         // By its first sync, the command has read all of `a`.
-        let script = format!("meanwhile fsync '{change}' ranz --rm a");
+        let script = format!("traced -r 'fsync:{change}' ranz --rm a");
         sandbox.fails(&script, "a: changed while it was read, so it is kept");
         assert_eq!(sandbox.names(), ["a", "a.ranz"]);
     }
@@ -157,10 +180,13 @@ fn an_input_that_changes_before_its_turn_is_kept() {
 
 #[test]
 fn synchronous_syncs_and_keeps() {
+    if !can_trace() {
+        return;
+    }
     let sandbox = Sandbox::with(b"content");
     for (flags, syncs) in [("", 0), ("-f --synchronous", 2)] {
-        sandbox.ok(&format!("traced -e fsync ranz {flags} a"));
-        assert_eq!(sandbox.trace().lines().count(), syncs);
+        sandbox.ok(&format!("traced ranz {flags} a"));
+        assert_eq!(sandbox.trace().matches("fsync(").count(), syncs);
         assert_eq!(sandbox.names(), ["a", "a.ranz"]);
     }
 }

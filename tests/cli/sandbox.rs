@@ -1,4 +1,4 @@
-//! A scratch folder in which shell commands find `ranz`.
+//! A scratch folder in which shell commands find `ranz` and the [tools].
 
 use std::fs::{self, File};
 use std::io::Read;
@@ -10,20 +10,9 @@ use std::{env, thread};
 
 use tempfile::{NamedTempFile, TempDir};
 
-pub const RANZ: &str = env!("CARGO_BIN_EXE_ranz");
+use crate::tools;
 
-/// Starts every script. `plain` runs a command without root's right to ignore modes, and `traced`
-/// one under `strace`, which can make system calls fail as they would on another system.
-/// `meanwhile CALL SCRIPT COMMAND...` runs the script while the command is stopped at its first call.
-const PRELUDE: &str = r#"
-    plain() { if [ $EUID = 0 ]; then setpriv --bounding-set=-all --inh-caps=-all "$@"; else "$@"; fi; }
-    traced() { strace -fqq -o "$TRACE" "$@"; }
-    meanwhile() {
-        traced -e inject=$1:signal=STOP:when=1 "${@:3}" &
-        until pid=$(grep -m1 'stopped by' "$TRACE"); do kill -0 $!; sleep .01; done
-        eval "$2"; kill -CONT ${pid%% *}; wait $!
-    }
-"#;
+pub const RANZ: &str = env!("CARGO_BIN_EXE_ranz");
 
 pub struct Sandbox(TempDir, NamedTempFile);
 
@@ -88,12 +77,18 @@ impl Sandbox {
         fs::read_to_string(self.1.path()).unwrap()
     }
 
+    /// How many threads that command had.
+    pub fn threads(&self) -> usize {
+        1 + self.trace().matches("thread()").count()
+    }
+
     pub fn command(&self, script: &str) -> Command {
-        let folder = Path::new(RANZ).parent().unwrap().display();
+        let (folder, tools) =
+            (Path::new(RANZ).parent().unwrap().display(), tools::FOLDER.display());
         let mut command = Command::new("bash");
-        command.args(["-o", "pipefail", "-ec", &format!("{PRELUDE}{script}")]);
+        command.args(["-o", "pipefail", "-ec", script]);
         command.current_dir(self.0.path()).env("TRACE", self.1.path());
-        command.env("PATH", format!("{folder}:{}", env::var("PATH").unwrap()));
+        command.env("PATH", format!("{folder}:{tools}:{}", env::var("PATH").unwrap()));
         command.env("LC_ALL", "C").env_remove("BASH_ENV");
         command.env_remove("RANZ_LEVEL").env_remove("RANZ_THREADS");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());

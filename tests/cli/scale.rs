@@ -6,6 +6,7 @@ use std::os::unix::fs::FileExt;
 
 use crate::kinds;
 use crate::sandbox::Sandbox;
+use crate::tools::can_trace;
 
 #[test]
 fn a_file_past_4_gib_round_trips_in_1_gib_of_addresses() {
@@ -90,12 +91,15 @@ fn a_window_adds_its_own_size_to_the_memory_however_long_the_input() {
 /// A limit that is only just enough for the command to start a second thread must be enough for both.
 #[test]
 fn two_threads_fit_in_what_they_are_reckoned_to_need() {
+    if !can_trace() {
+        return;
+    }
     let content: Vec<u8> = kinds::FILES.iter().flat_map(|(_, make, _)| make(400_000, 1)).collect();
     let sandbox = Sandbox::with(&content);
     for level in ranz::Options::LEVELS {
         let flags = format!("-{level} -T8 --block-size 1M");
         let limit = 2 * (24 + 8 * u32::from(level)) * 1024;
-        sandbox.ok(&format!("ulimit -d {limit}; traced -e clone,clone3 ranz {flags} -f a"));
-        assert_eq!(sandbox.trace().matches("CLONE_THREAD").count(), 1);
+        sandbox.ok(&format!("ulimit -d {limit}; traced ranz {flags} -f a"));
+        assert_eq!(sandbox.threads(), 2);
     }
 }

@@ -9,6 +9,7 @@ use libc::{SIGCHLD, SIGCONT, SIGHUP, SIGINT, SIGKILL, SIGTERM, SIGURG, SIGWINCH,
 
 use crate::common::text;
 use crate::sandbox::Sandbox;
+use crate::tools::can_trace;
 
 const HARMLESS: [i32; 5] = [SIGCHLD, SIGCONT, SIGURG, SIGWINCH, SIGXFSZ];
 const STOPPING: [i32; 4] = [libc::SIGSTOP, libc::SIGTSTP, libc::SIGTTIN, libc::SIGTTOU];
@@ -51,10 +52,10 @@ fn a_harmless_or_ignored_signal_changes_nothing() {
 #[test]
 fn the_first_process_of_a_container_ends_on_term_and_int() {
     // Where containers are forbidden, this does the same: a signal that it sends itself is dropped.
-    let imitation = r#"strace -fo "$TRACE" -e inject=tgkill,tkill:retval=0"#;
+    let imitation = can_trace().then_some("traced -f raise:NONE");
     let is_allowed = |runner: &&str| Sandbox::new().run(&format!("{runner} true")).status.success();
     let container = ["unshare -pf", "unshare -rpf"].into_iter().find(is_allowed);
-    for runner in container.into_iter().chain([imitation]) {
+    for runner in container.into_iter().chain(imitation) {
         for signal in [SIGTERM, SIGINT] {
             let sandbox = Sandbox::with(b"old");
             let mut child = stalled(&sandbox, runner);

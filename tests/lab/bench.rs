@@ -1,16 +1,31 @@
 //! `ranz-lab bench`, run as a user runs it. No test depends on how fast anything is.
 
-use std::io::{self, Write};
+use std::env;
+use std::process::Command;
 
 use ranz::{Kernel, Options};
 use serde_json::Value;
 
-use crate::support::{Lab, assert_near, fields, list, mixed, noise, number, row, skewed};
+use crate::skip::skip;
+use crate::support::{Lab, assert_near, fields, list, mixed, noise, number, row, skewed, succeed};
 
 const QUICK: &str = "bench --levels 1 --kernels portable";
 
 fn coders(results: &Value) -> Vec<&str> {
     list(&results["rows"]).iter().map(|row| row["coder"].as_str().unwrap()).collect()
+}
+
+/// Whether the system has htscodecs, found out without `ranz-lab`, whose word for it is under test.
+#[allow(unsafe_code)]
+fn has_htscodecs() -> bool {
+    let name = if cfg!(target_os = "macos") { "libhtscodecs.2.dylib" } else { "libhtscodecs.so.2" };
+    // SAFETY: htscodecs runs nothing when it is loaded or unloaded.
+    let library = unsafe { libloading::Library::new(name) };
+    library.inspect_err(|_| skip("htscodecs", format!("cannot load {name}"))).is_ok()
+}
+
+fn has_avx2() -> bool {
+    Kernel::available().iter().any(|kernel| kernel.name() == "avx2")
 }
 
 fn middle(mut values: Vec<f64>) -> f64 {
@@ -91,7 +106,7 @@ fn entropy_coders_come_near_the_entropy_and_htscodecs_is_shown_or_explained() {
     let report = lab.json(&format!("{QUICK} --rounds 1 a"));
     let rows = &report["total"]["rows"];
     let mut peers = vec!["huff0"];
-    if coders(&report["total"]).contains(&"htscodecs-o0") {
+    if has_htscodecs() {
         peers.extend(["htscodecs-o0", "htscodecs-o0-scalar", "htscodecs-o1"]);
         for way in ["encode", "decode"] {
             let kernel = row(rows, "htscodecs-o0-scalar")[way]["kernel"].as_str().unwrap();
@@ -122,25 +137,51 @@ fn a_missing_htscodecs_is_a_note_and_peers_can_be_chosen() {
 }
 
 #[test]
-fn commands_are_peers_when_they_are_named() {
+fn commands_are_peers_when_they_are_named_and_found() {
     let lab = Lab::with(&[("a", &skewed(100_000, 1))]);
-    let report = lab.json(&format!("{QUICK} --rounds 1 --peers xz-6,bzip3 a"));
+    let with_path = |peers: &str, path: &str| -> Value {
+        let mut command = lab.command(&format!("{QUICK} --rounds 1 --json {peers} a"));
+        serde_json::from_str(&succeed(command.env("PATH", path))).unwrap()
+    };
+    let path =
+        format!("{}/tests/lab/programs:{}", env!("CARGO_MANIFEST_DIR"), env::var("PATH").unwrap());
+    let named = with_path("--peers xz-6", &path);
+    assert_eq!(row(&named["total"]["rows"], "xz-6")["compressed_bytes"], 100_004);
+    assert!(!coders(&with_path("", &path)["total"]).contains(&"xz-6"));
+
+    let lacking = with_path("--peers xz-6,bzip3", "absent");
+    assert_eq!(coders(&lacking["total"]), ["ranz-1-portable"]);
+    let notes = lacking["notes"].to_string();
+    assert!(notes.contains("xz-6 is skipped") && notes.contains("bzip3 is skipped"), "{notes}");
+}
+
+#[test]
+fn the_real_xz_takes_the_flags_that_it_is_given() {
+    if let Err(error) = Command::new("xz").arg("--version").output() {
+        return skip("xz", error);
+    }
+    let lab = Lab::with(&[("a", &skewed(100_000, 1))]);
+    let report = lab.json(&format!("{QUICK} --rounds 1 --peers xz-6 a"));
     let xz = row(&report["total"]["rows"], "xz-6");
     assert!((10_000.0..90_000.0).contains(&number(&xz["compressed_bytes"])), "{xz}");
-    let is_skipped = report["notes"].to_string().contains("bzip3 is skipped");
-    assert_eq!(coders(&report["total"]).contains(&"bzip3"), !is_skipped);
 }
 
 #[test]
 fn every_htscodecs_row_gets_four_lanes_where_they_are_smaller() {
+    if !has_htscodecs() {
+        return;
+    }
     let lab = Lab::with(&[("a", &skewed(64 << 10, 6))]);
     // Calls of 1000 bytes can only have 4 lanes. With 32, those of 1024 would be far larger.
     let [short, long] =
         ["1000", "1K"].map(|size| lab.json(&format!("{QUICK} --rounds 1 --call-size {size} a")));
     let notes = long["notes"].to_string();
     for name in ["o0", "o0-avx2", "o0-scalar", "o1", "o1-avx2"].map(|s| format!("htscodecs-{s}")) {
-        if notes.contains("htscodecs is skipped") || notes.contains(&format!("{name} is skipped")) {
-            writeln!(io::stderr(), "warning: every test SKIPS {name}: {notes}").unwrap();
+        if name.ends_with("avx2") && notes.contains(&format!("{name} is skipped")) {
+            // Without AVX2 the note is the right result.
+            if has_avx2() {
+                skip(&name, "the library was built without it");
+            }
             continue;
         }
         let size =

@@ -5,4 +5,6 @@ mod bench;
 mod compare;
 mod inspect;
 mod normalise;
+#[path = "../common/skip.rs"]
+mod skip;
 mod support;
