@@ -1,4 +1,4 @@
-//! The habits of gzip and zstd.
+//! The habits of gzip, xz and zstd.
 
 use ranz::Options;
 
@@ -36,6 +36,7 @@ fn options_that_make_no_difference_are_accepted() {
     for flags in [
         "-z -n --no-name --compress -N --name -a --silent -qq --to-stdout --std",
         "-dz",
+        "-e --extreme --ext -6e -e6 -6eT0 -T2e -eT2k",
         "-T0q -6T2kf -S.T1x",
         "-t -l --compress",
         "--ultra --adapt --adapt=min=3,max=9 -C --no-check --no-content-size --no-dictID",
@@ -46,14 +47,24 @@ fn options_that_make_no_difference_are_accepted() {
     }
     assert!(sandbox.ok("ranz -9nc a | ranz -zd") == content);
     assert!(sandbox.ok("ranz -9c --fast=5 a") == sandbox.ok("ranz -c --fast a"));
+    let at_level_1 = sandbox.ok("ranz -1c a");
+    assert!(at_level_1 != expected && sandbox.ok("ranz -1ec a") == at_level_1);
+    assert!(sandbox.ok("ranz -ce1 a") == at_level_1);
     assert_eq!(sandbox.ok("ranz -H"), sandbox.ok("ranz --help"));
     assert_eq!(sandbox.text("ranz -L"), "MIT OR Apache-2.0\n");
 }
 
 #[test]
+fn an_abbreviation_outlives_the_coming_of_an_option_that_starts_alike() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("echo 1 >a.gz; ranz --e a.gz; ranz --ex a.gz; ranz --exc a.gz");
+    assert_eq!(sandbox.names(), ["a.gz"]);
+}
+
+#[test]
 fn other_options_are_refused_with_advice() {
     let sandbox = Sandbox::with(b"content");
-    for flags in ["-0", "-10", "-19", "-c12", "--ultra -22 --long", "-19T0", "-T0 -10"] {
+    for flags in ["-0", "-0e", "-e19", "-10", "-19", "-c12", "--ultra -22 --long", "-19T0", "-T0 -10"] {
         sandbox.fails(&format!("ranz {flags} a"), "the levels are -1 to -9");
     }
     for (flags, advice) in [

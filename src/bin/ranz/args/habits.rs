@@ -1,4 +1,4 @@
-//! The options of gzip and zstd that have no counterpart here.
+//! The options of gzip, xz and zstd that have no counterpart here.
 //!
 //! In these lists `=` marks an option that takes a value, and `?` one that may take it after `=`.
 
@@ -12,7 +12,7 @@ const ACCEPTED: &str = "-n --no-name -N --name -a --ascii -C --check --no-check 
     -B= --jobsize= --auto-threads= --asyncio --no-asyncio --content-size --no-content-size \
     --stream-size= --size-hint= --target-compressed-block-size= --no-dictID --mmap-dict \
     --no-mmap-dict --compress-literals --no-compress-literals --row-match-finder \
-    --no-row-match-finder";
+    --no-row-match-finder -e --extreme";
 
 /// To ignore these would give what the script does not expect.
 const REFUSED: [(&str, &str); 6] = [
@@ -23,7 +23,7 @@ const REFUSED: [(&str, &str); 6] = [
     ("--patch-from= --patch-apply=", "there are no patches; use --rsyncable and rsync instead"),
     ("--format= -Z --lzw", "ranz has one format; use another format's own command for it"),
     ("--zstd= --max --show-default-cparams", "use -1 to -9 and --block-size to tune ranz"),
-    ("-b= -e= -i= --priority=", "use ranz-lab bench to measure speed"),
+    ("-b= -i= --priority=", "use ranz-lab bench to measure speed"),
     ("--trace=", "use -v for sizes and speed"),
 ];
 
@@ -38,7 +38,7 @@ pub fn part_after_threads(words: impl Iterator<Item = OsString>) -> Vec<OsString
         let (flags, value) = word.strip_prefix('-')?.split_once('T')?;
         let rest = value.trim_start_matches(|c: char| c.is_ascii_digit());
         // After any other flag, the `T` could be part of its value.
-        let are_flags = flags.chars().all(|flag| "123456789cdfklnqrtvz".contains(flag));
+        let are_flags = flags.chars().all(|flag| "123456789cdefklnqrtvz".contains(flag));
         (are_flags && (1..value.len()).contains(&rest.len()))
             .then(|| vec![word[..word.len() - rest.len()].into(), format!("-{rest}").into()])
     };

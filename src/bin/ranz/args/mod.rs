@@ -30,7 +30,7 @@ Examples:
   ranz -d --recover bad.ranz -o saved  salvage the intact blocks
 
 Called as unranz it decompresses, and as ranzcat it does so to standard output. RANZ_LEVEL and
-RANZ_THREADS set defaults. Options of gzip and zstd that make no difference here are accepted.
+RANZ_THREADS set defaults. Options of gzip, xz and zstd that change nothing here are accepted.
 
 Sizes take K, M, G or T, in powers of 1024. The exit status is 0 if every file succeeded, else 1.";
 
@@ -115,7 +115,8 @@ pub struct Args {
     #[arg(long, value_name = "LIST", help_heading = NAMES)]
     pub filelist: Vec<PathBuf>,
     /// Pass over files whose names say that they are compressed
-    #[arg(long, help_heading = NAMES)]
+    // These stay its abbreviations, though `--extreme` starts with them too.
+    #[arg(long, aliases = ["e", "ex"], help_heading = NAMES)]
     pub exclude_compressed: bool,
     /// End the names of archives in SUFFIX
     #[arg(short = 'S', long, default_value = names::SUFFIX, allow_hyphen_values = true)]
@@ -194,10 +195,11 @@ impl Args {
         let words = habits::part_after_threads(env::args_os());
         let command = habits::add_to(Self::command());
         let refuse = |line| clap::Error::raw(ErrorKind::InvalidValue, line);
-        level::check_digits(&command, &words).map_err(refuse)?;
-        let matches = command.try_get_matches_from(&words)?;
-        habits::check(&matches).map_err(refuse)?;
-        let mut args = Self::from_arg_matches(&matches)?;
+        let digits = level::check_digits(&command, &words);
+        let matches = command.try_get_matches_from(&words);
+        // Advice comes first, as the digits of zstd's `-b1 -e19` are no level to compress at.
+        matches.as_ref().map_or(Ok(()), habits::check).and(digits).map_err(refuse)?;
+        let mut args = Self::from_arg_matches(&matches?)?;
         let name = words.first().and_then(|path| Path::new(path).file_stem()).unwrap_or_default();
         args.decompress |= !args.compress && (name == "unranz" || name == "ranzcat");
         if name == "ranzcat" {
