@@ -107,13 +107,18 @@ fn rm_works_into_a_folder_that_cannot_be_listed() {
     if !can_trace() {
         return;
     }
-    let sandbox = Sandbox::with(b"content");
-    let script = "mkdir -m 300 d; plain traced ranz --rm a -o d/out; chmod 700 d";
-    sandbox.ok(script);
-    let trace = sandbox.trace();
-    let places = ["rename", "syncfs(", "unlink"].map(|call| trace.find(call).unwrap());
-    assert!(places.is_sorted());
-    assert_eq!((sandbox.names(), sandbox.unpack("d/out")), (vec!["d".into()], b"content".into()));
+    // `sync` is only feigned, as it would wait for every disk.
+    for (rules, sync) in [("", "syncfs("), ("-f syncfs:ENOSYS -f sync:NONE", "\nsync(")] {
+        let sandbox = Sandbox::with(b"content");
+        sandbox
+            .ok(&format!("mkdir -m 300 d; plain traced {rules} ranz --rm a -o d/out; chmod 700 d"));
+        let trace = sandbox.trace();
+        assert!(["rename(", sync, "unlink("].map(|call| trace.find(call).unwrap()).is_sorted());
+        assert_eq!(
+            (sandbox.names(), sandbox.unpack("d/out")),
+            (vec!["d".into()], b"content".into())
+        );
+    }
 }
 
 #[test]

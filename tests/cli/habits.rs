@@ -64,7 +64,9 @@ fn an_abbreviation_outlives_the_coming_of_an_option_that_starts_alike() {
 #[test]
 fn other_options_are_refused_with_advice() {
     let sandbox = Sandbox::with(b"content");
-    for flags in ["-0", "-0e", "-e19", "-10", "-19", "-c12", "--ultra -22 --long", "-19T0", "-T0 -10"] {
+    for flags in
+        ["-0", "-0e", "-e19", "-10", "-19", "-c12", "--ultra -22 --long", "-19T0", "-T0 -10"]
+    {
         sandbox.fails(&format!("ranz {flags} a"), "the levels are -1 to -9");
     }
     for (flags, advice) in [

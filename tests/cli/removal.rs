@@ -71,6 +71,49 @@ fn a_failed_sync_keeps_every_input() {
     assert_eq!(sandbox.names(), ["a", "a.ranz"]);
 }
 
+/// Whether each `fsync` of the last traced command succeeded.
+fn sync_results(sandbox: &Sandbox) -> Vec<bool> {
+    sandbox.trace().lines().filter(|call| is_sync(call, "")).map(|c| c.ends_with(" = 0")).collect()
+}
+
+#[test]
+fn an_unsupported_full_sync_gives_way_to_a_plain_one() {
+    if !can_trace() {
+        return;
+    }
+    for error in ["ENOTSUP", "EINVAL", "ENOTTY", "ENOSYS"] {
+        // On Linux both are `fsync`. The output's comes first, and then the folder's.
+        for (nth, expected) in [(1, [false, true, true]), (2, [true, false, true])] {
+            let (sandbox, names) = many(1);
+            sandbox.ok(&format!("traced -f fsync:{error}:{nth} ranz --rm *"));
+            assert_eq!(sync_results(&sandbox), expected, "{error}");
+            assert_replaced(&sandbox, &names);
+
+            let (sandbox, _) = many(1);
+            let rules = format!("-f fsync:{error}:{nth} -f fsync:EIO:{}", nth + 1);
+            sandbox.fails(&format!("traced {rules} ranz --rm *"), "Input/output error");
+            assert_eq!(sandbox.read("f000"), b"f000");
+        }
+    }
+}
+
+#[test]
+fn without_any_sync_an_input_goes_unless_closing_its_output_fails() {
+    if !can_trace() {
+        return;
+    }
+    for (count, lacking) in [(1, "fsync"), (40, "syncfs"), (40, "sync_file_range")] {
+        let rules = format!("-f fsync:ENOTSUP -f {lacking}:ENOTSUP");
+        let (sandbox, names) = many(count);
+        sandbox.ok(&format!("traced {rules} ranz --rm *"));
+        assert_replaced(&sandbox, &names);
+    }
+    let sandbox = Sandbox::with(b"content");
+    let script = "traced -o /.ranz- -f fsync:ENOTSUP -f close:EIO:1 ranz --rm a";
+    sandbox.fails(script, "a.ranz: cannot write: Input/output error");
+    assert_eq!(sandbox.names(), ["a"]);
+}
+
 #[test]
 fn the_new_folders_of_a_mirror_are_synced_before_an_input_goes() {
     if !can_trace() {

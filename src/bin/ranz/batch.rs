@@ -125,7 +125,7 @@ impl Batch {
             && os::sync_file_systems(entries.iter().map(|entry| &entry.output.file));
         let name = |Entry { output, input }| {
             let synced =
-                if are_synced { os::check_written(&output.file) } else { output.file.sync_all() };
+                if are_synced { os::check_written(&output.file) } else { os::sync(&output.file) };
             synced.map_err(Error::Write).about(&output.name)?;
             // That two names are one may show only now, when the first has been given.
             self.irreplaceable.protect(&output.name)?;

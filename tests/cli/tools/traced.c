@@ -36,6 +36,7 @@ static const struct call {
     long number;
     const char *name, *arguments;
 } CALLS[] = {
+    {SYS_close, "close", "d"},
     {SYS_fchown, "fchown", "d"},
     {SYS_fgetxattr, "fgetxattr", "d"},
     {SYS_fsetxattr, "fsetxattr", "d"},
@@ -45,6 +46,7 @@ static const struct call {
     {SYS_lseek, "lseek", "d"},
     {SYS_openat, "open", "-p"},
     {SYS_renameat2, "rename", "-p-p"},
+    {SYS_sync, "sync", ""},
     {SYS_sync_file_range, "sync_file_range", "d"},
     {SYS_syncfs, "syncfs", "d"},
     {SYS_tgkill, "raise", ""},

@@ -11,6 +11,8 @@ use rustix::buffer::spare_capacity;
 use rustix::fs::{self, CWD, RenameFlags, XattrFlags};
 use rustix::io::Errno;
 
+use super::{or_if_unsupported, sync};
+
 const ACCESS_LIST: &str = "system.posix_acl_access";
 const LONGEST_ATTRIBUTE: usize = 64 << 10;
 /// The types of ext4, XFS, Btrfs, F2FS, tmpfs and overlays. On FUSE and some network file systems,
@@ -63,11 +65,9 @@ pub fn check_written(file: &File) -> io::Result<()> {
         return Ok(());
     }
     match io::Error::last_os_error() {
-        // Some sandboxes lack the call.
-        error if matches!(error.raw_os_error(), Some(libc::ENOSYS | libc::EPERM)) => {
-            file.sync_all()
-        }
-        error => Err(error),
+        // Some sandboxes forbid the call.
+        error if error.raw_os_error() == Some(libc::EPERM) => sync(file),
+        error => or_if_unsupported(Err(error), || sync(file)),
     }
 }
 

@@ -23,7 +23,7 @@ pub fn sync_file_systems<'a>(_files: impl Iterator<Item = &'a File>) -> bool {
 }
 
 pub fn check_written(file: &File) -> io::Result<()> {
-    file.sync_all()
+    super::sync(file)
 }
 
 pub fn widen_pipe(_file: &File) {}

@@ -53,6 +53,16 @@ pub fn close(_file: File) -> io::Result<()> {
     Ok(())
 }
 
+pub fn sync(file: &File) -> io::Result<()> {
+    /// Windows' `ERROR_INVALID_FUNCTION` and `ERROR_NOT_SUPPORTED`, from a drive that has no sync.
+    const UNSUPPORTED: [i32; 2] = [1, 50];
+    let is_unsupported = |number| cfg!(windows) && UNSUPPORTED.contains(&number);
+    match file.sync_all() {
+        Err(error) if error.raw_os_error().is_some_and(is_unsupported) => Ok(()),
+        outcome => outcome,
+    }
+}
+
 pub fn sync_folder(_folder: &Path, _file: &File) -> io::Result<()> {
     Ok(())
 }

@@ -5,10 +5,11 @@ mod limits;
 mod mapping;
 mod memory;
 mod signals;
+mod sync;
 
 use std::ffi::OsStr;
 use std::fs::{File, Metadata};
-use std::io::{self, ErrorKind};
+use std::io;
 use std::os::fd::IntoRawFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileExt, FileTypeExt, MetadataExt};
@@ -16,7 +17,7 @@ use std::path::{Path, PathBuf};
 
 use rustix::event::{PollFd, PollFlags, poll};
 use rustix::fs::{OFlags, fcntl_getfl};
-pub use {access::*, limits::*, mapping::*, memory::*, signals::*};
+pub use {access::*, limits::*, mapping::*, memory::*, signals::*, sync::*};
 
 pub fn path_from(bytes: &[u8]) -> PathBuf {
     OsStr::from_bytes(bytes).into()
@@ -55,21 +56,4 @@ pub fn appends(file: &File) -> bool {
 pub fn close(file: File) -> io::Result<()> {
     // SAFETY: the descriptor is open, and `into_raw_fd` leaves it with no other owner.
     Ok(unsafe { rustix::io::try_close(file.into_raw_fd()) }?)
-}
-
-/// Makes the name that `file` has got in `folder` survive a power cut.
-pub fn sync_folder(folder: &Path, file: &File) -> io::Result<()> {
-    match File::open(folder).and_then(|folder| folder.sync_all()) {
-        // Some file systems cannot sync folders.
-        Err(error) if error.kind() == ErrorKind::InvalidInput => Ok(()),
-        // A folder that cannot be listed cannot be opened.
-        Err(error) if error.kind() == ErrorKind::PermissionDenied => {
-            #[cfg(target_os = "linux")]
-            rustix::fs::syncfs(file)?;
-            #[cfg(not(target_os = "linux"))]
-            rustix::fs::sync();
-            file.sync_all()
-        }
-        result => result,
-    }
 }
