@@ -1,7 +1,7 @@
 //! Damaged and foreign archives, `--recover` and `--range`.
 
 use crate::common::{pack, places, text};
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, assert_failed};
 
 /// Content of four blocks, and a sandbox whose `a.ranz` has the second one's body damaged.
 fn damaged() -> (Vec<u8>, Sandbox) {
@@ -35,7 +35,7 @@ fn every_mode_names_what_is_wrong() {
         (b"some text", "not a ranz archive"),
     ] {
         let sandbox = Sandbox::with(bytes);
-        for flags in ["-dc", "-t", "-l", "--range 0:"] {
+        for flags in ["-dc", "-t", "-l", "--range 0:", "--range -5:"] {
             sandbox.fails(&format!("ranz {flags} a"), expected);
             sandbox.fails(&format!("ranz {flags} <(cat a)"), expected);
         }
@@ -63,6 +63,48 @@ fn recover_succeeds_when_only_framing_is_lost() {
     archive[..5].fill(0);
     archive[end..].fill(0);
     assert_eq!(Sandbox::with(&archive).ok("ranz -dc --recover a"), content);
+}
+
+#[test]
+fn a_range_can_start_from_the_end() {
+    let (content, sandbox) = damaged();
+    sandbox.write("b", &[pack(b"one", 256), pack(b"two", 256)].concat());
+    for reading in ["", "<", "<(cat"] {
+        let close = if reading == "<(cat" { ")" } else { "" };
+        let range = |flags, name| format!("ranz {flags} {reading} {name} {close}");
+        for flags in ["--range -200:", "--range=-200:", "-d --ran -200:1T"] {
+            assert_eq!(sandbox.ok(&range(flags, "a.ranz")), content[3896..]);
+        }
+        assert_eq!(sandbox.ok(&range("--range -2K:1500", "a.ranz")), content[2048..3548]);
+        sandbox.fails(&range("--range -2049:", "a.ranz"), "damaged at offset");
+        for (flags, expected) in [
+            ("--range -0:", ""),
+            ("--range -4:", "etwo"),
+            ("--range -7:", "onetwo"),
+            ("--range -1T:2", "on"),
+        ] {
+            assert_eq!(sandbox.text(&range(flags, "b")), expected);
+        }
+    }
+    sandbox.fails("TMPDIR=absent ranz --range -5: <(cat b)", "cannot copy to a temporary file");
+}
+
+#[test]
+fn a_bad_range_is_explained_as_a_range() {
+    for (range, expected) in [
+        ("-200", "or -4K: for the last 4K"),
+        ("100-200", "expected START:LENGTH"),
+        ("-d", "expected START:LENGTH"),
+        ("10:-200", "the length cannot be negative"),
+        ("-:5", "is not a size"),
+        ("--20:", "is not a size"),
+        ("1:2:3", "is not a size"),
+        ("-99999999T:", "too large"),
+    ] {
+        let output = Sandbox::new().run(&format!("ranz --range {range} a"));
+        assert_failed(&output, expected);
+        assert_failed(&output, &format!("'{range}' for '--range"));
+    }
 }
 
 #[test]

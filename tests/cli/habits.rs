@@ -95,7 +95,7 @@ fn any_suffix_can_be_chosen_and_the_usual_one_is_still_known() {
         sandbox.fails(&format!("ranz -S{suffix} a*"), &format!("already ends in {suffix};"));
         sandbox.fails("ranz -d a*", "does not end in .ranz");
         assert_eq!(
-            sandbox.ok(&format!("ranz -dr --rm --suffix {suffix} .; cat a b")),
+            sandbox.ok(&format!("ranz -dr --rm --suffix {suffix} --suf {suffix} .; cat a b")),
             b"contentcontent"
         );
     }

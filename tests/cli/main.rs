@@ -19,6 +19,7 @@ mod kinds;
 #[cfg(target_os = "linux")]
 mod lists;
 mod long;
+mod padding;
 #[cfg(target_os = "linux")]
 mod removal;
 mod sandbox;

@@ -2,12 +2,13 @@
 
 use std::io::{self, BufRead, Seek, SeekFrom, Write};
 
-use ranz::{Decoder, Error, Loss, Options, SeekDecoder};
+use ranz::{Error, Loss, Options};
 
 use crate::failure::{Context, Failure, Result};
 use crate::input::Input;
 use crate::output::Output;
-use crate::size::ByteRange;
+use crate::padding::{self, Stream};
+use crate::size::{ByteRange, Start};
 
 pub fn range(
     input: &Input,
@@ -16,17 +17,24 @@ pub fn range(
     options: &Options,
 ) -> Result<()> {
     let (ByteRange { start, length }, name) = (range, &input.name);
-    let (decoder, reached): (Box<dyn BufRead>, u64) = if input.size().is_some() {
-        let mut decoder = SeekDecoder::with_options(input, options).about(name)?;
-        let reached = start.min(decoder.summary().content_size);
-        decoder.seek(SeekFrom::Start(reached)).about(name)?;
-        (Box::new(decoder), reached)
-    } else {
-        let mut decoder = Decoder::with_options(input, options);
-        let reached = decoder.skip(start).about(name)?;
-        (Box::new(decoder), reached)
+    // How far a pipe's content goes is known only when all of it has gone by.
+    let copy = if matches!(start, Start::BeforeEnd(_)) { copy_unless_file(input)? } else { None };
+    let (decoder, reached): (Box<dyn BufRead>, u64) = match start {
+        Start::At(start) if input.size().is_none() => {
+            let (stream, reached) = Stream::starting_at(input, start, options).about(name)?;
+            (Box::new(stream), reached)
+        }
+        _ => {
+            let file = copy.as_ref().unwrap_or(input);
+            let mut decoder = padding::seek_decoder(file, options).about(name)?;
+            let reached = start.within(decoder.summary().content_size);
+            decoder.seek(SeekFrom::Start(reached)).about(name)?;
+            (Box::new(decoder), reached)
+        }
     };
-    if reached < start {
+    if let Start::At(start) = start
+        && reached < start
+    {
         let cause = format!("the range starts at {start}, but the content ends at {reached}");
         return Err(Failure::new(name, cause));
     }
@@ -42,15 +50,19 @@ pub fn range(
 /// Reports each loss as a failure, but one that leaves the output worth keeping.
 pub fn recover(input: &Input, output: &mut Output, options: &Options) -> Result<()> {
     // Recovery goes back and forth, which a pipe cannot.
-    let copy = input.size().is_none().then(|| input.spool()).transpose();
-    let copy = copy.map_err(|error| format!("cannot copy to a temporary file: {error}"));
-    let copy = copy.about(&input.name)?;
-    let losses = ranz::recover(copy.as_ref().unwrap_or(input), &mut *output, options);
+    let copy = copy_unless_file(input)?;
+    let losses = padding::recover(copy.as_ref().unwrap_or(input), &mut *output, options);
     input.progress.clear();
     for loss in losses.map_err(|error| output.blame(error, input))? {
         Failure::new(&input.name, describe(&loss)).report();
     }
     Ok(())
+}
+
+/// A copy in which one can seek, if the input needs one.
+fn copy_unless_file(input: &Input) -> Result<Option<Input>> {
+    let copy = input.size().is_none().then(|| input.spool()).transpose();
+    copy.map_err(|error| format!("cannot copy to a temporary file: {error}")).about(&input.name)
 }
 
 fn describe(&Loss { offset, size, .. }: &Loss) -> String {

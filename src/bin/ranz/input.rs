@@ -4,6 +4,7 @@ use std::fs::{File, Metadata};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::failure::{Context, Failure, Result};
 use crate::os;
@@ -21,6 +22,7 @@ pub struct Input {
     pub metadata: Metadata,
     /// Counts what is read.
     pub progress: Arc<Progress>,
+    is_padded: Arc<AtomicBool>,
 }
 
 impl Input {
@@ -38,7 +40,7 @@ impl Input {
         }
         os::widen_pipe(&file);
         let progress = Progress::new(&name, None, false).into();
-        Ok(Self { name, is_stdin, file, metadata, progress })
+        Ok(Self { name, is_stdin, file, metadata, progress, is_padded: Arc::default() })
     }
 
     /// The rest of the input in a temporary file, in which one can seek.
@@ -46,8 +48,18 @@ impl Input {
         let mut file = tempfile::tempfile()?;
         io::copy(&mut Patient(&self.file), &mut file)?;
         file.rewind()?;
-        let (name, progress) = (self.name.clone(), self.progress.clone());
-        Ok(Self { name, metadata: file.metadata()?, file, progress, ..*self })
+        let (name, progress, is_padded) =
+            (self.name.clone(), self.progress.clone(), self.is_padded.clone());
+        Ok(Self { name, metadata: file.metadata()?, file, progress, is_padded, ..*self })
+    }
+
+    pub fn note_padding(&self) {
+        self.is_padded.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether zeros after the archive have been passed over.
+    pub fn is_padded(&self) -> bool {
+        self.is_padded.load(Ordering::Relaxed)
     }
 
     /// The size of a regular file. Those of `/proc` claim to be empty, and so have none.

@@ -17,7 +17,7 @@ use crate::progress::Progress;
 use crate::shared::name::printable;
 use crate::size::ratio;
 use crate::source::Blocks;
-use crate::{extract, names, os};
+use crate::{extract, names, os, padding};
 
 /// Input that is passed through goes in pieces that stay in a core's cache.
 const PASSED_TOGETHER: usize = 128 << 10;
@@ -80,7 +80,7 @@ impl<'a> Runner<'a> {
             return Err("is a terminal; use -f to read an archive from it").about(input.name);
         }
         if self.mode == Mode::List {
-            return self.listing.add(&input);
+            return self.listing.add(&input).map(|()| self.warn_of_padding(&input));
         }
         let mut output = self.open_output(&input)?;
         if self.mode == Mode::Compress && !args.force && output.is_terminal() {
@@ -106,6 +106,7 @@ impl<'a> Runner<'a> {
         let is_notable = input.progress.clear() || output.is_new_file() || self.mode == Mode::Test;
         let summary = outcome?;
         self.commit(&input, output, is_whole)?;
+        self.warn_of_padding(&input);
         if let Some(summary) = summary
             && (args.verbose || (is_watched && is_notable && !args.quiet))
         {
@@ -137,7 +138,7 @@ impl<'a> Runner<'a> {
             return self.compressor.compress_stream(blocks, output).map(Some);
         }
         if !self.args.passes_through(input.is_stdin) || blocks.is_archive().map_err(Error::Read)? {
-            return self.decompressor.decompress_stream(blocks, output).map(Some);
+            return padding::decompress(&mut self.decompressor, blocks, output).map(Some);
         }
         let mut buffer = vec![0; PASSED_TOGETHER];
         while let count @ 1.. = blocks.copy_next(&mut buffer).map_err(Error::Read)? {
@@ -168,6 +169,12 @@ impl<'a> Runner<'a> {
             args.warn(&input.name, "kept: --rm is for a regular file turned whole into another");
         }
         Ok(())
+    }
+
+    fn warn_of_padding(&self, input: &Input) {
+        if input.is_padded() {
+            self.args.warn(&input.name, "ignored the zeros after the end of the archive");
+        }
     }
 
     fn print_result(&self, input: &Input, summary: &Summary) {

@@ -2,11 +2,12 @@
 
 use std::io;
 
-use ranz::{Decoder, SeekDecoder, Summary};
+use ranz::{Options, Summary};
 
 use crate::failure::{Context, Result};
 use crate::input::Input;
 use crate::output::STDOUT;
+use crate::padding::{self, Stream};
 use crate::patient::print;
 use crate::shared::name::printable;
 use crate::size::ratio;
@@ -39,10 +40,9 @@ impl Listing {
 /// The sizes of an archive, from its indexes or headers alone.
 fn summarise(input: &Input) -> io::Result<Summary> {
     if input.size().is_some() {
-        return Ok(SeekDecoder::new(input)?.summary());
+        return Ok(padding::seek_decoder(input, &Options::new())?.summary());
     }
-    let mut decoder = Decoder::new(input);
-    decoder.skip(u64::MAX).map(|_| decoder.summary())
+    Stream::starting_at(input, u64::MAX, &Options::new()).map(|(stream, _)| stream.summary())
 }
 
 fn print_summary(summary: &Summary, name: &str) -> Result<()> {

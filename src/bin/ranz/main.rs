@@ -10,6 +10,7 @@ mod list;
 mod names;
 mod os;
 mod output;
+mod padding;
 mod patient;
 mod progress;
 #[path = "../shared/mod.rs"]

@@ -21,7 +21,7 @@ const MAPPED_TOGETHER: usize = 4 << 20;
 const MAGIC_SIZE: usize = 4;
 
 pub struct Blocks<'a> {
-    input: &'a Input,
+    pub input: &'a Input,
     /// Whether blocks are copied from a mapping, rather than read by position.
     maps: bool,
     /// What is mapped of the blocks to come.

@@ -21,6 +21,13 @@ pub fn parse(text: &str) -> Result<u8, String> {
 pub fn check_digits(command: &Command, words: &[OsString]) -> Result<(), String> {
     let with_values = || command.get_arguments().filter(|arg| arg.get_action().takes_values());
     let takes_value = |flag| with_values().any(|arg| arg.get_short() == Some(flag));
+    let allows_dash = |short: &str, word: &str| {
+        let long = word.strip_prefix("--");
+        with_values().filter(|arg| arg.is_allow_hyphen_values_set()).any(|arg| {
+            arg.get_short().is_some_and(|flag| short.chars().eq([flag]))
+                || arg.get_long().zip(long).is_some_and(|(name, start)| name.starts_with(start))
+        })
+    };
     let mut words = words.iter().skip(1).map(|word| word.to_string_lossy());
     while let Some(word) = words.next().filter(|word| word != "--") {
         let flags = word.strip_prefix('-').filter(|flags| !flags.starts_with('-')).unwrap_or("");
@@ -29,8 +36,8 @@ pub fn check_digits(command: &Command, words: &[OsString]) -> Result<(), String>
         if let Some(number) = numbers.find(|&number| number.len() > 1 || number == "0") {
             return Err(format!("-{number}: the levels are -1 to -9"));
         }
-        // Only a suffix may start with a dash.
-        if value == "S" || word == "--suffix" {
+        // The next word is then a value, such as a suffix or a range, whatever it looks like.
+        if allows_dash(value, &word) {
             words.next();
         }
     }

@@ -27,6 +27,7 @@ Examples:
   tar -I ranz -cf src.tar.ranz src     make a compressed tar archive
   ranz --long backups.tar              also find repeats that lie far apart
   ranz -d --range 1G:4K big.ranz       print 4 KiB from 1 GiB into the content
+  ranz -d --range -200: log.ranz       print the last 200 bytes
   ranz -d --recover bad.ranz -o saved  salvage the intact blocks
 
 Called as unranz it decompresses, and as ranzcat it does so to standard output. RANZ_LEVEL and
@@ -148,8 +149,9 @@ pub struct Args {
     #[arg(value_parser = normalisers(), default_value = Normaliser::default().name())]
     normaliser: Normaliser,
 
-    /// Decode only this part of the content, to standard output unless -o is given
-    #[arg(long, value_name = "START:LENGTH", help_heading = DECOMPRESSION)]
+    /// Decode only this part of the content, to standard output unless -o is given. A negative
+    /// START counts from the end
+    #[arg(long, value_name = "START:LENGTH", allow_hyphen_values = true, help_heading = DECOMPRESSION)]
     pub range: Option<ByteRange>,
     /// Write every intact block of a damaged archive, and report what is lost
     #[arg(long, conflicts_with = "range", help_heading = DECOMPRESSION)]
