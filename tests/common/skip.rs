@@ -10,5 +10,5 @@ pub fn skip(what: &str, why: impl Display) {
     let line = format!("{} SKIPS {what}: {why}", thread::current().name().unwrap_or("a test"));
     assert!(env::var_os("RANZ_FORBID_SKIPS").is_none(), "{line}");
     // The harness swallows what a passing test prints, but not what it writes to standard error.
-    writeln!(io::stderr(), "warning: {line}").unwrap();
+    io::stderr().write_all(format!("warning: {line}\n").as_bytes()).unwrap();
 }

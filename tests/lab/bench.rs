@@ -98,6 +98,7 @@ fn every_coder_round_trips_awkward_content() {
     let report = lab.json(&format!("{QUICK} --rounds 1 ."));
     assert_eq!(list(&report["files"]).len(), 22);
     assert!(report["notes"].to_string().contains("empty is skipped"));
+    assert_eq!(coders(&report["total"]).contains(&"htscodecs-o1"), has_htscodecs());
 }
 
 #[test]

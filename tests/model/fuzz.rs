@@ -1,5 +1,7 @@
 //! The fuzz targets' checks on seeded inputs, quick enough for every run.
 
+use std::ops::Range;
+
 use fastrand::Rng;
 
 use crate::{invariants, kinds, shapes, tables};
@@ -13,21 +15,26 @@ fn golden_archives() -> Vec<Vec<u8>> {
     paths.iter().map(|path| std::fs::read(path).unwrap()).collect()
 }
 
-/// Inputs for `any_tables`: a byte for the lanes, and a stream's header.
-fn stream_headers() -> Vec<Vec<u8>> {
-    let header_of = |(_, make, _): (_, kinds::Maker, _)| {
+/// Inputs for `any_body` that are one entropy stream, and where its header, with the tables, lies.
+fn streams() -> Vec<(Vec<u8>, Range<usize>)> {
+    let stream_of = |(_, make, _): (_, kinds::Maker, _)| {
         let options = ranz::Options::new().level(1).unwrap();
         let body = invariants::first_body(&ranz::compress_with(&make(3000, 1), &options).unwrap());
         let (start, length) = match body[3..] {
-            [1, short @ ..0x80, ..] => (4, usize::from(short)),
-            [1, low, high, ..] => (5, usize::from(low & 0x7F) | usize::from(high) << 7),
+            [1, short @ ..0x80, ..] => (5, usize::from(short)),
+            [1, low, high, ..] => (6, usize::from(low & 0x7F) | usize::from(high) << 7),
             _ => return None,
         };
-        Some(body[start..=start + length].to_vec())
+        Some((body, start..start + length))
     };
-    let headers: Vec<_> = kinds::FILES.into_iter().filter_map(header_of).collect();
-    assert!(headers.len() >= 5);
-    headers
+    let streams: Vec<_> = kinds::FILES.into_iter().filter_map(stream_of).collect();
+    assert!(streams.len() >= 5);
+    streams
+}
+
+/// Inputs for `any_tables`: a byte for the lanes, and a stream's header.
+fn stream_headers() -> Vec<Vec<u8>> {
+    streams().iter().map(|(body, header)| body[header.start - 1..header.end].to_vec()).collect()
 }
 
 /// Changes a few bytes, most often near the start, where the headers and tables are.
@@ -58,19 +65,38 @@ fn changed_bodies_are_refused_or_decode_alike_on_every_kernel() {
 
 #[test]
 fn any_tables_are_refused_or_decode_alike_on_every_kernel() {
-    let mut random = Rng::with_seed(2);
+    let (mut random, mut decoded) = (Rng::with_seed(2), 0);
     for header in stream_headers() {
         (0..1000).for_each(|_| invariants::any_tables(&mutate(&header, &mut random)));
     }
+    // Those decode zeros, which are refused in the end. Only a stream's own words can get through.
+    for (body, header) in streams() {
+        assert!(invariants::any_body(&body));
+        let (before, tables, after) =
+            (&body[..header.start], &body[header.clone()], &body[header.end..]);
+        let changed = (0..1000).map(|_| mutate(tables, &mut random));
+        decoded += changed
+            .filter(|changed| changed.len() == tables.len() && changed != tables)
+            .filter(|changed| invariants::any_body(&[before, changed, after].concat()))
+            .count();
+    }
+    assert!(decoded > 40, "only {decoded} got past the decoder's checks");
 }
 
 #[test]
 fn changed_archives_with_valid_checks_decode_alike_or_not_at_all() {
-    let mut random = Rng::with_seed(3);
+    let (mut random, mut decoded) = (Rng::with_seed(3), 0);
+    let options = ranz::Options::new().max_output(1 << 20);
+    let decodes = |archive: &[u8]| {
+        invariants::any_archive(archive);
+        ranz::decompress_with(archive, &options).is_ok()
+    };
     for archive in golden_archives() {
-        invariants::any_archive(&archive);
-        (0..150).for_each(|_| invariants::any_archive(&mutate(&archive, &mut random)));
+        assert!(decodes(&archive), "a sound archive of {} bytes is refused", archive.len());
+        let changed = (0..150).map(|_| mutate(&archive, &mut random));
+        decoded += changed.filter(|changed| *changed != archive && decodes(changed)).count();
     }
+    assert!(decoded > 0, "none got past the decoder's checks");
 }
 
 #[test]
