@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use crate::Result;
 use crate::name::Name;
 use crate::shared::folder::files_under;
+use crate::shared::wildcards;
 
 /// A file that has been found but not yet read.
 pub struct Input {
@@ -41,7 +42,7 @@ fn is_standard_input(path: &Path) -> bool {
 /// Each path that is not a folder, and the regular files under each folder, in order of name.
 pub fn find(paths: &[PathBuf]) -> Result<Vec<Input>> {
     let mut inputs = Vec::new();
-    for path in paths {
+    for path in &wildcards::expand(paths) {
         let blame = |error| Name::of(path).blame(error);
         if is_standard_input(path) || !fs::metadata(path).map_err(blame)?.is_dir() {
             inputs.push(Input::new(path));

@@ -81,7 +81,7 @@ impl Batch {
         self.started.get_or_insert_with(Instant::now);
         self.changing.extend(place(&output.name));
         self.changing.extend(to_remove.and_then(|input| place(&input.name)));
-        let input = to_remove.map(|input| (input.name.clone(), input.metadata.clone()));
+        let input = to_remove.and_then(|input| Some((input.name.clone(), input.metadata.clone()?)));
         self.entries.push(Entry { output, input });
     }
 

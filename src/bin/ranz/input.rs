@@ -18,8 +18,8 @@ pub struct Input {
     pub name: PathBuf,
     pub is_stdin: bool,
     pub file: File,
-    /// As it was when the file was opened.
-    pub metadata: Metadata,
+    /// As it was when the file was opened. The pipes and devices of Windows have none.
+    pub metadata: Option<Metadata>,
     /// Counts what is read.
     pub progress: Arc<Progress>,
     is_padded: Arc<AtomicBool>,
@@ -34,8 +34,8 @@ impl Input {
         let (is_stdin, name) = (path == Path::new("-"), Self::name_of(path).to_owned());
         let file = if is_stdin { os::duplicate(&io::stdin()) } else { File::open(path) };
         let file = file.about(&name)?;
-        let metadata = file.metadata().about(&name)?;
-        if metadata.is_dir() {
+        let metadata = os::metadata(&file).about(&name)?;
+        if metadata.as_ref().is_some_and(Metadata::is_dir) {
             return Err(Failure::new(name, "is a folder; use -r for the files in it"));
         }
         os::widen_pipe(&file);
@@ -50,7 +50,7 @@ impl Input {
         file.rewind()?;
         let (name, progress, is_padded) =
             (self.name.clone(), self.progress.clone(), self.is_padded.clone());
-        Ok(Self { name, metadata: file.metadata()?, file, progress, is_padded, ..*self })
+        Ok(Self { name, metadata: os::metadata(&file)?, file, progress, is_padded, ..*self })
     }
 
     pub fn note_padding(&self) {
@@ -62,20 +62,29 @@ impl Input {
         self.is_padded.load(Ordering::Relaxed)
     }
 
+    fn regular(&self) -> Option<&Metadata> {
+        self.metadata.as_ref().filter(|metadata| metadata.is_file())
+    }
+
     /// The size of a regular file. Those of `/proc` claim to be empty, and so have none.
     pub fn size(&self) -> Option<u64> {
-        Some(self.metadata.len()).filter(|&size| self.metadata.is_file() && size > 0)
+        self.regular().map(Metadata::len).filter(|&size| size > 0)
     }
 
     /// Only such an input passes on its times, or is removed.
-    pub fn is_named_file(&self) -> bool {
-        !self.is_stdin && self.metadata.is_file()
+    pub fn as_named_file(&self) -> Option<&Metadata> {
+        self.regular().filter(|_| !self.is_stdin)
+    }
+
+    /// Whether its mode says who may know its content.
+    pub fn is_guarded(&self) -> bool {
+        self.metadata.as_ref().is_some_and(|metadata| os::is_guarded(&self.file, metadata))
     }
 
     /// Whether the file has been written to since it was opened.
     pub fn has_changed(&self) -> bool {
-        self.metadata.is_file()
-            && !self.file.metadata().is_ok_and(|now| is_unchanged(&self.metadata, &now))
+        let is_as = |before| self.file.metadata().is_ok_and(|now| is_unchanged(before, &now));
+        !self.regular().is_none_or(is_as)
     }
 
     /// At the end of the file, whether a change has brought that end forward.

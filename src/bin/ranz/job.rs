@@ -153,7 +153,7 @@ impl<'a> Runner<'a> {
         let removes = args.remove
             && is_whole
             && output.is_new_file()
-            && input.is_named_file()
+            && input.as_named_file().is_some()
             && !input.name.is_symlink();
         match output.finish(input)? {
             Some(staged) if removes || args.synchronous => {

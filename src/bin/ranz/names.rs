@@ -37,12 +37,14 @@ pub fn split<'a>(args: &'a Args, path: &Path) -> Option<(PathBuf, &'a Path)> {
 
 /// As in gzip, an archive may be named without its suffix.
 pub fn complete(args: &Args, path: &Path) -> PathBuf {
-    if args.mode() == Mode::Compress || path == Path::new("-") || path.symlink_metadata().is_ok() {
+    if args.mode() == Mode::Compress || path == Path::new("-") {
         return path.into();
     }
+    // The path itself is looked at only if need be, since a look uses up a pipe of Windows.
     suffixes(args)
         .map(|suffix| with_suffix(path, suffix))
         .find(|p| p.is_file())
+        .filter(|_| path.symlink_metadata().is_err())
         .unwrap_or(path.into())
 }
 

@@ -8,15 +8,18 @@ use crate::failure::{Context, Failure, Result};
 use crate::input::Input;
 use crate::output::Staged;
 use crate::shared::folder::files_under;
+use crate::shared::wildcards;
 use crate::{names, os};
 
 /// The paths that were named or listed.
 pub fn roots(args: &Args) -> Result<Vec<PathBuf>> {
-    let mut roots = args.files.clone();
+    let mut roots = wildcards::expand(&args.files);
     for list in &args.filelist {
         let (list, mut text) = (Input::open(list)?, Vec::new());
         (&list).read_to_end(&mut text).about(&list.name)?;
-        let lines = text.split(|&byte| byte == b'\n').filter(|line| !line.is_empty());
+        // Only on Windows can no name hold a carriage return, and there lines end with one.
+        let ends_line = |&byte: &u8| byte == b'\n' || (cfg!(windows) && byte == b'\r');
+        let lines = text.split(ends_line).filter(|line| !line.is_empty());
         roots.extend(lines.map(os::path_from));
     }
     Ok(if roots.is_empty() && args.filelist.is_empty() { vec!["-".into()] } else { roots })

@@ -4,3 +4,4 @@ pub mod args;
 pub mod folder;
 pub mod name;
 pub mod size;
+pub mod wildcards;

@@ -49,6 +49,9 @@ impl Output {
 
     /// The output at a path that the user gave. A link there is followed, as a shell would.
     pub fn named(path: &Path, input: &Input, force: bool) -> Result<Self> {
+        if let Some(stream) = os::open_stream(path) {
+            return Self::in_place(path, stream, input);
+        }
         let mut target = path.to_owned();
         for _ in 0..MOST_LINKS {
             let Ok(next) = fs::read_link(&target) else { break };
@@ -69,7 +72,10 @@ impl Output {
 
     /// The output at a path made from the input's. A link to a regular file is itself replaced.
     pub fn derived(path: &Path, input: &Input, force: bool) -> Result<Self> {
-        Self::create(path, path, input, force)
+        match os::open_stream(path) {
+            Some(stream) => Self::in_place(path, stream, input),
+            None => Self::create(path, path, input, force),
+        }
     }
 
     fn create(name: &Path, target: &Path, input: &Input, force: bool) -> Result<Self> {
@@ -88,12 +94,12 @@ impl Output {
             Err(error) if error.kind() != ErrorKind::NotFound => return Err(error).about(name),
             _ => {}
         }
-        let staged = Staged::new(target, os::is_guarded(&input.file, &input.metadata), force)?;
+        let staged = Staged::new(target, input.is_guarded(), force)?;
         Ok(Self::new(name, Kind::Staged(staged)))
     }
 
     fn in_place(name: &Path, file: File, input: &Input) -> Result<Self> {
-        if let Ok(metadata) = file.metadata() {
+        if let Ok(Some(metadata)) = os::metadata(&file) {
             refuse_input(name, &metadata, input)?;
         }
         os::widen_pipe(&file);
@@ -167,12 +173,11 @@ fn inherit(file: &File, input: &Input) -> io::Result<()> {
         Err(ErrorKind::PermissionDenied | ErrorKind::Unsupported) => Ok(()),
         _ => result,
     };
-    let from = &input.metadata;
-    if input.is_named_file() {
+    if let Some(from) = input.as_named_file() {
         let times = FileTimes::new().set_accessed(from.accessed()?).set_modified(from.modified()?);
         if_possible(file.set_times(times))?;
         if_possible(os::copy_access(&input.file, file))
-    } else if os::is_guarded(&input.file, from) {
+    } else if input.is_guarded() {
         if_possible(os::grant_within(&input.file, file))
     } else {
         Ok(())
@@ -180,8 +185,8 @@ fn inherit(file: &File, input: &Input) -> io::Result<()> {
 }
 
 fn refuse_input(name: &Path, metadata: &Metadata, input: &Input) -> Result<()> {
-    let is_input = || os::identity(name, metadata) == os::identity(&input.name, &input.metadata);
-    if os::holds_data(metadata) && is_input() {
+    let is_input = |opened| os::identity(name, metadata) == os::identity(&input.name, opened);
+    if os::holds_data(metadata) && input.metadata.as_ref().is_some_and(is_input) {
         return Err(Failure::new(name, "is the same file as the input"));
     }
     Ok(())
