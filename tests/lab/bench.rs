@@ -139,6 +139,9 @@ fn a_missing_htscodecs_is_a_note_and_peers_can_be_chosen() {
 
 #[test]
 fn commands_are_peers_when_they_are_named_and_found() {
+    if !cfg!(unix) {
+        return skip("the stand-in for xz", "it is a shell script");
+    }
     let lab = Lab::with(&[("a", &skewed(100_000, 1))]);
     let with_path = |peers: &str, path: &str| -> Value {
         let mut command = lab.command(&format!("{QUICK} --rounds 1 --json {peers} a"));
