@@ -15,6 +15,7 @@ macro_rules! require {
 mod avx2;
 mod avx512;
 pub(crate) mod baseline;
+mod float_mode;
 mod neon;
 mod portable;
 pub(crate) mod strides;
@@ -26,6 +27,7 @@ use std::str::FromStr;
 use std::sync::OnceLock;
 
 use self::baseline::GLANCE;
+pub(crate) use self::float_mode::in_default_float_mode;
 use self::portable::Loops;
 pub(crate) use self::portable::contexts::Contexts;
 pub(crate) use self::portable::count::{Pair, count_pairs};

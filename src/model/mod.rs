@@ -25,7 +25,7 @@ mod sorted;
 mod tests;
 mod wave;
 
-use crate::arch::Kernel;
+use crate::arch::{Kernel, in_default_float_mode};
 use crate::error::Result;
 use crate::node::{self, Layout, Method, Spent};
 use crate::normalise::Normaliser;
@@ -80,7 +80,7 @@ impl BlockEncoder {
         let (planner, start) = (&mut self.0, body.len());
         (planner.models, planner.kernel) = (MODELS, settings.kernel);
         planner.normaliser = settings.normaliser;
-        code_within_bounds(planner, block, settings.level, body)?;
+        in_default_float_mode(|| code_within_bounds(planner, block, settings.level, body))?;
         plain::store_unless_smaller(block, start, body);
         Ok(())
     }

@@ -3,7 +3,7 @@
 mod layout;
 
 pub use self::layout::Layout;
-use crate::arch::Kernel;
+use crate::arch::{Kernel, in_default_float_mode};
 use crate::entropy::bits::{ensure, take, take_byte};
 use crate::entropy::{self, Report};
 use crate::error::{Error, Result};
@@ -68,7 +68,7 @@ pub(crate) fn read(
     let work_left = MOST_NESTING * block.len();
     let mut reader =
         Reader { input, kernel, pool, find, method: None, depth: 0, work_left, layout };
-    reader.child("block", None, block)?;
+    in_default_float_mode(|| reader.child("block", None, block))?;
     ensure(reader.input.is_empty(), "a block's body has bytes left over")?;
     Ok(reader.layout)
 }

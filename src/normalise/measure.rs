@@ -6,6 +6,7 @@ use super::logarithm::positive_sum;
 use super::problem::Problem;
 use super::ticket::Ticket;
 use super::{check_lengths, normalise};
+use crate::arch::in_default_float_mode;
 use crate::error::{Error, Result};
 
 /// The Kullback-Leibler divergence of `frequencies` from `counts`, in nats per symbol: what coding
@@ -24,7 +25,7 @@ pub fn divergence(counts: &[u64], frequencies: &[u32]) -> Result<f64> {
     let terms = counts.iter().zip(frequencies).map(|(&count, &frequency)| {
         divergence_term(u128::from(count) * u128::from(total), u128::from(frequency) * sum)
     });
-    Ok(terms.sum::<f64>() / (sum as f64 * f64::from(total)))
+    Ok(in_default_float_mode(|| terms.sum::<f64>() / (sum as f64 * f64::from(total))))
 }
 
 /// `p ln(p / q) - p + q`.
@@ -115,16 +116,18 @@ pub fn improving_move(counts: &[u64], frequencies: &[u32]) -> Result<Option<Move
 
 /// The paper's exchange test: the symbols that break it most, as donor and receiver.
 fn best_exchange(counts: &[u64], frequencies: &[u32]) -> Option<(usize, usize)> {
-    let symbols = 0..counts.len();
-    let ticket = |s: usize, above| Ticket::new(s, counts[s], u64::from(frequencies[s]) + above);
-    let present = symbols.clone().filter(|&s| counts[s] > 0);
-    let raise = present.map(|s| ticket(s, 1)).max_by(Ticket::cmp_turn)?;
-    if let Some(wasted) = symbols.clone().find(|&s| counts[s] == 0 && frequencies[s] > 0) {
-        return Some((wasted, raise.symbol));
-    }
-    let donors = symbols.filter(|&s| frequencies[s] > 1);
-    let lower = donors.map(|s| ticket(s, 0)).min_by(Ticket::cmp_turn)?;
-    lower.cmp_cost(&raise).is_lt().then_some((lower.symbol, raise.symbol))
+    in_default_float_mode(|| {
+        let symbols = 0..counts.len();
+        let ticket = |s: usize, above| Ticket::new(s, counts[s], u64::from(frequencies[s]) + above);
+        let present = symbols.clone().filter(|&s| counts[s] > 0);
+        let raise = present.map(|s| ticket(s, 1)).max_by(Ticket::cmp_turn)?;
+        if let Some(wasted) = symbols.clone().find(|&s| counts[s] == 0 && frequencies[s] > 0) {
+            return Some((wasted, raise.symbol));
+        }
+        let donors = symbols.filter(|&s| frequencies[s] > 1);
+        let lower = donors.map(|s| ticket(s, 0)).min_by(Ticket::cmp_turn)?;
+        lower.cmp_cost(&raise).is_lt().then_some((lower.symbol, raise.symbol))
+    })
 }
 
 /// The fall in divergence from changes, given as count, old and new frequency, that do lower it.
@@ -136,7 +139,7 @@ fn saving(problem: &Problem, changes: impl Iterator<Item = (u64, u32, u32)>) -> 
         *weights.entry(old).or_default() -= i128::from(count);
     }
     let terms: Vec<_> = weights.into_iter().map(|(number, weight)| (weight, number)).collect();
-    positive_sum(&terms) / problem.sum_f64()
+    in_default_float_mode(|| positive_sum(&terms) / problem.sum_f64())
 }
 
 fn check_table<'a>(counts: &'a [u64], frequencies: &[u32]) -> Result<Problem<'a>> {

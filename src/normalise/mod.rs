@@ -28,6 +28,7 @@ mod ticket;
 use std::fmt;
 use std::str::FromStr;
 
+use crate::arch::in_default_float_mode;
 use crate::error::{Error, Result};
 use heuristic::{bloom, fse, giesen, htscodecs, perfect};
 pub use measure::{Move, divergence, gap, improving_move};
@@ -134,21 +135,23 @@ impl Normaliser {
         workspace: &mut Workspace,
     ) -> Result<()> {
         check_lengths(counts, frequencies)?;
-        let problem = &Problem::new(counts, total)?;
         let Workspace { optimal, heap, shrunk } = workspace;
         let failed = |reason| Error::HeuristicFailed { normaliser: self.name(), reason };
-        match self {
-            Self::Optimal => optimal::normalise(problem, frequencies, optimal),
-            Self::Giesen => giesen::from_smallest(problem, frequencies, heap),
-            Self::GiesenLargest => giesen::from_largest(problem, frequencies, heap),
-            Self::Bloom => bloom::normalise(problem, frequencies, heap),
-            Self::Fse => fse::normalise(problem, frequencies, shrunk).map_err(failed)?,
-            Self::Perfect => perfect::normalise(problem, frequencies, heap),
-            Self::Htscodecs => {
-                htscodecs::normalise(problem, frequencies, shrunk).map_err(failed)?
+        in_default_float_mode(|| {
+            let problem = &Problem::new(counts, total)?;
+            match self {
+                Self::Optimal => optimal::normalise(problem, frequencies, optimal),
+                Self::Giesen => giesen::from_smallest(problem, frequencies, heap),
+                Self::GiesenLargest => giesen::from_largest(problem, frequencies, heap),
+                Self::Bloom => bloom::normalise(problem, frequencies, heap),
+                Self::Fse => fse::normalise(problem, frequencies, shrunk).map_err(failed)?,
+                Self::Perfect => perfect::normalise(problem, frequencies, heap),
+                Self::Htscodecs => {
+                    htscodecs::normalise(problem, frequencies, shrunk).map_err(failed)?
+                }
             }
-        }
-        Ok(())
+            Ok(())
+        })
     }
 }
 

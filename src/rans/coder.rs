@@ -2,6 +2,7 @@
 
 use crate::arch::{
     ContextSlots, Contexts, Kernel, LEAST_STATE, MOST_LANES, Pair, PairShares, WINDOW,
+    in_default_float_mode,
 };
 use crate::error::{Error, Result};
 use crate::symbols::Table;
@@ -60,7 +61,7 @@ impl Encoder {
         if !segments.iter().all(is_covered) {
             return Err(Error::InvalidTable { reason: "a symbol to be coded has no frequency" });
         }
-        Ok(self.encode_with_cargo(kernel, lanes, segments, &[]))
+        Ok(in_default_float_mode(|| self.encode_with_cargo(kernel, lanes, segments, &[])))
     }
 
     /// [`Self::encode`] for tables that were counted from their symbols. An absent symbol gives
