@@ -151,6 +151,14 @@ pub enum Error {
         /// The most bytes allowed.
         limit: usize,
     },
+    /// A block needs more memory to be decoded than the caller allows.
+    #[non_exhaustive]
+    MemoryLimit {
+        /// The most bytes allowed.
+        limit: usize,
+    },
+    /// The system has no memory for something that an archive asks for.
+    OutOfMemory(io::Error),
     /// Reading the input failed.
     Read(io::Error),
     /// Writing the output failed, or there is no memory for it.
@@ -222,6 +230,13 @@ impl fmt::Display for Error {
                      allow that with --long={needed}B, or in a program with max_window"
                 )
             }
+            Self::MemoryLimit { limit } => write!(
+                f,
+                "a block needs more memory than the limit of {}B; \
+                 raise that with -M, or in a program with max_memory",
+                in_units(*limit)
+            ),
+            Self::OutOfMemory(_) => f.write_str("out of memory"),
             Self::Read(error) => write!(f, "cannot read: {error}"),
             Self::Write(error) => write!(f, "cannot write: {error}"),
         }
@@ -239,7 +254,7 @@ fn in_units(bytes: usize) -> String {
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         match self {
-            Self::Read(error) | Self::Write(error) => Some(error),
+            Self::Read(error) | Self::Write(error) | Self::OutOfMemory(error) => Some(error),
             Self::Damaged { cause, .. } => Some(&**cause),
             _ => None,
         }
@@ -266,6 +281,8 @@ pub enum ErrorKind {
     Io,
     /// The archive's window is over the limit, which can be raised.
     WindowTooLarge,
+    /// A block needs more memory than the limit, which can be raised.
+    MemoryLimit,
 }
 
 impl Error {
@@ -300,22 +317,39 @@ impl Error {
             | Self::UnknownFlags { .. } => ErrorKind::Unsupported,
             Self::OutputTooLarge { .. } => ErrorKind::OutputTooLarge,
             Self::WindowTooLarge { .. } => ErrorKind::WindowTooLarge,
-            Self::Read(_) | Self::Write(_) => ErrorKind::Io,
+            Self::MemoryLimit { .. } => ErrorKind::MemoryLimit,
+            Self::Read(_) | Self::Write(_) | Self::OutOfMemory(_) => ErrorKind::Io,
         }
     }
 
-    /// This error as the fault of the record at `offset`.
+    /// This error as the fault of the record at `offset`, if it can be a record's.
     pub(crate) fn at(self, offset: u64) -> Self {
-        Self::Damaged { offset, cause: Box::new(self) }
+        if self.is_the_archives() { Self::Damaged { offset, cause: Box::new(self) } } else { self }
+    }
+
+    /// A mismatch, unless two checksums are the same.
+    pub(crate) fn unless_equal(recorded: u32, computed: u32) -> Result<()> {
+        if recorded == computed {
+            Ok(())
+        } else {
+            Err(Self::ChecksumMismatch { recorded, computed })
+        }
+    }
+
+    pub(crate) fn out_of_memory() -> Self {
+        Self::OutOfMemory(io::ErrorKind::OutOfMemory.into())
+    }
+
+    /// Whether the fault lies in the archive, and not in the system or the caller's limits.
+    pub(crate) fn is_the_archives(&self) -> bool {
+        !matches!(self.kind(), ErrorKind::Io | ErrorKind::WindowTooLarge | ErrorKind::MemoryLimit)
     }
 }
 
 /// For work that can go on without a record: `None` if the fault is that record's alone.
 pub(crate) fn unless_damaged<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
-        Err(error) if matches!(error.kind(), ErrorKind::Io | ErrorKind::WindowTooLarge) => {
-            Err(error)
-        }
+        Err(error) if !error.is_the_archives() => Err(error),
         result => Ok(result.ok()),
     }
 }
@@ -323,7 +357,7 @@ pub(crate) fn unless_damaged<T>(result: Result<T>) -> Result<Option<T>> {
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         let kind = match error {
-            Error::Read(error) | Error::Write(error) => return error,
+            Error::Read(error) | Error::Write(error) | Error::OutOfMemory(error) => return error,
             Error::Truncated { .. } => io::ErrorKind::UnexpectedEof,
             Error::InvalidOption { .. } => io::ErrorKind::InvalidInput,
             _ => io::ErrorKind::InvalidData,

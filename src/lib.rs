@@ -20,6 +20,7 @@
 //! All of them share one format with the `ranz` command.
 
 mod arch;
+mod budget;
 mod entropy;
 mod error;
 mod frame;

@@ -5,8 +5,9 @@ use std::ops::RangeInclusive;
 use std::thread;
 
 use crate::arch::Kernel;
+use crate::budget::Ceiling;
 use crate::error::{Error, Result};
-use crate::frame;
+use crate::frame::{self, Limits};
 use crate::history::MAX_WINDOW;
 use crate::model::Settings;
 use crate::normalise::Normaliser;
@@ -16,7 +17,7 @@ use crate::plan::Level;
 ///
 /// An archive's bytes depend on the content, the level, the block size, the window, whether it is
 /// rsyncable and the normaliser, and on nothing else. Decompression uses only the kernel, the threads
-/// and the limits on the output and the window.
+/// and the limits on the output, the memory and the window.
 ///
 /// ```
 /// let options = ranz::Options::new().level(1)?.block_size(64 << 10)?.threads(4);
@@ -32,6 +33,8 @@ pub struct Options {
     pub(crate) rsyncable: bool,
     pub(crate) long: Option<usize>,
     max_window: Option<usize>,
+    max_memory: usize,
+    pub(crate) zero_fill: bool,
     pub(crate) threads: usize,
     pub(crate) max_output: u64,
 }
@@ -62,6 +65,8 @@ impl Options {
             rsyncable: false,
             long: None,
             max_window: None,
+            max_memory: usize::MAX,
+            zero_fill: false,
             threads: 1,
             max_output: u64::MAX,
         }
@@ -166,8 +171,39 @@ impl Options {
         self
     }
 
-    pub(crate) fn window_limit(&self) -> usize {
-        self.max_window.unwrap_or(self.long.unwrap_or(0).max(Self::DEFAULT_WINDOW))
+    /// Makes decompression fail with [`Error::MemoryLimit`] rather than hold more bytes, on all its
+    /// threads together. It uses fewer of them where that keeps it within the limit.
+    ///
+    /// The caller's own input and output do not count. The window does, unless [`Self::max_window`]
+    /// or [`Self::long`] allows it apart. With or without this, a block takes at most 20 times its
+    /// length and 16 MiB.
+    ///
+    /// ```
+    /// use ranz::{ErrorKind, Options};
+    ///
+    /// let archive = ranz::compress(&vec![7; 4 << 20]);
+    /// let decompress = |bytes| ranz::decompress_with(&archive, &Options::new().max_memory(bytes));
+    /// assert_eq!(decompress(1 << 20).unwrap_err().kind(), ErrorKind::MemoryLimit);
+    /// assert!(decompress(32 << 20).is_ok());
+    /// ```
+    pub fn max_memory(mut self, bytes: usize) -> Self {
+        self.max_memory = bytes;
+        self
+    }
+
+    /// Makes [`recover`](crate::recover) write zeros in place of each loss whose size is known, so
+    /// that what follows keeps its offset.
+    pub fn zero_fill(mut self, zero_fill: bool) -> Self {
+        self.zero_fill = zero_fill;
+        self
+    }
+
+    pub(crate) fn limits(&self) -> Limits {
+        Limits {
+            max_window: self.max_window.unwrap_or(self.long.unwrap_or(0).max(Self::DEFAULT_WINDOW)),
+            ceiling: Ceiling::new(self.max_memory),
+            counts_window: self.max_window.or(self.long).is_none(),
+        }
     }
 
     /// The block size that was set, or else the one that suits the level.

@@ -1,4 +1,6 @@
-//! Scratch buffers, kept so that no block pays to allocate, fault in or zero them.
+//! An encoder's scratch buffers, kept so that no block pays to allocate, fault in or zero them.
+
+use crate::budget::with_room_to_grow;
 
 /// Buffers are given back in the reverse order of taking, so there is one for each depth of a tree.
 #[derive(Default)]
@@ -10,9 +12,7 @@ impl Pool {
     /// A buffer of at least `length` bytes, with any contents.
     pub fn take(&mut self, length: usize) -> Vec<u8> {
         let fitting = self.spare.pop().filter(|buffer| buffer.len() >= length);
-        // Fresh pages are touched only when written, so room to grow costs a long buffer nothing.
-        let spare = if length < 128 << 10 { length / 8 } else { length };
-        fitting.unwrap_or_else(|| vec![0; length + spare])
+        fitting.unwrap_or_else(|| vec![0; with_room_to_grow(length)])
     }
 
     /// Frees all buffers if they come to more than `most` bytes.

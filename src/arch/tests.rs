@@ -6,7 +6,7 @@ use super::{
     ClusterTables, Contexts, DELTA_BIAS, Kernel, LEAST_STATE, LINE, Lines, NO_OFFSET, Pair,
     PairShares, SIDE, SIEVE, WINDOW, count_pairs, offsets,
 };
-use crate::pool::Pool;
+use crate::budget::{Budget, Ceiling};
 use crate::symbols::{TOTAL, Table};
 
 /// One step of the encoder as a textbook gives it.
@@ -129,13 +129,13 @@ impl Coded {
 
     /// The bytes, the last states and the input used.
     fn decode(&self, input: &[u8], kernel: Kernel) -> (Vec<u8>, Vec<u32>, usize) {
-        let (mut tables, mut states) = (ClusterTables::default(), self.states.clone());
-        self.tables.iter().for_each(|table| tables.push(table));
-        let slots = tables.spread(
-            &self.cluster_of,
-            (states.len(), self.guide.is_none()),
-            &mut Pool::default(),
-        );
+        let (mut budget, mut states) = (Budget::default(), self.states.clone());
+        budget.open(1 << 20, Ceiling::NONE);
+        let mut tables = ClusterTables::new(self.tables.len(), &mut budget).unwrap();
+        self.tables.iter().for_each(|table| tables.push(table).unwrap());
+        let slots = tables
+            .spread(&self.cluster_of, (states.len(), self.guide.is_none()), &mut budget)
+            .unwrap();
         let contexts =
             self.guide.as_deref().map_or(Contexts::Behind(states.len()), Contexts::Guide);
         let mut out = vec![0; contexts.known() + self.pairs.len()];

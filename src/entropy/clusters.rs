@@ -3,9 +3,10 @@
 use super::bits::{BitReader, BitWriter};
 use super::encode::{Kind, normalise};
 use super::segment::Segment;
-use super::table_code::TableCode;
+use super::table_code::{TableCode, table_steps};
 use super::{Style, cost};
 use crate::arch::Kernel;
+use crate::budget::Budget;
 use crate::error::Result;
 use crate::normalise::{Normaliser, Workspace};
 use crate::symbols::{ByteSet, PRECISION, TOTAL, Table};
@@ -93,18 +94,20 @@ pub(crate) fn write(
 pub(crate) fn read(
     header: &mut BitReader,
     clusters: usize,
-    kernel: Kernel,
-    mut each: impl FnMut(&Table, Option<u32>),
+    (kernel, budget): (Kernel, &mut Budget),
+    mut each: impl FnMut(&Table, Option<u32>) -> Result<()>,
 ) -> Result<()> {
     let mut code = TableCode::read_alphabet(header)?;
     for _ in 0..clusters {
         if header.get_flag() {
-            let precision = code.read(header, kernel)?;
-            each(&code.table, Some(precision));
+            let precision = code.read(header, (kernel, budget))?;
+            each(&code.table, Some(precision))?;
         } else if header.get_flag() {
-            each(&constant(header.get(8) as u8), None);
+            budget.spend(table_steps(1, 0))?;
+            each(&constant(header.get(8) as u8), None)?;
         } else {
-            each(&flat(), None);
+            budget.spend(table_steps(256, u8::BITS))?;
+            each(&flat(), None)?;
         }
     }
     Ok(())

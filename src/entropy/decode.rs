@@ -4,6 +4,7 @@ use super::bits::{BitReader, ensure, take, take_length};
 use super::table_code::TableCode;
 use super::{CARGO_ORDER, LANES_BITS, SEGMENT_ORDER, SEGMENT_UNIT, cargo_lanes};
 use crate::arch::Kernel;
+use crate::budget::{self, Budget};
 use crate::error::{Error, Result};
 use crate::histogram;
 use crate::rans::{Decoder, Lanes};
@@ -81,7 +82,7 @@ pub(crate) fn decode(
     input: &mut &[u8],
     parts: &[usize],
     out: &mut [u8],
-    kernel: Kernel,
+    (kernel, budget): (Kernel, &mut Budget),
     mut report: Option<&mut Report>,
 ) -> Result<()> {
     let header_length = take_length(input)?;
@@ -106,7 +107,7 @@ pub(crate) fn decode(
             let symbols = &mut out[start..end];
             if header.get_flag() {
                 let before = header.position();
-                let precision = table_code.read(&mut header, kernel)?;
+                let precision = table_code.read(&mut header, (kernel, budget))?;
                 table_bits += header.position() - before;
                 let table = &table_code.table;
                 let payload = payload
@@ -120,7 +121,7 @@ pub(crate) fn decode(
                     carried = Some((table.clone(), start + kept..end));
                 }
                 if report.is_some() {
-                    reported.push((start..end, table.frequencies(), precision));
+                    budget::push(&mut reported, (start..end, table.frequencies(), precision))?;
                 }
                 coded += 1;
             } else if header.get_flag() {
@@ -152,6 +153,7 @@ pub(crate) fn decode(
     }
     if let Some(report) = report {
         (report.table_bits, report.stored_bytes) = (table_bits, stored_bytes);
+        budget::reserve(&mut report.tables, reported.len())?;
         report.tables.extend(reported.into_iter().map(|(range, frequencies, precision)| {
             TableUse::new(histogram::count(&out[range], kernel), frequencies, precision)
         }));

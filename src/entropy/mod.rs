@@ -18,8 +18,12 @@ pub(crate) use decode::{Report, decode};
 pub(crate) use encode::{Encoder, Style};
 pub(crate) use set_code::{read_set, write_set};
 
+use self::table_code::table_steps;
 use crate::rans::Lanes;
+use crate::symbols::PRECISION;
 
+/// The most that a decoder is charged for a table.
+pub(crate) const MOST_TABLE_STEPS: u64 = table_steps(256, PRECISION);
 /// Every segment but the last of a part is a multiple of this length, a whole row at any lanes.
 const SEGMENT_UNIT: usize = 256;
 /// The Golomb order of a segment's length in those units.

@@ -10,6 +10,7 @@ use super::bits::{BitReader, BitWriter, ensure, golomb_bits};
 use super::cost::floor_log2;
 use super::set_code::{read_set, write_set};
 use crate::arch::Kernel;
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::symbols::ByteSet;
 use crate::symbols::{PRECISION, Table};
@@ -22,6 +23,11 @@ const PREDICTOR_BITS: u32 = 2;
 const SPREAD_BITS: u32 = 4;
 /// Frequencies that are priced at a time: a register of the widest kernel.
 const ROW: usize = 16;
+
+/// What a decoder is charged to read a table of so many `symbols`, and to spread it over its slots.
+pub(crate) const fn table_steps(symbols: usize, precision: u32) -> u64 {
+    512 + 12 * symbols as u64 + (1 << precision) / 4
+}
 
 /// What a frequency is expected to be.
 #[derive(Clone, Copy, PartialEq)]
@@ -154,7 +160,11 @@ impl TableCode {
     }
 
     /// Reads the next [`Self::table`], and returns the precision that it was written at.
-    pub fn read(&mut self, input: &mut BitReader, kernel: Kernel) -> Result<u32> {
+    pub fn read(
+        &mut self,
+        input: &mut BitReader,
+        (kernel, budget): (Kernel, &mut Budget),
+    ) -> Result<u32> {
         let precision = input.get(PRECISION_BITS);
         ensure((1..=PRECISION).contains(&precision), "a table's precision is not from 1 to 12")?;
         let value = input.get(PREDICTOR_BITS);
@@ -172,6 +182,7 @@ impl TableCode {
             }
         }
         ensure(count >= 2, "a table has fewer than two symbols")?;
+        budget.spend(table_steps(count, precision))?;
 
         let (symbols, mut scaled, terms) = (&symbols[..count], [0; 256], (precision, spread));
         // Each predictor gets a loop of its own.
@@ -323,10 +334,10 @@ mod tests {
                     .push((table.map(|frequency| frequency << (PRECISION - precision)), precision));
             }
             out.align();
-            let mut input = BitReader::new(&bytes);
+            let (mut input, mut budget) = (BitReader::new(&bytes), Budget::default());
             let mut code = TableCode::read_alphabet(&mut input).unwrap();
             for table in tables {
-                let precision = code.read(&mut input, Kernel::best()).unwrap();
+                let precision = code.read(&mut input, (Kernel::best(), &mut budget)).unwrap();
                 assert_eq!((code.table.frequencies(), precision), table);
             }
             assert!(input.finish().unwrap().is_empty());

@@ -18,8 +18,12 @@ impl Block {
         self.offset + self.header.record_size() as u64
     }
 
+    pub fn header_size(&self) -> usize {
+        self.header.record_size() - self.header.body_size
+    }
+
     pub fn body_offset(&self) -> u64 {
-        self.end() - self.header.body_size as u64
+        self.offset + self.header_size() as u64
     }
 
     /// This block and then its sequels, each with its body, from `bytes` that start with its header.

@@ -4,6 +4,7 @@ use std::io;
 use std::ops::{Deref, DerefMut};
 
 use super::source::{Source, Window, fill};
+use crate::budget;
 use crate::error::{Error, Result};
 
 /// The vector kernels are fastest on whole cache lines.
@@ -34,35 +35,38 @@ impl Buffer {
     }
 
     /// Forgets the bytes, and gives `len` arbitrary ones in their place.
-    pub fn reset(&mut self, len: usize) -> &mut [u8] {
+    pub fn reset(&mut self, len: usize) -> Result<&mut [u8]> {
         self.clear();
         self.resize(len)
     }
 
     /// Sets the length and gives the bytes, of which any new ones are arbitrary.
-    pub fn resize(&mut self, len: usize) -> &mut [u8] {
+    pub fn resize(&mut self, len: usize) -> Result<&mut [u8]> {
         if len > self.capacity() {
             // Large zeroed allocations are fresh pages, which cost nothing until they are used,
             // so there is room to spare for a slightly longer block.
-            let mut storage = vec![0; len + len / 4 + ALIGNMENT];
+            if self.len == 0 {
+                *self = Self::default();
+            }
+            let mut storage: Vec<u8> = budget::zeroed(len + len / 4 + ALIGNMENT)?;
             let start = storage.as_ptr().addr().wrapping_neg() % ALIGNMENT;
             storage[start..][..self.len].copy_from_slice(self);
             (self.storage, self.start) = (storage, start);
         }
         self.len = len;
-        &mut self.storage[self.start..][..len]
+        Ok(&mut self.storage[self.start..][..len])
     }
 
     /// Reads until the length is `len` or the source ends, growing only as bytes arrive.
     /// Those that arrive before an error are kept.
-    pub fn fill_to(&mut self, len: usize, source: &mut impl Source) -> io::Result<()> {
+    pub fn fill_to(&mut self, len: usize, source: &mut impl Source) -> Result<()> {
         while self.len < len {
             let mut filled = self.len;
             let step = self.capacity().max(filled * GROWTH).max(FIRST_READ).min(len);
-            let outcome = fill(source, self.resize(step), &mut filled);
+            let outcome = fill(source, self.resize(step)?, &mut filled);
             self.len = filled;
             if filled < step {
-                return outcome;
+                return outcome.map_err(Error::Read);
             }
         }
         Ok(())
@@ -113,7 +117,7 @@ impl<W: Window> Piece<W> {
 
     pub fn open<'a>(&'a self, buffer: &'a mut Buffer) -> Result<&'a [u8]> {
         let Some(window) = &self.window else { return Ok(&buffer[..self.len]) };
-        let bytes = window.open(buffer.reset(self.len)).map_err(Error::Read)?;
+        let bytes = window.open(buffer.reset(self.len)?).map_err(Error::Read)?;
         if bytes.len() != self.len {
             return Err(Error::Read(io::Error::other("a window is not as long as was asked")));
         }

@@ -9,6 +9,7 @@ use super::header::{FRAME_HEADER, Header, Kind, MAX_BLOCK_SIZE};
 use super::index::{self, FOOTER_SIZE};
 use super::reader::Reader;
 use super::scan::Scanner;
+use crate::budget::{self, Ceiling};
 use crate::error::{Error, Result};
 
 pub(super) const NOT_AS_INDEXED: Error =
@@ -23,7 +24,7 @@ pub(crate) struct Entry {
     pub content_offset: u64,
     /// These two include its sequels.
     pub content_size: u32,
-    record_size: u32,
+    pub record_size: u32,
 }
 
 impl Entry {
@@ -38,16 +39,17 @@ pub(crate) struct Catalogue<R> {
     pub scanner: Scanner<R>,
     pub entries: Vec<Entry>,
     pub summary: Summary,
+    ceiling: Ceiling,
 }
 
 impl<R: Read + Seek> Catalogue<R> {
     /// Takes frames off the end while they have an index, then walks the headers of the rest.
     ///
     /// An index that does not add up is left to the walk, which names the fault.
-    pub fn read(input: R, max_output: u64) -> Result<Self> {
+    pub fn read(input: R, max_output: u64, ceiling: Ceiling) -> Result<Self> {
         let scanner = Scanner::new(input)?;
         let summary = Summary { archive_size: scanner.archive_size, ..Summary::default() };
-        let mut catalogue = Self { scanner, entries: Vec::new(), summary };
+        let mut catalogue = Self { scanner, entries: Vec::new(), summary, ceiling };
 
         let mut unread = summary.archive_size;
         while let Some(frame_start) = catalogue.read_index(unread)? {
@@ -58,7 +60,7 @@ impl<R: Read + Seek> Catalogue<R> {
         }
 
         let Self { entries, summary, .. } = &mut catalogue;
-        entries.sort_by_key(|entry| entry.offset);
+        entries.sort_unstable_by_key(|entry| entry.offset);
         summary.blocks = entries.len() as u64;
         for entry in entries {
             entry.content_offset = summary.content_size;
@@ -78,13 +80,22 @@ impl<R: Read + Seek> Catalogue<R> {
         let Some(offset) = end.checked_sub(size as u64).filter(|_| size <= MAX_BLOCK_SIZE) else {
             return Ok(None);
         };
+        self.memory_left()?.less(size)?;
         self.scanner.read(offset, size, &mut buffer)?;
-        let Some((start, entries)) = entries_of(&buffer, offset) else { return Ok(None) };
-        self.scanner.read(start, FRAME_HEADER.len(), &mut buffer)?;
-        if *buffer != FRAME_HEADER {
+        let Some((start, index)) = frame_of(&buffer, offset) else { return Ok(None) };
+        let mut magic = Buffer::default();
+        self.scanner.read(start, FRAME_HEADER.len(), &mut magic)?;
+        if *magic != FRAME_HEADER {
             return Ok(None);
         }
-        self.entries.extend(entries);
+        let (mut offset, mut frame_offset) = (start + FRAME_HEADER.len() as u64, 0);
+        for (content_size, record_size) in index::parse(index).flatten() {
+            let entry =
+                Entry { offset, frame_offset, content_offset: 0, content_size, record_size };
+            add(&mut self.entries, entry, self.ceiling)?;
+            offset += u64::from(record_size);
+            frame_offset += u64::from(content_size);
+        }
         self.summary.frames += 1;
         Ok(Some(start))
     }
@@ -102,17 +113,18 @@ impl<R: Read + Seek> Catalogue<R> {
                 entry.record_size += record_size;
             } else {
                 let (frame_offset, content_offset) = (header.content_offset, 0);
-                self.entries.push(Entry {
-                    offset,
-                    frame_offset,
-                    content_offset,
-                    content_size,
-                    record_size,
-                });
+                let entry =
+                    Entry { offset, frame_offset, content_offset, content_size, record_size };
+                add(&mut self.entries, entry, self.ceiling)?;
             }
         }
         self.summary.frames += reader.summary.frames;
         Ok(())
+    }
+
+    /// What the entries leave of the limit on memory.
+    pub fn memory_left(&self) -> Result<Ceiling> {
+        self.ceiling.less(size_of_val(&self.entries[..]))
     }
 
     /// The number of the block that holds byte `position` of the content, which must exist.
@@ -120,12 +132,13 @@ impl<R: Read + Seek> Catalogue<R> {
         self.entries.partition_point(|entry| entry.content_offset <= position) - 1
     }
 
-    /// Reads a block and its sequels into `records`, and returns the first.
-    pub fn fetch(&mut self, number: usize, records: &mut Buffer) -> Result<Block> {
+    /// Reads on into `records` until they hold a block and its sequels, or the `most` bytes of those,
+    /// which must cover a header. Returns the block.
+    pub fn fetch(&mut self, number: usize, most: usize, records: &mut Buffer) -> Result<Block> {
         let entry = self.entries[number];
         let (offset, size) = (entry.offset, entry.record_size as usize);
-        self.scanner.read(offset, size, records)?;
-        if records.len() < size {
+        self.scanner.read_on(offset, size.min(most), records)?;
+        if records.len() < size.min(most) {
             return Err(Error::Truncated { offset: offset + records.len() as u64 });
         }
         let header = Header::parse(records, None, offset)?;
@@ -142,20 +155,25 @@ impl<R: Read + Seek> Catalogue<R> {
     }
 }
 
-/// The start and the blocks of the frame that ends with `record`, which lies at `offset`.
-fn entries_of(record: &[u8], offset: u64) -> Option<(u64, Vec<Entry>)> {
+fn add(entries: &mut Vec<Entry>, entry: Entry, ceiling: Ceiling) -> Result<()> {
+    // Growing copies them.
+    ceiling.less(2 * size_of_val(&entries[..]))?;
+    budget::push(entries, entry)
+}
+
+/// The start and the index of the frame that ends with `record`, which lies at `offset`, if they add up.
+fn frame_of(record: &[u8], offset: u64) -> Option<(u64, &[u8])> {
     let header = Header::parse(record, None, offset).ok()?;
     if header.kind != Kind::End || header.record_size() != record.len() {
         return None;
     }
-    let (mut offset, mut frame_offset) = (offset, header.content_offset);
-    let mut entries = Vec::new();
-    let sizes = index::parse(&record[record.len() - header.body_size..])?;
-    for (content_size, record_size) in sizes.into_iter().rev() {
-        offset = offset.checked_sub(record_size.into())?;
-        frame_offset = frame_offset.checked_sub(content_size.into())?;
-        entries.push(Entry { offset, frame_offset, content_offset: 0, content_size, record_size });
+    let index =
+        record.get(record.len() - header.body_size..).filter(|it| it.len() >= FOOTER_SIZE)?;
+    let (mut start, mut content_left) = (offset, header.content_offset);
+    for entry in index::parse(index) {
+        let (content_size, record_size) = entry?;
+        start = start.checked_sub(record_size.into())?;
+        content_left = content_left.checked_sub(content_size.into())?;
     }
-    let start = offset.checked_sub(FRAME_HEADER.len() as u64)?;
-    (frame_offset == 0).then_some((start, entries))
+    (content_left == 0).then_some((start.checked_sub(FRAME_HEADER.len() as u64)?, index))
 }

@@ -1,5 +1,6 @@
 //! The header of a frame, and of each record in it.
 
+use std::ops::Range;
 use std::sync::LazyLock;
 
 use arrayvec::ArrayVec;
@@ -7,7 +8,7 @@ use memchr::memmem::Finder;
 
 use super::number::{MAX_VARINT_SIZE, put_size, put_varint, take_size, take_varint, varint_end};
 use crate::error::{Error, Result};
-use crate::history::MAX_WINDOW;
+use crate::history::{MAX_WINDOW, Seed, mark};
 use crate::model;
 
 /// The magic number and the format version.
@@ -122,12 +123,30 @@ impl Header {
         Self { kind, mask: 0, content_offset, content_size, ..*self }
     }
 
+    /// The checksum of its block's content before it.
+    fn checksum_before(&self) -> u32 {
+        if let Kind::Sequel { before } = self.kind { before } else { 0 }
+    }
+
     /// The checksum that the record has if it holds `content`.
     pub fn checksum_of(&self, content: &[u8]) -> u32 {
-        let before = if let Kind::Sequel { before } = self.kind { before } else { 0 };
-        let mut hasher = crc32fast::Hasher::new_with_initial(before);
+        let mut hasher = crc32fast::Hasher::new_with_initial(self.checksum_before());
         hasher.update(content);
         hasher.finalize()
+    }
+
+    pub fn verify(&self, content: &[u8]) -> Result<()> {
+        Error::unless_equal(self.checksum, self.checksum_of(content))
+    }
+
+    /// What ties a proof to this record.
+    pub fn seed(&self) -> Seed {
+        [mark(&self.content(), self.checksum), self.checksum_before()]
+    }
+
+    /// Where its content lies in the frame's.
+    pub fn content(&self) -> Range<u64> {
+        self.content_offset..self.content_end()
     }
 
     pub fn content_end(&self) -> u64 {

@@ -5,6 +5,8 @@ use crc32fast::Hasher;
 use super::Summary;
 use super::header::{FRAME_HEADER, Header, Kind, MAX_BLOCK_SIZE, MAX_RECORDS_SIZE};
 use super::number::{put_size, put_varint, take_size, take_varint};
+use crate::budget;
+use crate::error::Result;
 
 /// A frame of more blocks has no index, so that memory stays bounded however long it runs.
 const MAX_INDEXED_BLOCKS: u64 = 1 << 20;
@@ -35,6 +37,12 @@ pub(crate) struct LastBlock {
 }
 
 impl Tally {
+    /// Makes room for one more entry, so that a decoder's [`Self::add`] cannot run out of memory.
+    pub fn reserve(&mut self) -> Result<()> {
+        // A frame of one block has no entries, and its decoder need not allocate.
+        budget::reserve(&mut self.entries, if self.blocks == 0 { 0 } else { MAX_ENTRY_SIZE })
+    }
+
     pub fn add(&mut self, header: &Header) {
         if !header.is_sequel() {
             let (checksum_before, entries_before) = (self.checksum(), self.entries.len());
@@ -82,12 +90,13 @@ impl Tally {
         }
     }
 
-    /// Appends the body of the end record.
-    pub(super) fn put_index(&self, out: &mut Vec<u8>) {
-        if !self.entries.is_empty() {
-            out.extend_from_slice(&self.entries);
-            out.extend_from_slice(&(self.end_header().record_size() as u32).to_le_bytes());
-        }
+    fn footer(&self) -> [u8; FOOTER_SIZE] {
+        (self.end_header().record_size() as u32).to_le_bytes()
+    }
+
+    /// Whether `bytes`, which are as long as the body of the end record, are that.
+    pub(super) fn has_index(&self, bytes: &[u8]) -> bool {
+        bytes.is_empty() || bytes.split_last_chunk() == Some((&self.entries, &self.footer()))
     }
 
     /// Appends whatever the frame still lacks after its blocks.
@@ -98,21 +107,24 @@ impl Tally {
         }
         if !self.is_closed() {
             out.extend_from_slice(&self.end_header().to_bytes());
-            self.put_index(out);
+            if !self.entries.is_empty() {
+                out.extend(self.entries.iter().chain(&self.footer()));
+            }
             archive_size += self.end_header().record_size() as u64;
         }
         Summary { content_size: self.content_size, archive_size, frames: 1, blocks: self.blocks }
     }
 }
 
-/// The content size and record size of each block in `index`, if it is well formed.
-pub(super) fn parse(index: &[u8]) -> Option<Vec<(u32, u32)>> {
+/// The content size and record size of each block in an `index`. A `None` shows that it is ill formed.
+pub(super) fn parse(index: &[u8]) -> impl Iterator<Item = Option<(u32, u32)>> {
     let within = |size: u64, max: usize| (1..=max as u64).contains(&size).then_some(size as u32);
-    let (mut rest, _) = index.split_last_chunk::<FOOTER_SIZE>()?;
-    let mut entries = Vec::new();
-    while !rest.is_empty() && (entries.len() as u64) < MAX_INDEXED_BLOCKS {
-        let content_size = within(take_size(&mut rest)?, MAX_BLOCK_SIZE)?;
-        entries.push((content_size, within(take_varint(&mut rest)?, MAX_RECORDS_SIZE)?));
-    }
-    rest.is_empty().then_some(entries)
+    let mut rest = &index[..index.len().saturating_sub(FOOTER_SIZE)];
+    (0..).map_while(move |number| {
+        (!rest.is_empty()).then(|| {
+            let content_size = take_size(&mut rest).filter(|_| number < MAX_INDEXED_BLOCKS)?;
+            let record_size = within(take_varint(&mut rest)?, MAX_RECORDS_SIZE)?;
+            Some((within(content_size, MAX_BLOCK_SIZE)?, record_size))
+        })
+    })
 }

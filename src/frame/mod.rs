@@ -5,10 +5,13 @@ mod buffer;
 mod catalogue;
 mod header;
 mod index;
+mod limits;
 mod number;
 mod pack;
+mod past;
 mod reader;
 mod scan;
+mod slot;
 mod source;
 mod unpack;
 
@@ -19,12 +22,14 @@ pub(crate) use header::{
     FRAME_HEADER, Header, Kind, MAX_BLOCK_SIZE, MAX_RECORDS_SIZE, check_frame_header,
 };
 pub(crate) use index::{MAX_ENTRY_SIZE, Tally};
+pub(crate) use limits::Limits;
 pub(crate) use number::SIZE_LIMIT;
-pub(crate) use pack::{Packer, Place, Repeats};
+pub(crate) use pack::{Link, Packer, Place, Repeats};
 pub(crate) use reader::Reader;
 pub(crate) use scan::Scanner;
+pub(crate) use slot::Slot;
 pub use source::{Source, Window};
-pub(crate) use unpack::{Links, Slot, Unpacker};
+pub(crate) use unpack::{Links, Unpacker};
 
 /// The size of an archive and of what it holds.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

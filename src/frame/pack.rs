@@ -2,7 +2,7 @@
 
 use super::header::{FRAME_HEADER, Header, Kind};
 use crate::error::Result;
-use crate::history::{Repeat, Script, Tables};
+use crate::history::{Proof, Repeat, Script, Seed, Tables};
 use crate::model::{BlockEncoder, Settings};
 
 /// Less content than this cannot pay for the models' tables.
@@ -18,6 +18,20 @@ pub(crate) enum Repeats {
     Long(Vec<Repeat>),
     /// Short ones too, so the models may do better with the whole.
     All(Vec<Repeat>),
+}
+
+/// How a record depends on the content before.
+pub(crate) struct Link {
+    pub repeats: Repeats,
+    /// The marks of the earlier blocks that it repeats. With any, its script gets a proof.
+    pub sources: Vec<u32>,
+    /// The record's checksum, if that has been taken, as it must be for a proof.
+    pub checksum: Option<u32>,
+}
+
+impl Link {
+    pub const NONE: Self =
+        Self { repeats: Repeats::Long(Vec::new()), sources: Vec::new(), checksum: None };
 }
 
 /// Where a block goes in its frame.
@@ -41,7 +55,7 @@ impl Packer {
     pub fn block(
         &mut self,
         content: &[u8],
-        repeats: &Repeats,
+        link: Link,
         Place { content_offset, is_last, window }: Place,
         settings: Settings,
         out: &mut Vec<u8>,
@@ -56,8 +70,7 @@ impl Packer {
         let start = out.len();
         out.extend_from_slice(&header.to_bytes());
         let body_start = out.len();
-        self.body(content, repeats, &mut None, settings, out)?;
-        seal(&mut header, content, &mut out[body_start..]);
+        self.seal(&mut header, (content, link), &mut None, settings, out)?;
         out[start..body_start].copy_from_slice(&header.to_bytes());
         Ok(header)
     }
@@ -66,23 +79,41 @@ impl Packer {
     pub fn sequel(
         &mut self,
         content: &[u8],
-        repeats: &Repeats,
+        link: Link,
         (last, tables): (&Header, &mut Option<Box<Tables>>),
         settings: Settings,
         out: &mut Vec<u8>,
     ) -> Result<Header> {
         let (start, mut header) = (out.len(), last.sequel(content.len()));
-        self.body(content, repeats, tables, settings, out)?;
-        seal(&mut header, content, &mut out[start..]);
+        self.seal(&mut header, (content, link), tables, settings, out)?;
         out.splice(start..start, header.to_bytes());
         Ok(header)
+    }
+
+    /// Appends a body, and completes its `header`.
+    fn seal(
+        &mut self,
+        header: &mut Header,
+        (content, link): (&[u8], Link),
+        tables: &mut Option<Box<Tables>>,
+        settings: Settings,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let (start, checksum) = (out.len(), link.checksum);
+        header.checksum = checksum.unwrap_or(0);
+        self.body((content, header.seed()), link, tables, settings, out)?;
+        // Taken last, when counting has drawn the block into the cache.
+        header.checksum = checksum.unwrap_or_else(|| header.checksum_of(content));
+        header.body_size = out.len() - start;
+        header.mask = hide_headers(&mut out[start..]);
+        Ok(())
     }
 
     /// Appends a script and its literals, or one node for all the content if that is smaller.
     fn body(
         &mut self,
-        content: &[u8],
-        repeats: &Repeats,
+        (content, seed): (&[u8], Seed),
+        Link { repeats, sources, .. }: Link,
         tables: &mut Option<Box<Tables>>,
         settings: Settings,
         out: &mut Vec<u8>,
@@ -97,7 +128,11 @@ impl Packer {
             (Repeats::All(repeats), length) => (repeats, length / DOUBTFUL),
         };
         let (start, mut taught) = (out.len(), tables.clone().unwrap_or_default());
-        if Script::write(content, repeats, &mut taught, &mut self.literals, out) {
+        let needs_node = Script::write(content, &repeats, &mut taught, &mut self.literals, out);
+        if !sources.is_empty() {
+            Proof { literals: crc32fast::hash(&self.literals), sources }.insert(seed, start, out);
+        }
+        if needs_node {
             self.encoder.encode(&self.literals, settings, out)?;
         }
         let end = out.len();
@@ -112,14 +147,6 @@ impl Packer {
         *tables = Some(taught);
         Ok(())
     }
-}
-
-/// Completes the header of a finished `body`.
-fn seal(header: &mut Header, content: &[u8], body: &mut [u8]) {
-    // Taken last, when counting has drawn the block into the cache.
-    header.checksum = header.checksum_of(content);
-    header.body_size = body.len();
-    header.mask = hide_headers(body);
 }
 
 /// Applies the lowest mask that leaves no valid header in `body`, and returns it.

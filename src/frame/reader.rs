@@ -76,7 +76,7 @@ impl<R: Source> Reader<R> {
 
     /// Completes the record's body in `buffer`, which holds what has arrived of it so far.
     pub fn read_body(&mut self, record: &Block, buffer: &mut Buffer) -> Result<()> {
-        buffer.fill_to(record.header.body_size, &mut self.input).map_err(Error::Read)?;
+        buffer.fill_to(record.header.body_size, &mut self.input)?;
         self.advance(buffer.len(), record.header.body_size)
     }
 
@@ -87,7 +87,7 @@ impl<R: Source> Reader<R> {
         match self.input.lend_next(size) {
             Some(window) => {
                 // Room for any body of such a block spares the page faults of growing later.
-                buffer.resize(record.header.content_size);
+                buffer.resize(record.header.content_size)?;
                 self.advance(size, size).map(|()| Piece::lent(window, size))
             }
             None => self.read_body(record, buffer).map(|()| Piece::copied(size)),
@@ -157,6 +157,7 @@ impl<R: Source> Reader<R> {
         }
         self.summary.content_size += header.content_size as u64;
         self.summary.blocks += u64::from(!header.is_sequel());
+        self.tally.reserve()?;
         self.tally.add(header);
         let whole = &self.tally.block;
         if whole.content_size > MAX_BLOCK_SIZE || whole.records_size > MAX_RECORDS_SIZE {
@@ -173,19 +174,15 @@ impl<R: Source> Reader<R> {
 
     /// The blocks' own checksums stand for their content here, so this need not wait for them.
     fn check_end(&mut self, end: &Block) -> Result<()> {
-        let (recorded, computed) = (end.header.checksum, self.tally.end_header().checksum);
-        if recorded != computed {
-            return Err(Error::ChecksumMismatch { recorded, computed }.at(end.offset));
-        }
+        Error::unless_equal(end.header.checksum, self.tally.end_header().checksum)
+            .map_err(|cause| cause.at(end.offset))?;
         let size = end.header.body_size;
         let is_right_size = size == self.tally.end_header().body_size;
         if is_right_size {
-            self.index.fill_to(size, &mut self.input).map_err(Error::Read)?;
+            self.index.fill_to(size, &mut self.input)?;
             self.advance(self.index.len(), size)?;
         }
-        let mut expected = Vec::new();
-        self.tally.put_index(&mut expected);
-        if !is_right_size || *mem::take(&mut self.index) != expected {
+        if !is_right_size || !self.tally.has_index(&mem::take(&mut self.index)) {
             let reason = "the index does not match the blocks";
             return Err(Error::Malformed { reason }.at(end.offset));
         }

@@ -36,7 +36,13 @@ impl<R: Read + Seek> Scanner<R> {
     /// Makes `buffer` the `len` bytes at `offset`, or as many as there are.
     pub fn read(&mut self, offset: u64, len: usize, buffer: &mut Buffer) -> Result<()> {
         buffer.clear();
-        buffer.fill_to(len, &mut self.part(offset, len as u64)?).map_err(Error::Read)
+        self.read_on(offset, len, buffer)
+    }
+
+    /// Lengthens `buffer`, which holds the bytes at `offset`, to `len` or as many as there are.
+    pub fn read_on(&mut self, offset: u64, len: usize, buffer: &mut Buffer) -> Result<()> {
+        let held = buffer.len();
+        buffer.fill_to(len, &mut self.part(offset + held as u64, len.saturating_sub(held) as u64)?)
     }
 
     /// The first valid header at or after `from`.

@@ -5,13 +5,21 @@
 
 mod far;
 mod near;
+mod places;
+mod proof;
 mod ring;
 mod script;
+mod trace;
+
+use std::ops::Range;
 
 pub(crate) use far::FarSearch;
 pub(crate) use near::NearSearch;
+pub(crate) use places::Places;
+pub(crate) use proof::{Marks, Proof, Seed, mark};
 pub(crate) use ring::Ring;
 pub(crate) use script::{Script, Tables};
+pub(crate) use trace::{spread_loss, trace_needs};
 
 /// The most that a repeat can reach back.
 pub(crate) const MAX_WINDOW: usize = 1 << 31;
@@ -27,6 +35,17 @@ pub(crate) struct Repeat {
 impl Repeat {
     fn end(&self) -> usize {
         self.at + self.length
+    }
+
+    /// Where its bytes lie in the frame, if its record is at `start`.
+    fn copy(&self, start: u64) -> Range<u64> {
+        start + self.at as u64..start + self.end() as u64
+    }
+
+    /// Where they come from, unless that is before the frame.
+    fn source(&self, start: u64) -> Option<Range<u64>> {
+        let from = self.copy(start).start.checked_sub(self.distance as u64)?;
+        Some(from..from + self.length as u64)
     }
 }
 

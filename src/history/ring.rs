@@ -3,6 +3,9 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use crate::budget;
+use crate::error::Result;
+
 /// Memory is taken this much at a time, as content arrives: one huge page.
 const LARGEST_PAGE: usize = 2 << 20;
 
@@ -19,9 +22,14 @@ pub(crate) struct Ring {
 
 impl Ring {
     pub fn new(size: usize) -> Self {
-        let page_size = size.min(LARGEST_PAGE).next_power_of_two();
+        let page_size = page_size(size);
         let pages = vec![Vec::new(); size.div_ceil(page_size)];
         Self { size, page_size, pages, held: VecDeque::new() }
+    }
+
+    /// The memory that a ring of this `size` has taken once content has reached `end`.
+    pub fn most_bytes(size: usize, end: u64) -> usize {
+        (end.min(size as u64) as usize).next_multiple_of(page_size(size))
     }
 
     pub fn size(&self) -> usize {
@@ -32,21 +40,27 @@ impl Ring {
         self.held.back().map_or(0, |range| range.end)
     }
 
-    pub fn forget(&mut self) {
-        self.held.clear();
+    /// Forgets the bytes from `end` on.
+    pub fn truncate(&mut self, end: u64) {
+        self.held.truncate(self.held.partition_point(|range| range.start < end));
+        self.held.back_mut().into_iter().for_each(|last| last.end = last.end.min(end));
     }
 
-    pub fn holds(&self, wanted: &Range<u64>) -> bool {
-        let after = self.held.partition_point(|range| range.start <= wanted.start);
-        self.held.range(..after).next_back().is_some_and(|range| wanted.end <= range.end)
+    /// The parts of a range that are held, in order.
+    pub fn held(&self, wanted: Range<u64>) -> impl Iterator<Item = Range<u64>> {
+        let first = self.held.partition_point(|range| range.end <= wanted.start);
+        let parts = self.held.range(first..);
+        let parts =
+            parts.map(move |range| range.start.max(wanted.start)..range.end.min(wanted.end));
+        parts.take_while(|part| !part.is_empty())
     }
 
-    /// Makes `bytes`, which lie at `start`, the latest content.
-    pub fn put(&mut self, start: u64, bytes: &[u8]) {
+    /// Makes `bytes`, which lie at `start`, the latest content. A failure leaves nothing held.
+    pub fn put(&mut self, start: u64, bytes: &[u8]) -> Result<()> {
         let end = start + bytes.len() as u64;
-        self.held.truncate(self.held.partition_point(|range| range.start < start));
+        self.truncate(start);
         match self.held.back_mut() {
-            Some(last) if last.end >= start => last.end = end,
+            Some(last) if last.end == start => last.end = end,
             _ => self.held.push_back(start..end),
         }
         let oldest = end.saturating_sub(self.size as u64);
@@ -57,12 +71,14 @@ impl Ring {
         while !rest.is_empty() {
             let (page, at) = self.locate(end - rest.len() as u64);
             if self.pages[page].is_empty() {
-                self.pages[page] = vec![0; self.page_size];
+                self.pages[page] =
+                    budget::zeroed(self.page_size).inspect_err(|_| self.held.clear())?;
             }
             let count = rest.len().min(self.page_size - at);
             self.pages[page][at..at + count].copy_from_slice(&rest[..count]);
             rest = &rest[count..];
         }
+        Ok(())
     }
 
     /// The bytes of a `range` that is held, in pieces.
@@ -84,6 +100,10 @@ impl Ring {
     }
 }
 
+fn page_size(size: usize) -> usize {
+    size.min(LARGEST_PAGE).next_power_of_two()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -97,14 +117,15 @@ mod tests {
                 let jump = [0, 0, random.isize(-150..150)][random.usize(..3)];
                 let start = expected.len().saturating_add_signed(jump);
                 let bytes: Vec<u8> = (0..random.usize(1..200)).map(|_| random.u8(..)).collect();
-                ring.put(start as u64, &bytes);
+                ring.put(start as u64, &bytes).unwrap();
                 expected.resize(start, None);
                 expected.extend(bytes.into_iter().map(Some));
                 let oldest = expected.len().saturating_sub(size);
                 expected[..oldest].fill(None);
                 for at in expected.len().saturating_sub(400)..expected.len() - 1 {
                     let range = at as u64..at as u64 + 2;
-                    let found = ring.holds(&range).then(|| ring.pieces(range).flatten().copied());
+                    let is_held = ring.held(range.clone()).eq([range.clone()]);
+                    let found = is_held.then(|| ring.pieces(range).flatten().copied());
                     let pair: Option<Vec<u8>> = expected[at..at + 2].iter().copied().collect();
                     assert_eq!(found.map(Iterator::collect), pair);
                 }

@@ -2,13 +2,17 @@
 
 use std::ops::Range;
 
-use super::{Repeat, Ring};
+use super::{Proof, Repeat, Ring, Seed};
+use crate::budget;
 use crate::entropy::adaptive::{self, Coder, Decoder, Encoder, Numbers, Odds};
 use crate::entropy::bits::ensure;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// The format's limit, which bounds a decoder's memory.
 const MOST_REPEATS: usize = 1 << 18;
+/// Repeats have two bytes or more, which bounds a decoder's time. But one that is cut short before a
+/// long run of literals may have a single byte, and there is at most one of those in so many.
+const BYTES_PER_SINGLE: usize = 1024;
 /// More literals than this go to the models, which are quicker, and by then pay for their tables.
 const MOST_INLINE: usize = 4096;
 /// The high bits of a literal that pick the odds of the next.
@@ -72,7 +76,8 @@ pub(crate) struct Script {
     pub literal_count: usize,
     /// The literals, if the script holds them. If not, a node follows it.
     pub inline: Option<Vec<u8>>,
-    /// The bytes of the body that the script takes.
+    pub proof: Option<Proof>,
+    /// The bytes of the body that the script and its proof take.
     pub size: usize,
 }
 
@@ -108,16 +113,33 @@ impl Script {
 
     /// The script of a body that is one node of `size` bytes.
     pub fn absent(size: usize) -> Self {
-        Self { repeats: Vec::new(), literal_count: size, inline: None, size: 0 }
+        Self { repeats: Vec::new(), literal_count: size, inline: None, proof: None, size: 0 }
     }
 
-    /// Whether `body` starts with a script. No mask changes that.
-    pub fn starts(body: &[u8]) -> bool {
-        adaptive::starts(body)
+    /// The most memory that the script of `size` bytes takes.
+    pub fn most_bytes(size: usize) -> usize {
+        size.next_power_of_two().min(MOST_REPEATS) * size_of::<Repeat>()
     }
 
-    /// Reads the script that starts `body`, which stands for `size` bytes.
-    pub fn read(body: &[u8], size: usize, tables: &mut Tables) -> Result<Self> {
+    /// Whether a body that starts with this `byte` starts with a script, or with its proof.
+    pub fn starts(byte: u8) -> bool {
+        adaptive::starts(&[byte]) || Proof::starts(byte)
+    }
+
+    /// Reads the script that starts `body`, which stands for `size` bytes, and checks any proof.
+    pub fn read(body: &[u8], size: usize, seed: Seed, tables: &mut Tables) -> Result<Self> {
+        if adaptive::starts(body) {
+            return Self::read_steps(body, size, tables);
+        }
+        let mut rest = body;
+        let proof = Some(Proof::take(&mut rest)?);
+        ensure(adaptive::starts(rest), "a proof has no script")?;
+        let script = Self::read_steps(rest, size, tables)?;
+        let size = body.len() - rest.len() + script.size;
+        Proof::check(&body[..size], seed).map(|()| Self { proof, size, ..script })
+    }
+
+    fn read_steps(body: &[u8], size: usize, tables: &mut Tables) -> Result<Self> {
         const OVERRUN: &str = "a script makes more than its record holds";
         let mut coder = Decoder::new(body);
         let mut inline = coder.flag(&mut tables.is_inline, false).then(Vec::new);
@@ -136,42 +158,51 @@ impl Script {
                 let distance = tables.distance(&mut coder, run, 1);
                 let length = tables.length(&mut coder, size - at, 0);
                 ensure(length <= size - at, OVERRUN)?;
-                ensure(repeats.len() < MOST_REPEATS, "a script holds too many repeats")?;
-                repeats.push(Repeat { at, length, distance });
+                let most = (at - literal_count + at / BYTES_PER_SINGLE) / 2 + 1;
+                let has_room = repeats.len() < MOST_REPEATS && repeats.len() <= most;
+                ensure(has_room, "a script holds too many repeats")?;
+                budget::push(&mut repeats, Repeat { at, length, distance })?;
                 at += length;
             }
         }
         let fits =
             if inline.is_some() { coder.is_at_the_end() } else { coder.position < body.len() };
         ensure(fits, "a script does not end where it should")?;
-        Ok(Self { repeats, literal_count, inline, size: coder.position.min(body.len()) })
+        Ok(Self {
+            repeats,
+            literal_count,
+            inline,
+            proof: None,
+            size: coder.position.min(body.len()),
+        })
     }
 
     /// What the repeats take from before `start`, where the record lies in its frame.
     pub fn sources(&self, start: u64) -> impl Iterator<Item = Range<u64>> {
-        let sources = self.repeats.iter().filter_map(move |repeat| source(repeat, start));
+        let sources = self.repeats.iter().filter_map(move |repeat| earlier(repeat, start));
         sources.filter(|source| !source.is_empty())
     }
 
     /// Makes the content of the record at `start`, in place of the literals at the end of `content`.
-    /// The size of the `ring` is the window.
+    /// The size of the `ring` is the window. Where it lacks a source, the bytes are arbitrary.
     pub fn play(&self, ring: &Ring, start: u64, content: &mut [u8]) -> Result<()> {
+        const OUTSIDE: &str = "a repeat reaches outside the window";
         let mut literal = content.len() - self.literal_count;
         for (run, repeat) in steps(&self.repeats, content.len()) {
             let Some(repeat) = repeat else { break };
             content.copy_within(literal..literal + run.len(), run.start);
             literal += run.len();
 
-            let mut at = repeat.at;
-            let source = source(&repeat, start).filter(|_| repeat.distance <= ring.size());
-            ensure(source.is_some(), "a repeat reaches outside the window")?;
-            if let Some(source) = source.filter(|source| !source.is_empty()) {
-                ensure(ring.holds(&source), "it repeats earlier content that is lost")?;
-                for piece in ring.pieces(source) {
+            let source = earlier(&repeat, start).filter(|_| repeat.distance <= ring.size());
+            let source = source.ok_or(Error::Malformed { reason: OUTSIDE })?;
+            for part in ring.held(source.clone()) {
+                let mut at = repeat.at + (part.start - source.start) as usize;
+                for piece in ring.pieces(part) {
                     content[at..at + piece.len()].copy_from_slice(piece);
                     at += piece.len();
                 }
             }
+            let mut at = repeat.at + source.end.saturating_sub(source.start) as usize;
             // Where a repeat overlaps itself, each round can copy twice as much as the last.
             let from = at.saturating_sub(repeat.distance);
             while at < repeat.end() {
@@ -185,14 +216,16 @@ impl Script {
 }
 
 /// Each run of literals in `size` bytes, which may be empty, and the repeat after it, if any.
-fn steps(repeats: &[Repeat], size: usize) -> impl Iterator<Item = (Range<usize>, Option<Repeat>)> {
+pub(super) fn steps(
+    repeats: &[Repeat],
+    size: usize,
+) -> impl Iterator<Item = (Range<usize>, Option<Repeat>)> {
     let starts = [0].into_iter().chain(repeats.iter().map(Repeat::end));
     let repeats = repeats.iter().copied().map(Some).chain([None]);
     starts.zip(repeats).map(move |(start, repeat)| (start..repeat.map_or(size, |r| r.at), repeat))
 }
 
 /// The part of a repeat's source that lies before `start`, unless it lies before the frame.
-fn source(repeat: &Repeat, start: u64) -> Option<Range<u64>> {
-    let from = (start + repeat.at as u64).checked_sub(repeat.distance as u64)?;
-    Some(from..start.min(from + repeat.length as u64))
+fn earlier(repeat: &Repeat, start: u64) -> Option<Range<u64>> {
+    repeat.source(start).map(|source| source.start..source.end.min(start))
 }

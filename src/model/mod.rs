@@ -26,14 +26,15 @@ mod tests;
 mod wave;
 
 use crate::arch::{Kernel, in_default_float_mode};
-use crate::error::Result;
-use crate::node::{self, Layout, Method, Spent};
+use crate::budget::{Budget, Ceiling};
+use crate::error::{Result, unless_damaged};
+use crate::node::{self, Layout, Spent};
 use crate::normalise::Normaliser;
-use crate::plan::{Input, Level, Model, Planner};
-use crate::pool::Pool;
+use crate::plan::{Input, Level, Model, Planner, find_method};
 
 /// Every model. Of two equal bids, the earlier model's is followed first.
 static MODELS: &[Model] = &[
+    parts::TO_FIT_MEMORY,
     calls::MODEL,
     dictionary::MODEL,
     digits::MODEL,
@@ -55,9 +56,6 @@ static MODELS: &[Model] = &[
 
 /// A level that has too few models to reach a decoder's bounds.
 const SHALLOW_LEVEL: u8 = 2;
-
-/// Each depth of a decoder keeps its largest buffer, so mixed blocks would add up to more than any needs.
-const MOST_KEPT_BYTES: usize = 16 << 20;
 
 /// The most by which a body exceeds its block.
 pub(crate) const MAX_EXPANSION: usize = 1;
@@ -99,8 +97,9 @@ fn code_within_bounds(
     if planner.spent.is_allowed(block.len()) {
         return Ok(());
     }
-    let (kernel, out) = (planner.kernel, &mut vec![0; block.len()]);
-    if node::read(&body[start..], find_method, kernel, &mut planner.pool, None, out).is_ok() {
+    planner.make_room(body);
+    let (means, out) = ((planner.kernel, Ceiling::NONE), &mut vec![0; block.len()]);
+    if unless_damaged(BlockDecoder::default().decode(&body[start..], means, out))?.is_some() {
         return Ok(());
     }
     body.truncate(start);
@@ -109,23 +108,31 @@ fn code_within_bounds(
 
 /// Decodes blocks, keeping its buffers from one to the next.
 #[derive(Default)]
-pub(crate) struct BlockDecoder(Pool);
+pub(crate) struct BlockDecoder(Budget);
+
+/// What a block is decoded with.
+pub(crate) type Means = (Kernel, Ceiling);
 
 impl BlockDecoder {
     /// Overwrites all of `block` with what the whole of `body` decodes to.
-    pub fn decode(&mut self, body: &[u8], kernel: Kernel, block: &mut [u8]) -> Result<()> {
-        self.0.limit(MOST_KEPT_BYTES.max(4 * block.len()));
-        node::read(body, find_method, kernel, &mut self.0, None, block).map(drop)
+    pub fn decode(&mut self, body: &[u8], means: Means, block: &mut [u8]) -> Result<()> {
+        self.read(body, means, None, block).map(drop)
     }
 
     /// Decodes as [`Self::decode`] does, and tells how the block was coded.
-    pub fn inspect(&mut self, body: &[u8], kernel: Kernel, block: &mut [u8]) -> Result<Layout> {
-        let above =
-            node::read(body, find_method, kernel, &mut self.0, Some(Layout::default()), block)?;
+    pub fn inspect(&mut self, body: &[u8], means: Means, block: &mut [u8]) -> Result<Layout> {
+        let above = self.read(body, means, Some(Layout::default()), block)?;
         Ok(above.and_then(|mut layout| layout.children.pop()).unwrap_or_default())
     }
-}
 
-fn find_method(number: u8) -> Option<&'static Method> {
-    MODELS.iter().flat_map(|model| model.methods).find(|method| method.number == number)
+    fn read(
+        &mut self,
+        body: &[u8],
+        (kernel, ceiling): Means,
+        layout: Option<Layout>,
+        block: &mut [u8],
+    ) -> Result<Option<Layout>> {
+        self.0.open(block.len(), ceiling);
+        node::read(body, |number| find_method(MODELS, number), kernel, &mut self.0, layout, block)
+    }
 }

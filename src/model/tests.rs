@@ -3,6 +3,7 @@
 use fastrand::Rng;
 
 use super::{BlockDecoder, MODELS};
+use crate::budget::Ceiling;
 use crate::node::{self, STORED};
 use crate::plan::{Bid, Effort, Estimate, Input, Kind, Level, Model, Numbers, Origin, Planner};
 use crate::{Error, Kernel, Result};
@@ -29,7 +30,7 @@ pub fn store(data: &[u8], body: &mut Vec<u8>) {
 
 pub fn decode(body: &[u8], length: usize, kernel: Kernel) -> Result<Vec<u8>> {
     let mut block = vec![0xEE; length];
-    BlockDecoder::default().decode(body, kernel, &mut block).map(|()| block)
+    BlockDecoder::default().decode(body, (kernel, Ceiling::NONE), &mut block).map(|()| block)
 }
 
 pub fn assert_decodes_to(body: &[u8], data: &[u8]) {
@@ -108,7 +109,37 @@ fn every_bid_of_every_model_gives_the_bytes_back() {
             }
         }
     }
-    assert!(!written.contains(&0), "{written:?}");
+    // The first bids only for megabytes, and has a test of its own.
+    assert!(!written[1..].contains(&0), "{written:?}");
+}
+
+#[test]
+fn an_encoder_never_reckons_less_than_a_decoder_is_charged() {
+    let mut random = Rng::with_seed(7);
+    let mut line = |n: usize| match n / 4000 {
+        0 => format!("{n},{},k{};{}:{}\n", n + random.usize(..3), n % 300, n % 7, random.u8(..)),
+        1 => format!("{}\n", ",".repeat(20) + &random.u32(..).to_string()),
+        _ => format!("{{\"a\":{:.3},\"b\":\"{}\"}}\n", random.f64(), n * n % 5000),
+    };
+    let mut inputs = Vec::from_iter((0..3).map(|part| {
+        (4000 * part..4000 * (part + 1)).flat_map(|n| line(n).into_bytes()).collect::<Vec<u8>>()
+    }));
+    let golden =
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden/v1")).unwrap();
+    let content = |path| crate::decompress(&std::fs::read::<std::path::PathBuf>(path).unwrap());
+    inputs.extend(golden.map(|file| content(file.unwrap().path()).unwrap()));
+    for mut data in inputs.into_iter().filter(|data| !data.is_empty()) {
+        for level in [1, 3, 6, 9] {
+            let (mut planner, mut body) = (planner(Kernel::best()), Vec::new());
+            planner.code(&Input::block(&data, Level::of(level)), &mut body).unwrap();
+            let mut decoder = BlockDecoder::default();
+            let root = decoder.inspect(&body, (Kernel::best(), Ceiling::NONE), &mut data).unwrap();
+            let (reckoned, charged) = (planner.spent.cost, decoder.0.spent);
+            let context = format!("{} at -{level}: {reckoned:?}, {charged:?}", root.method);
+            assert!(charged.steps <= reckoned.steps, "{context}");
+            assert!(charged.bytes <= reckoned.bytes + planner.spent.tables, "{context}");
+        }
+    }
 }
 
 /// A body of parts nested so deep, around one stored byte.

@@ -4,18 +4,22 @@ mod layout;
 
 pub use self::layout::Layout;
 use crate::arch::{Kernel, in_default_float_mode};
+use crate::budget::{self, Budget, Cost};
 use crate::entropy::bits::{ensure, take, take_byte};
 use crate::entropy::{self, Report};
 use crate::error::{Error, Result};
-use crate::pool::Pool;
 
 /// The longest block that a body can stand for.
 pub(crate) const MAX_BLOCK_SIZE: usize = 1 << 24;
 /// The method of a node that holds its bytes as they are.
 pub(crate) const STORED: u8 = 0;
-/// How deep nodes may nest, and how many times its block's length they may decode to in all. That
-/// bounds a decoder's stack, its memory and its work.
+/// How deep nodes may nest, and how many times its block's length they may decode to in all.
 const MOST_NESTING: usize = 16;
+/// What a node may take to get ready, however short it is, and what a stored one does.
+const NODE_STEPS: u64 = 512;
+const STORED_STEPS: u64 = 32;
+/// The padding of a node's buffers comes to less.
+const NODE_BYTES: usize = 2 << 10;
 /// ranz 0.1 knows the methods below this, and only in descending order.
 const FIRST_METHODS: u8 = 10;
 /// The bit that marks one of those out of that order, so that ranz 0.1 asks for a newer version.
@@ -26,27 +30,49 @@ pub(crate) struct Method {
     /// Its number in the format, below 128.
     pub number: u8,
     pub name: &'static str,
+    /// The most steps that it takes for each byte, besides its children and what it charges itself.
+    pub pace: u64,
     pub decode: Decode,
+}
+
+impl Method {
+    /// What a node of `length` bytes is charged before it is read.
+    pub fn steps(&self, length: usize) -> u64 {
+        self.pace * length as u64 + if self.number == STORED { STORED_STEPS } else { NODE_STEPS }
+    }
 }
 
 /// Fills the output from what follows a node's first byte. Some nodes are given a guide.
 type Decode = fn(&mut Reader, Option<&[u8]>, &mut [u8]) -> Result<()>;
 
-/// What some nodes take of a decoder's bounds.
+/// An encoder's reckoning of what its nodes will take of a decoder's bounds. It is never too low.
 #[derive(Default)]
 pub(crate) struct Spent {
     work: usize,
     depth: usize,
+    /// As if nothing were freed, but for the tables of contexts, of which one node's are held at a time.
+    pub cost: Cost,
+    pub tables: usize,
 }
 
 impl Spent {
-    /// Counts a node of `length` bytes with `depth` nodes above it.
-    pub fn add(&mut self, length: usize, depth: usize) {
+    /// Counts a node of `length` bytes with `depth` nodes above it, and the room that it is decoded to.
+    pub fn add_node(&mut self, length: usize, depth: usize) {
         (self.work, self.depth) = (self.work + length, self.depth.max(depth));
+        self.add(Cost { steps: 0, bytes: if depth == 0 { 0 } else { length } + NODE_BYTES });
+    }
+
+    /// Counts what a decoder is charged besides the pace of its method and the room of its children.
+    pub fn add(&mut self, Cost { steps, bytes }: Cost) {
+        self.cost.steps += steps + Budget::steps_to_clear(bytes) + 1;
+        self.cost.bytes = self.cost.bytes.saturating_add(bytes);
     }
 
     pub fn is_allowed(&self, block_size: usize) -> bool {
-        self.work <= MOST_NESTING * block_size && self.depth < MOST_NESTING
+        let allowed = Cost::allowed(block_size);
+        (self.work <= MOST_NESTING * block_size && self.depth < MOST_NESTING)
+            && self.cost.steps <= allowed.steps
+            && self.cost.bytes.saturating_add(self.tables) <= allowed.bytes
     }
 }
 
@@ -61,13 +87,13 @@ pub(crate) fn read(
     input: &[u8],
     find: fn(u8) -> Option<&'static Method>,
     kernel: Kernel,
-    pool: &mut Pool,
+    budget: &mut Budget,
     layout: Option<Layout>,
     block: &mut [u8],
 ) -> Result<Option<Layout>> {
     let work_left = MOST_NESTING * block.len();
     let mut reader =
-        Reader { input, kernel, pool, find, method: None, depth: 0, work_left, layout };
+        Reader { input, kernel, budget, find, method: None, depth: 0, work_left, layout };
     in_default_float_mode(|| reader.child("block", None, block))?;
     ensure(reader.input.is_empty(), "a block's body has bytes left over")?;
     Ok(reader.layout)
@@ -78,7 +104,8 @@ pub(crate) struct Reader<'a, 'p> {
     /// The rest of the body.
     pub input: &'a [u8],
     pub kernel: Kernel,
-    pub pool: &'p mut Pool,
+    /// The source of all memory whose size the body decides.
+    pub budget: &'p mut Budget,
     find: fn(u8) -> Option<&'static Method>,
     /// The method of the node being read.
     method: Option<u8>,
@@ -97,10 +124,17 @@ impl<'a> Reader<'a, '_> {
         guide: Option<&[u8]>,
         out: &mut [u8],
     ) -> Result<()> {
-        self.child_with(role, out.len(), |reader, method| (method.decode)(reader, guide, out))
+        self.child_with(role, out.len(), |reader, method| reader.decode(method, guide, out))
     }
 
-    /// Has `read` take the next node, of `length` bytes, from just after its method.
+    /// Decodes a node from just after its `method`. What it held is then free again.
+    pub fn decode(&mut self, method: &Method, guide: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
+        let held = self.budget.held;
+        (method.decode)(self, guide, out).map(|()| self.budget.held = held)
+    }
+
+    /// Has `read` take the next node, of `length` bytes, from just after its method. What that holds
+    /// counts as this node's.
     pub fn child_with<T>(
         &mut self,
         role: &'static str,
@@ -117,13 +151,15 @@ impl<'a> Reader<'a, '_> {
             "a method is nested where it may not be",
         )?;
         self.spend(length)?;
+        self.budget.spend(method.steps(length))?;
         self.depth += 1;
         let parent_layout = self.layout.as_mut().map(std::mem::take);
         let result = read(self, method)?;
         (self.method, self.depth) = (parent, self.depth - 1);
         if let (Some(layout), Some(mut parent)) = (self.layout.take(), parent_layout) {
             let size = before - self.input.len();
-            parent.children.push(Layout { method: method.name, role, length, size, ..layout });
+            let child = Layout { method: method.name, role, length, size, ..layout };
+            budget::push(&mut parent.children, child)?;
             self.layout = Some(parent);
         }
         Ok(result)
@@ -151,7 +187,7 @@ impl<'a> Reader<'a, '_> {
     /// Decodes an entropy stream whose parts have the given lengths.
     pub fn stream(&mut self, parts: &[usize], out: &mut [u8]) -> Result<()> {
         let mut report = self.layout.is_some().then(Report::default);
-        entropy::decode(&mut self.input, parts, out, self.kernel, report.as_mut())?;
+        entropy::decode(&mut self.input, parts, out, (self.kernel, self.budget), report.as_mut())?;
         self.note_stream(|| report.unwrap_or_default());
         Ok(())
     }

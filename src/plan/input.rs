@@ -8,6 +8,9 @@ use super::levels::{Effort, Level};
 use super::tuning::*;
 use crate::entropy::Style;
 
+/// What the models may hold between them, in blocks. Two threads at the default then fit in 64 MiB.
+const BLOCKS_HELD: usize = 5;
+
 /// Where bytes came from.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Origin {
@@ -64,6 +67,8 @@ pub(crate) struct Input<'a> {
     pub(super) parent: Option<u8>,
     /// The nodes above.
     pub(super) depth: usize,
+    /// The bytes that it and its children may hold while they are coded, after those of the nodes above.
+    pub memory_left: usize,
     /// A bit for the method of each model that may not bid.
     barred: u128,
     sample: OnceCell<Option<Vec<u8>>>,
@@ -83,6 +88,7 @@ impl<'a> Input<'a> {
             is_hurried: false,
             parent: None,
             depth: 0,
+            memory_left: BLOCKS_HELD * level.block_size.max(data.len()),
             barred: 0,
             sample: OnceCell::new(),
         }
@@ -96,6 +102,8 @@ impl<'a> Input<'a> {
             is_hurried: self.is_hurried,
             parent: Some(method),
             depth: self.depth + 1,
+            // A model's streams come to about as much as its input.
+            memory_left: self.memory_left.saturating_sub(self.data.len()),
             barred: self.barred | 1 << method,
             ..Input::block(data, self.level)
         }

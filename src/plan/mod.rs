@@ -39,6 +39,10 @@ pub(crate) struct Model {
     pub bid: for<'a> fn(&mut Planner, &'a Input) -> Vec<Bid<'a>>,
 }
 
+pub(crate) fn find_method(models: &'static [Model], number: u8) -> Option<&'static Method> {
+    models.iter().flat_map(|model| model.methods).find(|method| method.number == number)
+}
+
 /// What a model codes its node with. The buffers are kept from one block to the next.
 #[derive(Default)]
 pub(crate) struct Planner {
@@ -57,8 +61,10 @@ impl Planner {
     /// Appends the best node for `input`.
     pub fn code(&mut self, input: &Input, out: &mut Vec<u8>) -> Result<()> {
         let start = out.len();
-        self.spent.add(input.data.len(), input.depth);
+        self.spent.add_node(input.data.len(), input.depth);
         choose::choose(self.bids(input), input.terms(), self, out)?;
+        let method = find_method(self.models, out[start]).expect("a model writes its own methods");
+        self.spent.cost.steps += method.steps(input.data.len());
         out[start] = node::first_byte(out[start], input.parent);
         Ok(())
     }
@@ -95,12 +101,16 @@ impl Planner {
         style: entropy::Style,
         out: &mut Vec<u8>,
     ) -> Result<()> {
+        let segments: usize = parts.iter().map(|part| part.len()).sum();
+        self.spent.cost.steps += segments as u64 * entropy::MOST_TABLE_STEPS;
         self.entropy.encode(data, parts, (style, self.normaliser, self.kernel), out)
     }
 
-    /// Frees the buffers that are kept, for a model that needs much memory of another kind.
-    pub fn make_room(&mut self) {
-        (self.pool, self.workspaces) = Default::default();
+    /// Frees the buffers that are kept, and what earlier blocks have touched of `out`, for a model that
+    /// needs much memory of another kind.
+    pub fn make_room(&mut self, out: &mut Vec<u8>) {
+        (self.pool, self.entropy, self.workspaces) = Default::default();
+        out.shrink_to_fit();
     }
 
     /// Lends `work` the planner and a workspace of its type, which is kept for the next time.

@@ -201,8 +201,8 @@ impl<S: Source> Splitter<S> {
         {
             return Ok(Some((Piece::lent(window, longest), Then::More)));
         }
-        buffer.reset(self.ahead.len()).copy_from_slice(&self.ahead);
-        buffer.fill_to(longest + 1, &mut self.input).map_err(Error::Read)?;
+        buffer.reset(self.ahead.len())?.copy_from_slice(&self.ahead);
+        buffer.fill_to(longest + 1, &mut self.input)?;
         self.is_over = buffer.len() <= longest;
         let size = if self.is_over { buffer.len() } else { self.cutter.cut(buffer) };
         buffer[size..].clone_into(&mut self.ahead);

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read};
 
 use super::adapter::{Fuse, read_buffered};
-use crate::error::{Result, unless_damaged};
+use crate::error::{Error, Result, unless_damaged};
 use crate::frame::{Block, Reader, SIZE_LIMIT, Slot, Summary};
 use crate::options::Options;
 
@@ -31,6 +31,10 @@ pub struct Decoder<R> {
     consumed: usize,
     /// How far a skip had got when the input paused.
     skipped: u64,
+    /// Once a skip has passed over bytes that may be damaged, blocks are given as far as they are intact.
+    has_skipped: bool,
+    /// Why the slot's content has gaps.
+    fault: Option<Error>,
     fuse: Fuse,
 }
 
@@ -43,9 +47,9 @@ impl<R: Read> Decoder<R> {
     /// A decoder with the given kernel and limits.
     pub fn with_options(input: R, options: &Options) -> Self {
         let reader = Reader::new(input, options.max_output);
-        let slot = Slot::new(options.settings.kernel, options.window_limit());
-        let (block, consumed, skipped, fuse) = Default::default();
-        Self { reader, block, slot, consumed, skipped, fuse }
+        let slot = Slot::new(options.settings.kernel, options.limits());
+        let (block, consumed, skipped, has_skipped, fault, fuse) = Default::default();
+        Self { reader, block, slot, consumed, skipped, has_skipped, fault, fuse }
     }
 
     /// Stops at the end of the first frame, and leaves whatever follows unread.
@@ -66,15 +70,17 @@ impl<R: Read> Decoder<R> {
     /// Passes over `count` bytes of content, or all that remain, and returns how many.
     ///
     /// Damage in the body of a block that lies wholly within them is no error. Such a block is not
-    /// even decoded, unless it is linked and so may be repeated by what is read next.
+    /// even decoded, unless it is linked and so may be repeated by what is read next. Reading then
+    /// fails only at a byte that was copied from the damage.
     ///
     /// # Errors
     /// As for reading. To carry on after a pause in the input, call it again with the same `count`:
     /// the bytes already passed count towards it.
     pub fn skip(&mut self, count: u64) -> io::Result<u64> {
         let mut left = count.saturating_sub(self.skipped);
+        self.has_skipped |= count > 0;
         loop {
-            let step = left.min((self.slot.content.len() - self.consumed) as u64);
+            let step = left.min((self.slot.len() - self.consumed) as u64);
             self.consumed += step as usize;
             left -= step;
             self.skipped = count - left;
@@ -108,7 +114,7 @@ impl<R: Read> Decoder<R> {
     /// Moves to the next block, if any. If it fits in `to_skip`, it is taken off that instead.
     fn advance(&mut self, to_skip: &mut u64) -> io::Result<bool> {
         self.fuse.check()?;
-        self.slot.content.clear();
+        self.slot.clear();
         self.consumed = 0;
         self.next_block(to_skip).map_err(|error| self.fuse.trip(error))
     }
@@ -119,16 +125,19 @@ impl<R: Read> Decoder<R> {
             self.block = self.reader.next_block()?;
         }
         let Some(block) = self.block else { return Ok(false) };
+        self.slot.links.scripts.holdings.admit_buffers(0, block.header.body_size)?;
         self.reader.read_body(&block, &mut self.slot.record)?;
         self.block = None;
         let Some(left) = to_skip.checked_sub(block.header.content_size as u64) else {
-            return self.slot.unpack(&block).map(|()| true);
+            self.fault = self.slot.unpack(&block)?;
+            let fault = self.fault.take_if(|_| !self.has_skipped);
+            return fault.map_or(Ok(true), Err).inspect_err(|_| self.slot.clear());
         };
         *to_skip = left;
         // No frame goes on after a skip that is longer than any can be.
         if block.header.window.is_some() && left < SIZE_LIMIT {
             unless_damaged(self.slot.unpack(&block))?;
-            self.slot.content.clear();
+            self.slot.clear();
         }
         Ok(true)
     }
@@ -137,14 +146,19 @@ impl<R: Read> Decoder<R> {
 impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         self.skipped = 0;
-        if self.consumed == self.slot.content.len() {
+        if self.consumed == self.slot.len() {
             self.advance(&mut 0)?;
         }
-        Ok(&self.slot.content[self.consumed..])
+        let ready = self.slot.intact_from(self.consumed);
+        if ready.is_empty() && self.consumed < self.slot.len() {
+            self.fault.take().map_or(Ok(()), |fault| Err(self.fuse.trip(fault)))?;
+            self.fuse.check()?;
+        }
+        Ok(ready)
     }
 
     fn consume(&mut self, count: usize) {
-        self.consumed += count.min(self.slot.content.len() - self.consumed);
+        self.consumed += count.min(self.slot.len() - self.consumed);
     }
 }
 

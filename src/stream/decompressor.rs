@@ -1,6 +1,6 @@
 //! Decompression with state that is kept between calls.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::ops::Range;
 
 use super::pipeline::{Job, Pool};
@@ -107,7 +107,7 @@ impl Decompressor {
         }
         // One thread can decode straight into place.
         let (unpacker, kernel) = (&mut self.pool.worker().unpacker, self.options.settings.kernel);
-        let mut links = Links::new(self.options.window_limit());
+        let mut links = Links::new(self.options.limits());
         while let Some(block) = reader.next_block()? {
             let body = reader.borrow_body(&block)?;
             let room = room(content, size..size + block.header.content_size)?;
@@ -123,31 +123,48 @@ impl Decompressor {
         take_body: impl Fn(&mut Reader<R>, &Block, &mut Buffer) -> Result<Piece<W>> + Sync,
         mut deliver: impl FnMut(&[u8]) -> Result<()> + Send,
     ) -> Result<()> {
-        let kernel = self.options.settings.kernel;
-        let Links { mut scripts, mut past } = Links::new(self.options.window_limit());
-        self.pool.run(
-            self.options.threads,
-            |worker| {
-                let Some(block) = reader.next_block()? else { return Ok(None) };
-                let mut piece = take_body(reader, &block, &mut worker.body)?;
-                let script = scripts.read(&block, || piece.keep_open(&mut worker.body))?;
-                let task = (block, piece, script);
-                // After one frame has followed another, more are likely.
-                let has_successor = reader.expects_block() || reader.summary.frames > 1;
-                Ok(Some(Job { task, content_size: block.header.content_size, has_successor }))
-            },
-            |Worker { unpacker, body }, (block, piece, script), content| {
-                let content = content.reset(block.header.content_size);
-                let record = (&block, piece.open(body)?, &script);
-                unpacker
-                    .unpack(BlockDecoder::decode, record, kernel, content)
-                    .map(|_| (block, script))
-            },
-            |(block, script), content| {
-                past.complete(&block, &script, content)?;
-                deliver(content)
-            },
-        )
+        let (kernel, limits) = (self.options.settings.kernel, self.options.limits());
+        let Links { mut scripts, mut past } = Links::new(limits);
+        if limits.ceiling.left() < usize::MAX {
+            // What an earlier archive has left in the buffers would not be counted.
+            self.pool = Pool::default();
+        }
+        // A block for which the threads are too many waits until they have ended.
+        let (mut threads, mut waiting) = (self.options.threads, reader.next_block()?);
+        while let Some(Block { header, .. }) = waiting {
+            threads = threads.min(limits.threads_for(&header));
+            self.pool.shrink_to(threads);
+            self.pool.run(
+                threads,
+                |worker| {
+                    let next =
+                        waiting.take().map_or_else(|| reader.next_block(), |it| Ok(Some(it)));
+                    let Some(block) = next? else { return Ok(None) };
+                    if limits.threads_for(&block.header) < threads {
+                        waiting = Some(block);
+                        return Ok(None);
+                    }
+                    scripts.holdings.admit(&block.header)?;
+                    let mut piece = take_body(reader, &block, &mut worker.body)?;
+                    let script = scripts.read(&block, || piece.keep_open(&mut worker.body))?;
+                    let (task, content_size) = ((block, piece, script), block.header.content_size);
+                    // After one frame has followed another, more are likely.
+                    let has_successor = reader.expects_block() || reader.summary.frames > 1;
+                    Ok(Some(Job { task, content_size, has_successor }))
+                },
+                |Worker { unpacker, body }, (block, piece, (script, ceiling)), content| {
+                    let content = content.reset(block.header.content_size)?;
+                    let record = (&block, piece.open(body)?, &script);
+                    unpacker.unpack(BlockDecoder::decode, record, (kernel, ceiling), content)?;
+                    Ok((block, script))
+                },
+                |(block, script), content| {
+                    past.complete(&block, &script, content)?;
+                    deliver(content)
+                },
+            )?;
+        }
+        Ok(())
     }
 }
 
@@ -156,7 +173,7 @@ debug_fields!(Decompressor { options: options });
 /// Grows a block at a time, so that headers alone cannot make it large.
 fn grow(content: &mut Vec<u8>, part: Range<usize>) -> Result<&mut [u8]> {
     if let Some(lacking) = part.end.checked_sub(content.len()) {
-        content.try_reserve(lacking).map_err(|error| Error::Write(io::Error::from(error)))?;
+        content.try_reserve(lacking).map_err(|error| Error::Write(error.into()))?;
         content.resize(part.end, 0);
     }
     Ok(&mut content[part])

@@ -2,8 +2,8 @@
 
 use super::cut::{Cutter, Then};
 use crate::error::Result;
-use crate::frame::{MAX_BLOCK_SIZE, Packer, Place, Repeats, Tally};
-use crate::history::{FarSearch, NearSearch, Repeat, Tables};
+use crate::frame::{Link, MAX_BLOCK_SIZE, Packer, Place, Repeats, Tally};
+use crate::history::{FarSearch, Marks, NearSearch, Repeat, Tables};
 use crate::options::Options;
 
 /// At each level, the KiB in the longest flush that is searched for short repeats of earlier text.
@@ -21,7 +21,9 @@ pub(super) struct Draft {
 
 impl Draft {
     pub fn new(options: &Options) -> Self {
-        let linker = Linker { options: options.clone(), search: None, content_offset: 0 };
+        let (search, marks, block_start, content_offset) = Default::default();
+        let linker =
+            Linker { options: options.clone(), search, marks, block_start, content_offset };
         Self { tally: Tally::default(), linker, open: None, tables: None }
     }
 
@@ -43,11 +45,12 @@ impl Draft {
             return Ok(false);
         };
         let (settings, is_short) = (options.settings, content.len() <= short_flush(options));
-        let long = self.linker.pass(content);
+        let (header, long) = (last.sequel(content.len()), self.linker.search(content)?);
         let repeats =
             if is_short { Repeats::All(search.find(content, long)) } else { Repeats::Long(long) };
+        let link = self.linker.pass(content, repeats, |content| header.checksum_of(content))?;
         let before = (&last, &mut self.tables);
-        self.tally.add(&packer.sequel(content, &repeats, before, settings, archive)?);
+        self.tally.add(&packer.sequel(content, link, before, settings, archive)?);
         if !is_short {
             self.leave_open(content);
         }
@@ -72,6 +75,8 @@ fn short_flush(options: &Options) -> usize {
 pub(super) struct Linker {
     options: Options,
     search: Option<FarSearch>,
+    marks: Marks,
+    block_start: u64,
     content_offset: u64,
 }
 
@@ -83,8 +88,11 @@ impl Linker {
         size: usize,
         then: Then,
         open: impl FnOnce() -> Result<&'a [u8]>,
-    ) -> Result<(Place, Repeats)> {
+    ) -> Result<(Place, Link)> {
         let (long, longest) = (self.options.long, Cutter::new(&self.options).longest);
+        // A frame's only block has nothing further back than its own start.
+        let is_alone = self.content_offset == 0 && then == Then::End;
+        let long = long.map(|window| if is_alone { window.min(size) } else { window });
         let window = long.or((then == Then::Flush && size < longest).then_some(longest));
         let place =
             Place { content_offset: self.content_offset, is_last: then == Then::End, window };
@@ -92,17 +100,40 @@ impl Linker {
         if long.is_none() || self.search.is_none() {
             self.search = window.map(|window| FarSearch::new(window, longest));
         }
+        self.block_start = self.content_offset;
         if self.search.is_none() {
             self.content_offset += size as u64;
-            return Ok((place, Repeats::Long(Vec::new())));
+            return Ok((place, Link::NONE));
         }
-        Ok((place, Repeats::Long(self.pass(open()?))))
+        let content = open()?;
+        let repeats = Repeats::Long(self.search(content)?);
+        Ok((place, self.pass(content, repeats, crc32fast::hash)?))
     }
 
-    /// Moves past `content`, and returns its long repeats.
-    fn pass(&mut self, content: &[u8]) -> Vec<Repeat> {
-        self.content_offset += content.len() as u64;
+    /// The long repeats in the next `content`.
+    fn search(&mut self, content: &[u8]) -> Result<Vec<Repeat>> {
         let kernel = self.options.settings.kernel;
-        self.search.as_mut().map_or_else(Vec::new, |search| search.find(content, kernel))
+        self.search.as_mut().map_or(Ok(Vec::new()), |search| search.find(content, kernel))
+    }
+
+    /// Moves past a record's `content`, and names the earlier blocks that its `repeats` come from.
+    fn pass(
+        &mut self,
+        content: &[u8],
+        repeats: Repeats,
+        checksum_of: impl FnOnce(&[u8]) -> u32,
+    ) -> Result<Link> {
+        let start = self.content_offset;
+        self.content_offset += content.len() as u64;
+        let Some(window) = self.options.long else { return Ok(Link { repeats, ..Link::NONE }) };
+        let (Repeats::Long(found) | Repeats::All(found)) = &repeats;
+        let (sources, checksum) =
+            (self.marks.sources(found, start, self.block_start), checksum_of(content));
+        self.marks.note(
+            (start..self.content_offset, checksum),
+            start > self.block_start,
+            window,
+        )?;
+        Ok(Link { repeats, sources, checksum: Some(checksum) })
     }
 }

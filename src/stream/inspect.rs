@@ -1,5 +1,6 @@
 //! What an archive is made of.
 
+use crate::budget;
 use crate::error::Result;
 use crate::frame::{Buffer, Links, Reader, Unpacker};
 use crate::history::Script;
@@ -49,24 +50,27 @@ pub fn inspect(archive: &[u8], options: &Options) -> Result<Vec<BlockInfo>> {
     let mut reader = Reader::new(archive, options.max_output);
     let (mut unpacker, mut content) = (Unpacker::default(), Buffer::default());
     let (mut blocks, kernel) = (Vec::new(), options.settings.kernel);
-    let mut links = Links::new(options.window_limit());
+    let mut links = Links::new(options.limits());
     while let Some(block) = reader.next_block()? {
         let body = reader.borrow_body(&block)?;
         let content_size = block.header.content_size;
-        let content = content.reset(content_size);
+        let content = content.reset(content_size)?;
         let (script, node) =
             links.unpack(&mut unpacker, BlockDecoder::inspect, (&block, body), kernel, content)?;
-        blocks.push(BlockInfo {
-            frame: reader.summary.frames - 1,
-            archive_offset: block.offset,
-            header_size: block.header.record_size() - body.len(),
-            body_size: body.len(),
-            content_offset: reader.summary.content_size - content_size as u64,
-            content_size,
-            layout: layout(&script, node, content_size),
-            window: block.header.window,
-            is_sequel: block.header.is_sequel(),
-        });
+        budget::push(
+            &mut blocks,
+            BlockInfo {
+                frame: reader.summary.frames - 1,
+                archive_offset: block.offset,
+                header_size: block.header_size(),
+                body_size: body.len(),
+                content_offset: reader.summary.content_size - content_size as u64,
+                content_size,
+                layout: layout(&script, node, content_size),
+                window: block.header.window,
+                is_sequel: block.header.is_sequel(),
+            },
+        )?;
     }
     Ok(blocks)
 }
@@ -78,9 +82,10 @@ fn layout(script: &Script, node: Option<Layout>, length: usize) -> Layout {
         node => Layout {
             method: "script",
             parameters: format!(
-                "repeats: {}, literals: {}",
+                "repeats: {}, literals: {}{}",
                 script.repeats.len(),
-                script.literal_count
+                script.literal_count,
+                script.proof.as_ref().map_or("", |_| ", with a proof")
             ),
             role: "block",
             length,

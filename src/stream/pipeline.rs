@@ -41,6 +41,12 @@ impl<W: Default + Send, B: Default + Send> Pool<W, B> {
         &mut self.workers[0]
     }
 
+    /// Frees what more than so many `threads` have left.
+    pub fn shrink_to(&mut self, threads: usize) {
+        self.workers.truncate(threads);
+        self.buffers.truncate(2 * threads - 1);
+    }
+
     /// Calls `take` until it gives `None`, `code` on each job, and `deliver` on each result in
     /// the order of taking. It stops at the first error in that order, whatever the threads.
     pub fn run<T, R: Send>(

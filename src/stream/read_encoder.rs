@@ -6,7 +6,7 @@ use super::adapter::{Fuse, read_buffered};
 use super::cut::Then;
 use super::draft::Draft;
 use super::{Compressor, Cutter};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::frame::Buffer;
 use crate::options::Options;
 
@@ -67,7 +67,7 @@ impl<R: Read> Encoder<R> {
     fn code_batch(&mut self) -> Result<()> {
         // One more byte shows that the batch does not end the frame.
         let wanted = self.batch_size.saturating_add(1);
-        self.content.fill_to(wanted, &mut self.input).map_err(Error::Read)?;
+        self.content.fill_to(wanted, &mut self.input)?;
         let then = if self.content.len() == wanted { Then::More } else { Then::End };
         let batch = &self.content[..self.content.len().min(self.batch_size)];
         let taken = self.compressor.append_blocks(batch, then, &mut self.draft, &mut self.coded)?;

@@ -1,20 +1,31 @@
 //! Decompression through `Read` and `Seek`.
 
-use std::collections::BTreeSet;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
+use std::mem;
+use std::ops::Range;
 
 use super::adapter::read_buffered;
+use crate::budget;
 use crate::error::{Result, unless_damaged};
-use crate::frame::{Block, Catalogue, Slot, Summary};
+use crate::frame::{Block, Buffer, Catalogue, Limits, Slot, Summary};
+use crate::history::Places;
 use crate::options::Options;
+
+/// A caller who does not say how much it wants is taken to want a page, or so many times what it has
+/// read since it last jumped. A long read then goes back for sources only a few times.
+const PAGE: u64 = 4 << 10;
+const READ_AHEAD: u64 = 4;
+/// The start of a block that is fetched for its script, which mostly fits. If not, so many times more is.
+const SCRIPT_GUESS: usize = 2 << 10;
+const SCRIPT_GROWTH: usize = 8;
 
 /// A reader that can seek in an archive's content, and decodes only the blocks that are needed.
 ///
 /// The archive runs from the inner reader's position to its end, and may be several archives
 /// concatenated. A damaged block fails the reads that need it and no others.
 ///
-/// A block that was written with [`Options::long`] needs the blocks that it repeats, and those that
-/// they repeat in turn.
+/// In an archive that was written with [`Options::long`], a read also needs the blocks that its own
+/// bytes were copied from.
 ///
 /// ```
 /// use std::io::{Cursor, Seek, SeekFrom};
@@ -31,7 +42,13 @@ pub struct SeekDecoder<R> {
     slot_start: u64,
     /// Where the frame starts whose content the slot remembers.
     frame_start: u64,
-    /// The bytes that have been decoded only to be repeated, since reading last jumped.
+    /// The number of the block whose records the slot holds.
+    fetched: Option<usize>,
+    /// Holds those while the slot decodes their sources.
+    aside: Buffer,
+    /// Where reading last jumped to.
+    landing: u64,
+    /// The bytes that have been decoded since, only to be repeated.
     detours: u64,
     position: u64,
 }
@@ -50,9 +67,23 @@ impl<R: Read + Seek> SeekDecoder<R> {
     /// # Errors
     /// Reading fails, the archive's framing is damaged, or its content is over the output limit.
     pub fn with_options(input: R, options: &Options) -> Result<Self> {
-        let catalogue = Catalogue::read(input, options.max_output)?;
-        let slot = Slot::new(options.settings.kernel, options.window_limit());
-        Ok(Self { catalogue, slot, slot_start: 0, frame_start: 0, detours: 0, position: 0 })
+        let limits = options.limits();
+        let catalogue = Catalogue::read(input, options.max_output, limits.ceiling)?;
+        let limits = Limits { ceiling: catalogue.memory_left()?, ..limits };
+        let slot = Slot::new(options.settings.kernel, limits);
+        let (slot_start, frame_start, fetched, aside, landing, detours, position) =
+            Default::default();
+        Ok(Self {
+            catalogue,
+            slot,
+            slot_start,
+            frame_start,
+            fetched,
+            aside,
+            landing,
+            detours,
+            position,
+        })
     }
 
     /// The sizes of the whole archive.
@@ -70,85 +101,133 @@ impl<R: Read + Seek> SeekDecoder<R> {
         self.catalogue.scanner.input
     }
 
-    /// Decodes the block at the position, after any that it needs.
-    fn load(&mut self) -> Result<()> {
-        if self.position != self.slot_start + self.slot.content.len() as u64 {
-            self.detours = 0;
-        }
-        let number = self.catalogue.find(self.position);
-        let frame_start = self.catalogue.entries[number].frame_start();
-        if std::mem::replace(&mut self.frame_start, frame_start) != frame_start {
-            self.slot.links.past.forget();
-        }
-        let mut block = self.catalogue.fetch(number, &mut self.slot.record)?;
-        let mut is_ready = true;
-        self.slot.visit_sources(&block, |source, past| is_ready &= past.holds(&source));
-        if !is_ready {
-            self.recall(&block)?;
-            block = self.catalogue.fetch(number, &mut self.slot.record)?;
-        }
-        self.decode(number, &block)
-    }
-
-    /// Decodes, in order, the blocks that the one in the slot needs. That one fails if they do.
-    fn recall(&mut self, block: &Block) -> Result<()> {
-        let (mut waiting, mut needed) = (BTreeSet::new(), Vec::new());
-        self.add_sources(block, &mut waiting);
-        // Once reading on has cost as much as the whole window would, get that, and so need no more.
-        let (start, window) =
-            (block.header.content_offset, block.header.window.unwrap_or(0) as u64);
-        if self.detours >= window.min(start) {
-            let find = |offset| self.catalogue.find(self.frame_start + offset);
-            waiting.extend(find(start.saturating_sub(window))..find(start));
-        }
-        while let Some(number) = waiting.pop_last() {
-            if let Some(block) =
-                unless_damaged(self.catalogue.fetch(number, &mut self.slot.record))?
-            {
-                self.add_sources(&block, &mut waiting);
-                needed.push(number);
-            }
-        }
-        for number in needed.into_iter().rev() {
-            let block = self.catalogue.fetch(number, &mut self.slot.record)?;
-            unless_damaged(self.decode(number, &block))?;
-            self.detours += self.slot.content.len() as u64;
-        }
-        Ok(())
-    }
-
-    /// Adds the number of each block that the one in the slot repeats.
-    fn add_sources(&mut self, block: &Block, numbers: &mut BTreeSet<usize>) {
-        let find = |offset| self.catalogue.find(self.frame_start + offset);
-        self.slot.visit_sources(block, |source, _| {
-            numbers.extend(find(source.start)..=find(source.end - 1));
-        });
-    }
-
-    fn decode(&mut self, number: usize, block: &Block) -> Result<()> {
-        let entry = self.catalogue.entries[number];
-        self.slot_start = entry.content_offset;
-        self.slot.unpack_with_sequels(block, entry.content_size as usize)
-    }
-
-    /// The content from the position on that is in the slot.
-    fn ready(&self) -> &[u8] {
-        let at = usize::try_from(self.position.wrapping_sub(self.slot_start));
-        at.ok().and_then(|at| self.slot.content.get(at..)).unwrap_or_default()
-    }
-}
-
-impl<R: Read + Seek> BufRead for SeekDecoder<R> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        // The records before a damaged sequel can still be read.
+    /// The content from the position on, of which the caller has room for `wanted` bytes.
+    fn fill(&mut self, wanted: u64) -> io::Result<&[u8]> {
+        // What is intact of a damaged block can still be read.
         if self.ready().is_empty()
             && self.position < self.summary().content_size
-            && let Err(error) = self.load()
+            && let Err(error) = self.load(wanted)
             && self.ready().is_empty()
         {
             return Err(error.into());
         }
         Ok(self.ready())
+    }
+
+    /// The content from the position on that is in the slot.
+    fn ready(&self) -> &[u8] {
+        let at = usize::try_from(self.position.wrapping_sub(self.slot_start));
+        at.map_or(&[], |at| self.slot.intact_from(at))
+    }
+
+    /// Decodes the block at the position, after the sources of the bytes that are likely to be read.
+    fn load(&mut self, wanted: u64) -> Result<()> {
+        let number = self.catalogue.find(self.position);
+        let entry = self.catalogue.entries[number];
+        if mem::replace(&mut self.frame_start, entry.frame_start()) != entry.frame_start() {
+            self.slot.links.past.forget();
+        }
+        self.slot.clear();
+        if self.fetched.take() != Some(number) {
+            self.slot.record.clear();
+        }
+        let block = self.fetch(number, usize::MAX)?;
+        let (start, at) = (block.header.content_offset, self.position - self.frame_start);
+        let whole = start..start + u64::from(entry.content_size);
+        let so_far = self.position.saturating_sub(self.landing).saturating_mul(READ_AHEAD);
+        let part = at..whole.end.min(at.saturating_add(wanted.max(so_far)));
+        let mut outcome = self.decode_for(part.clone(), number, &block);
+        // A proof cannot vouch for a source that has lost its last flushes, but the checksum may.
+        if self.ready().is_empty() && part != whole && block.header.window.is_some() {
+            unless_damaged(outcome)?;
+            outcome = self.decode_for(whole, number, &block);
+        }
+        // A second try must read again, in case the first met a passing fault.
+        self.fetched = Some(number).filter(|_| !self.ready().is_empty());
+        outcome
+    }
+
+    /// Decodes the block in the slot, after the sources of this `part` of its frame.
+    fn decode_for(&mut self, part: Range<u64>, number: usize, block: &Block) -> Result<()> {
+        if let Some(window) = block.header.window {
+            let (mut needed, start) = (Places::default(), block.header.content_offset);
+            needed.insert(part)?;
+            self.slot.trace(block, &mut needed)?;
+            needed.truncate(start);
+            if !needed.runs(0..start).all(|run| self.slot.links.past.holds(&run)) {
+                // Once reading on has cost as much as the whole window would, get that, and so need no more.
+                if self.detours >= start.min(window as u64) {
+                    needed.insert(start.saturating_sub(window as u64)..start)?;
+                }
+                mem::swap(&mut self.slot.record, &mut self.aside);
+                let recalled = self.recall(needed);
+                mem::swap(&mut self.slot.record, &mut self.aside);
+                self.slot.clear();
+                recalled?;
+            }
+        }
+        let entry = self.catalogue.entries[number];
+        self.slot_start = entry.content_offset;
+        self.slot.unpack_with_sequels(block, entry.content_size as usize)
+    }
+
+    /// Follows the `needed` bytes back to where they first occur, and then decodes forwards from there.
+    /// Of a block that only passes them on, the script is enough.
+    fn recall(&mut self, mut needed: Places) -> Result<()> {
+        let mut steps = Vec::new();
+        while let Some(last) = needed.last() {
+            let number = self.catalogue.find(self.frame_start + last);
+            if let Some(block) = unless_damaged(self.fetch_script(number))? {
+                let (held, has_sequels) =
+                    (self.slot.record.len(), self.has_sequels(number, &block));
+                let needs_all = self.slot.trace(&block, &mut needed)? || has_sequels;
+                budget::push(&mut steps, (number, (!needs_all).then_some(held)))?;
+            }
+            needed.truncate(self.catalogue.entries[number].content_offset - self.frame_start);
+        }
+        for (number, script_size) in steps.into_iter().rev() {
+            self.slot.record.clear();
+            let block = self.fetch(number, script_size.unwrap_or(usize::MAX))?;
+            let size = self.catalogue.entries[number].content_size;
+            unless_damaged(match script_size {
+                Some(_) => self.slot.pass_through(&block),
+                None => self.slot.unpack_with_sequels(&block, size as usize),
+            })?;
+            self.detours += u64::from(size);
+        }
+        Ok(())
+    }
+
+    /// Reads as little of a block into the slot as shows all its repeats.
+    fn fetch_script(&mut self, number: usize) -> Result<Block> {
+        self.slot.record.clear();
+        let mut most = SCRIPT_GUESS;
+        loop {
+            let block = self.fetch(number, most)?;
+            if most >= self.catalogue.entries[number].record_size as usize
+                || !self.has_sequels(number, &block) && self.slot.holds_script(&block)
+            {
+                return Ok(block);
+            }
+            most *= SCRIPT_GROWTH;
+        }
+    }
+
+    fn has_sequels(&self, number: usize, block: &Block) -> bool {
+        block.header.record_size() != self.catalogue.entries[number].record_size as usize
+    }
+
+    fn fetch(&mut self, number: usize, most: usize) -> Result<Block> {
+        let entry = self.catalogue.entries[number];
+        let records = entry.record_size as usize + self.aside.len();
+        self.slot.links.scripts.holdings.admit_buffers(entry.content_size as usize, records)?;
+        self.catalogue.fetch(number, most, &mut self.slot.record)
+    }
+}
+
+impl<R: Read + Seek> BufRead for SeekDecoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.fill(PAGE)
     }
 
     fn consume(&mut self, count: usize) {
@@ -158,6 +237,9 @@ impl<R: Read + Seek> BufRead for SeekDecoder<R> {
 
 impl<R: Read + Seek> Read for SeekDecoder<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        if !out.is_empty() {
+            self.fill(out.len() as u64)?;
+        }
         read_buffered(self, out)
     }
 }
@@ -171,7 +253,10 @@ impl<R: Read + Seek> Seek for SeekDecoder<R> {
             SeekFrom::End(step) => self.summary().content_size.checked_add_signed(step),
         };
         let fault = "seek to a negative or overflowing position";
-        self.position = position.ok_or_else(|| io::Error::new(ErrorKind::InvalidInput, fault))?;
+        let position = position.ok_or_else(|| io::Error::new(ErrorKind::InvalidInput, fault))?;
+        if mem::replace(&mut self.position, position) != position {
+            (self.landing, self.detours) = (position, 0);
+        }
         Ok(self.position)
     }
 }

@@ -5,7 +5,7 @@
 
 use super::cut::{Blocks, Cutter, Then};
 use crate::error::Result;
-use crate::frame::{Header, Packer, Place, Repeats};
+use crate::frame::{Header, Link, Packer, Place};
 use crate::options::Options;
 
 /// A split may add one byte in this many. The rest of the promised 2% is for cutting by content.
@@ -15,12 +15,12 @@ const AFFORDABLE: usize = 70;
 pub(super) fn pack(
     packer: &mut Packer,
     content: &[u8],
-    (place, repeats): (Place, Repeats),
+    (place, link): (Place, Link),
     options: &Options,
     out: &mut Vec<u8>,
 ) -> Result<Vec<Header>> {
     let start = out.len();
-    let whole = packer.block(content, &repeats, place, options.settings, out)?;
+    let whole = packer.block(content, link, place, options.settings, out)?;
     let end = out.len();
     for cutter in Cutter::new(options).finer().filter(|cutter| cutter.longest < content.len()) {
         let mut pieces = Blocks { rest: content, cutter, then: Then::End };
@@ -29,13 +29,7 @@ pub(super) fn pack(
             let content_offset = headers.last().map_or(place.content_offset, Header::content_end);
             let place =
                 Place { content_offset, is_last: place.is_last && then == Then::End, ..place };
-            headers.push(packer.block(
-                piece,
-                &Repeats::Long(Vec::new()),
-                place,
-                options.settings,
-                out,
-            )?);
+            headers.push(packer.block(piece, Link::NONE, place, options.settings, out)?);
         }
         if out.len() - end <= (end - start) + (end - start) / AFFORDABLE {
             out.drain(start..end);

@@ -13,9 +13,9 @@ fn backup() -> (Sandbox, Vec<u8>) {
 }
 
 #[test]
-fn files_and_pipes_give_one_archive_that_needs_no_flag() {
+fn every_spelling_of_the_default_window_gives_one_archive_that_needs_no_flag() {
     let (sandbox, content) = backup();
-    let archive = sandbox.ok("ranz --block-size 100K -T1 --long a; cat a.ranz");
+    let archive = sandbox.ok("cat a | ranz --block-size 100K -T1 --long | tee a.ranz");
     assert!(archive.len() < 2 * VERSION + 2000);
     for flags in ["--long", "--long=128M -T3", "--long=27", "--long=1K --long"] {
         assert!(
@@ -35,7 +35,7 @@ fn files_and_pipes_give_one_archive_that_needs_no_flag() {
 fn a_larger_window_is_refused_in_a_line_that_says_how_to_allow_it() {
     let (sandbox, content) = backup();
     for (window, named) in [("2G", "2GiB"), ("200M", "200MiB"), ("134217729", "134217729B")] {
-        sandbox.ok(&format!("ranz -f --block-size 100K --long={window} a"));
+        sandbox.ok(&format!("cat a | ranz --block-size 100K --long={window} > a.ranz"));
         let expected = format!(
             "needs {named} of memory, over the limit of 128MiB; allow that with --long={named}"
         );
@@ -50,9 +50,28 @@ fn a_larger_window_is_refused_in_a_line_that_says_how_to_allow_it() {
             assert!(sandbox.text(script).contains(&content.len().to_string()));
         }
     }
-    sandbox.fails("ranz --long -c a | ranz -d -M 64M", "over the limit of 64MiB");
+    sandbox
+        .fails("cat a | ranz --block-size 100K --long | ranz -d -M 64M", "over the limit of 64MiB");
     for window in ["9", "32", "1000", "3G"] {
         sandbox.fails(&format!("ranz -c --long={window} a"), "a window is from 1K to 2G");
+    }
+}
+
+#[test]
+fn the_window_is_no_larger_than_an_input_whose_size_is_known() {
+    let (sandbox, content) = backup();
+    for script in [
+        "ranz --block-size 100K --long=31 -c a",
+        "ranz --block-size 100K --long=31 < a",
+        "cat a | ranz --long=31",
+    ] {
+        let archive = sandbox.ok(script);
+        let blocks = ranz::inspect(&archive, &ranz::Options::new()).unwrap();
+        assert!(blocks.iter().all(|block| block.window == Some(content.len())), "{script}");
+        assert!(
+            archive.len() < 2 * VERSION + 2000
+                && sandbox.ok(&format!("{script} | ranz -d")) == content
+        );
     }
 }
 
@@ -71,5 +90,9 @@ fn recovery_reports_a_block_that_repeats_a_damaged_one() {
         report.contains("65536 bytes at offset 0 ")
             && report.contains("65536 bytes at offset 131072 ")
     );
+    let filled = sandbox.run("ranz --recover --zero-fill -o c b");
+    assert!(filled.stderr == report.as_bytes() && filled.status.code() == Some(1));
+    assert!(sandbox.read("c") == [vec![0; 1 << 16], b].concat().repeat(2));
+    sandbox.fails("ranz -d --zero-fill b", "--recover");
     assert_eq!(sandbox.fails("ranz --range 128K:9 b", "repeats earlier content that is lost"), []);
 }

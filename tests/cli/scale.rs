@@ -4,6 +4,7 @@ use std::fs;
 use std::io::{self, Read};
 use std::os::unix::fs::FileExt;
 
+use crate::common::forge;
 use crate::kinds;
 use crate::sandbox::Sandbox;
 use crate::tools::can_trace;
@@ -46,7 +47,21 @@ fn two_threads_at_the_default_level_stay_within_64_mib() {
         content.extend(kinds::FILES.iter().flat_map(|(_, make, _)| make(length, 1)));
         content.extend(kinds::noise(length, 1));
     }
-    let content = content.repeat(2);
+    let mut content = content.repeat(2);
+    // Tables of very short values, for which the models hold the most, fill a block for each thread.
+    let mut random = fastrand::Rng::with_seed(1);
+    for (lead, cells, by, width) in [
+        ("", &["", "", "", "", "1"][..], ",", 5000),
+        ("", &["0", "1", "2", "3", "4", "5", "6"], ",", 3000),
+        ("1\t1,1;1|1:", &["0", "1", "2", "3", "4", "5", "6"], "/", 30),
+    ] {
+        let end = content.len().next_multiple_of(4 << 20) + (8 << 20);
+        while content.len() < end {
+            let row = Vec::from_iter((0..width).map(|_| *random.choice(cells).unwrap()));
+            content.extend(format!("{lead}{}\n", row.join(by)).bytes());
+        }
+    }
+    content.extend(kinds::noise(8 << 20, 2));
     let sandbox = Sandbox::with(&content);
     let archive = sandbox.ok("ranz -c a");
     sandbox.write("b", &archive);
@@ -54,6 +69,17 @@ fn two_threads_at_the_default_level_stay_within_64_mib() {
         let peak = peak_memory(&sandbox, 2, flags, output_size);
         assert!(peak <= 64 << 10, "{flags}: {peak} KiB");
     }
+}
+
+#[test]
+fn the_memory_flag_binds_the_decoder() {
+    // Each of its 15 nodes holds a copy of the block.
+    let sandbox = Sandbox::with(&forge::zeros(&forge::planes(15), 4 << 20).repeat(3));
+    for flags in ["-t", "-t -T4", "--range 9:9", "--recover -c", "-t --long"] {
+        let expected = "more memory than the limit of 50MiB; raise that with -M";
+        assert_eq!(sandbox.fails(&format!("ranz {flags} -M 50M a"), expected), []);
+    }
+    assert!(peak_memory(&sandbox, 1, "-dc -M 80M a", 12 << 20) <= 80 << 10);
 }
 
 #[test]

@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test crate uses its own part")]
 
+pub mod forge;
+
 use std::io::Write;
 use std::ops::Range;
 

@@ -2,11 +2,19 @@
 
 #![allow(dead_code, reason = "each fuzz target uses its own part")]
 
-use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
+#[path = "../common/forge.rs"]
+#[allow(clippy::duplicate_mod, reason = "the fuzz targets have no other way to it")]
+mod forge;
+#[cfg(not(test))]
+mod watch;
+
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
 use ranz::{
     Compressor, Decoder, Decompressor, Encoder, Error, Kernel, Normaliser, Options, SeekDecoder,
 };
+
+use self::forge::{frame, varint};
 
 const MARKER: [u8; 2] = [0xF9, 0xC1];
 
@@ -14,28 +22,16 @@ fn on(kernel: Kernel) -> Options {
     Options::new().kernel(kernel).max_output(1 << 20)
 }
 
-fn varint(mut value: usize) -> Vec<u8> {
-    let mut bytes = Vec::new();
-    while value >= 0x80 {
-        bytes.push(value as u8 | 0x80);
-        value >>= 7;
-    }
-    bytes.push(value as u8);
-    bytes
+/// Decompresses. In a fuzz target, that fails if it takes too much memory or time.
+fn decompress(archive: &[u8], options: &Options) -> ranz::Result<Vec<u8>> {
+    #[cfg(not(test))]
+    watch::check_cost(archive, options);
+    ranz::decompress_with(archive, options)
 }
 
 /// The bytes that a header spends on the length of a block's body.
 fn width(length: usize) -> usize {
     length.max(1).ilog2() as usize / 8 + 1
-}
-
-/// A frame of one block of under 1 MiB, whose header is valid whatever the body.
-fn frame(body: &[u8], length: usize, checksum: u32) -> Vec<u8> {
-    let body_length = &(body.len() - 1).to_le_bytes()[..width(length)];
-    let header =
-        [&MARKER[..], &[0x10, 0], &varint(2 * length + 1), body_length, &checksum.to_le_bytes()]
-            .concat();
-    [&b"\xd2RNZ\x01"[..], &header, &crc32fast::hash(&header).to_le_bytes()[..2], body].concat()
 }
 
 /// The input to [`any_body`] that stands for the first block of `archive`.
@@ -51,7 +47,7 @@ pub fn any_body(input: &[u8]) -> bool {
     let Some((&[a, b, c], body @ [_, ..])) = input.split_first_chunk() else { return false };
     let length = (u32::from_le_bytes([a, b, c & 7, 0]) as usize + 1).max(body.len() - 1);
     // The first try tells the checksum that the content would need.
-    let checksum = match ranz::decompress_with(&frame(body, length, 0), &on(Kernel::PORTABLE)) {
+    let checksum = match decompress(&frame(body, length, 0), &on(Kernel::PORTABLE)) {
         Ok(_) => Some(0),
         Err(Error::Damaged { cause, .. }) => match *cause {
             Error::ChecksumMismatch { computed, .. } => Some(computed),
@@ -110,24 +106,77 @@ fn mend_checks(archive: &mut [u8]) {
     }
 }
 
-/// Takes any bytes as an archive with valid header checks. If it decodes one way it must decode
-/// the same in every way, and recovery must lose nothing.
-pub fn any_archive(input: &[u8]) {
+/// Gives the first few checksums that fail, of proofs and of content, the values that were computed.
+fn mend_checksums(archive: &mut [u8], options: &Options) {
+    for _ in 0..3 {
+        let Err(Error::Damaged { offset, cause, .. }) = ranz::decompress_with(archive, options)
+        else {
+            return;
+        };
+        let Error::ChecksumMismatch { recorded, computed, .. } = *cause else { return };
+        let record = &mut archive[offset as usize..];
+        let Some(at) = record.windows(4).position(|word| word == recorded.to_le_bytes()) else {
+            return;
+        };
+        record[at..at + 4].copy_from_slice(&computed.to_le_bytes());
+        mend_checks(archive);
+    }
+}
+
+/// Takes any bytes as an archive with valid checks. If it decodes one way it must decode the same in
+/// every way, and recovery must lose nothing. Returns whether it decoded.
+pub fn any_archive(input: &[u8]) -> bool {
     let (mut archive, options) = (input.to_vec(), on(Kernel::best()));
-    mend_checks(&mut archive);
+    if ranz::decompress_with(&archive, &options).is_err() {
+        mend_checks(&mut archive);
+        mend_checksums(&mut archive, &options);
+    }
     let read = |reader: &mut dyn Read| {
         let mut content = Vec::new();
         reader.read_to_end(&mut content).ok().map(|_| content)
     };
-    let whole = ranz::decompress_with(&archive, &options).ok();
+    let whole = decompress(&archive, &options).ok();
     assert!(read(&mut Decoder::with_options(&archive[..], &options)) == whole);
-    let sought = SeekDecoder::with_options(Cursor::new(&archive), &options)
-        .ok()
-        .and_then(|mut seeker| read(&mut seeker));
-    let losses = ranz::recover(Cursor::new(&archive), io::sink(), &options);
-    if whole.is_some() {
-        assert!(sought == whole);
-        assert!(losses.unwrap().is_empty());
+    let seeker = SeekDecoder::with_options(Cursor::new(&archive), &options);
+    let sought = seeker.ok().and_then(|mut seeker| {
+        // A read at the end first has to go back for its sources.
+        let _ = seeker.seek(SeekFrom::End(-1)).and_then(|_| seeker.read(&mut [0]));
+        seeker.rewind().ok().and_then(|()| read(&mut seeker))
+    });
+    let mut saved = Vec::new();
+    let losses = ranz::recover(Cursor::new(&archive), &mut saved, &options.zero_fill(true));
+    if let Some(whole) = &whole {
+        assert!(sought.as_ref() == Some(whole));
+        assert!(losses.unwrap().is_empty() && saved == *whole);
+    }
+    whole.is_some()
+}
+
+/// Changes the byte `at` some place in an archive of `content`. Whatever recovery, a seek or a skip then
+/// gives must be right, and the losses must account for the rest.
+fn any_damage(mut archive: Vec<u8>, content: &[u8], at: usize) {
+    let (at, mut saved) = (at % archive.len(), Vec::new());
+    archive[at] ^= 0x10;
+    let options = Options::new().zero_fill(true);
+    let Ok(losses) = ranz::recover(Cursor::new(&archive), &mut saved, &options) else { return };
+    let mut expected = content.to_vec();
+    for loss in &losses {
+        let start = expected.len().min(loss.offset as usize);
+        let end = expected.len().min(start + loss.size.unwrap_or(0) as usize);
+        expected[start..end].fill(0);
+    }
+    let is_cut = losses.iter().any(|loss| loss.size.is_none());
+    assert!(saved == expected || is_cut && expected.starts_with(&saved));
+    for start in [7, 3, 5].map(|eighths| content.len() * eighths / 8) {
+        let (mut sought, mut skipped, mut decoder) =
+            (Vec::new(), Vec::new(), Decoder::new(&archive[..]));
+        if let Ok(mut seeker) = SeekDecoder::new(Cursor::new(&archive)) {
+            let _ = seeker
+                .seek(SeekFrom::Start(start as u64))
+                .and_then(|_| seeker.read_to_end(&mut sought));
+        }
+        let _ = decoder.skip(start as u64).and_then(|_| decoder.read_to_end(&mut skipped));
+        assert!(content[start..].starts_with(&sought) && content[start..].starts_with(&skipped));
     }
 }
 
@@ -146,7 +195,7 @@ pub fn any_sequel(input: &[u8]) -> usize {
     };
     for round in 0..2 {
         // The first try tells the checksum that the content would need.
-        let checksum = match ranz::decompress_with(&with_sequel(&archive, 0), &options) {
+        let checksum = match decompress(&with_sequel(&archive, 0), &options) {
             Err(Error::Damaged { cause, .. }) => match *cause {
                 Error::ChecksumMismatch { computed, .. } => computed,
                 _ => return round,
@@ -164,7 +213,7 @@ pub fn any_sequel(input: &[u8]) -> usize {
 }
 
 /// Takes four bytes of options and then content, which is repeated with edits. It is written with
-/// `long`, flushes or both, and must come back from the front and from anywhere.
+/// `long`, flushes or both, and must come back from the front and from anywhere, and never wrongly after damage.
 pub fn any_history(input: &[u8]) {
     let Some((&[level, sizes, flushes, edits], seed)) = input.split_first_chunk() else { return };
     let mut content = seed.to_vec();
@@ -195,7 +244,8 @@ pub fn any_history(input: &[u8]) {
     let archive = write(options(Kernel::PORTABLE));
     assert!(write(options(Kernel::best()).threads(3)) == archive);
     assert!(ranz::decompress(&archive).unwrap() == content);
-    any_archive(&archive);
+    assert!(any_archive(&archive));
+    any_damage(archive.clone(), &content, crc32fast::hash(input) as usize);
     let mut seeker = SeekDecoder::new(Cursor::new(&archive)).unwrap();
     for start in [5, 2, 7, 0, 6].map(|eighths| content.len() * eighths / 8) {
         let (mut part, expected) = (Vec::new(), &content[start..][..content.len() / 8]);
@@ -233,6 +283,6 @@ pub fn any_content(input: &[u8]) {
             compressor.compress(&content, &mut archive).unwrap();
             assert!(archive == expected, "{kernel}");
         }
-        assert!(ranz::decompress_with(&expected, &on(kernel)).unwrap() == content, "{kernel}");
+        assert!(decompress(&expected, &on(kernel)).unwrap() == content, "{kernel}");
     }
 }

@@ -86,11 +86,7 @@ fn any_tables_are_refused_or_decode_alike_on_every_kernel() {
 #[test]
 fn changed_archives_with_valid_checks_decode_alike_or_not_at_all() {
     let (mut random, mut decoded) = (Rng::with_seed(3), 0);
-    let options = ranz::Options::new().max_output(1 << 20);
-    let decodes = |archive: &[u8]| {
-        invariants::any_archive(archive);
-        ranz::decompress_with(archive, &options).is_ok()
-    };
+    let decodes = invariants::any_archive;
     for archive in golden_archives() {
         assert!(decodes(&archive), "a sound archive of {} bytes is refused", archive.len());
         let changed = (0..150).map(|_| mutate(&archive, &mut random));

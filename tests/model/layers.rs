@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const LAYERS: [&str; 15] = [
+const LAYERS: [&str; 16] = [
     "error",
+    "budget",
     "pool",
     "symbols",
     "arch",

@@ -1,7 +1,7 @@
 //! "Archives and frames", "Records" and "The index", and the headers of `docs/history.md`.
 
 use crate::bits::Reader;
-use crate::history::{self, Tables};
+use crate::history::{self, Marks, Place, Tables};
 use crate::nodes;
 
 const MASK: u8 = 0x0f;
@@ -35,7 +35,7 @@ fn frame(input: &mut Reader) -> Vec<u8> {
     assert_eq!(input.integer(1), 1, "version");
     let mut content = Vec::new();
     let mut blocks: Vec<Record> = Vec::new();
-    let mut series_start = 0;
+    let (mut series_start, mut marks) = (0, Vec::new());
     loop {
         let mut record = record(input);
         assert_eq!(record.offset, content.len());
@@ -50,15 +50,19 @@ fn frame(input: &mut Reader) -> Vec<u8> {
             series_start = content.len();
         }
         let (series, tables) = (&content[series_start..], &mut Tables::default());
-        let block = body(&record.body, record.length, series, record.window, tables);
+        let place =
+            Place { offset: record.offset, checksum: record.checksum, before: 0, marks: &marks };
+        let block = body(&record.body, record.length, (series, place), record.window, tables);
+        let mut mark = history::mark(record.offset, record.length, record.checksum);
         assert_eq!(record.checksum, crc32fast::hash(&block));
         content.extend(block);
         if record.flags & LAST != 0 && record.offset == 0 {
             return content;
         }
         if record.flags & (LINKED | LAST) == LINKED {
-            sequels(input, &mut record, &mut content, series_start);
+            sequels(input, (&mut record, &mut mark), (&mut content, &marks), series_start);
         }
+        marks.push((record.offset..content.len(), mark));
         blocks.push(record);
     }
 }
@@ -93,12 +97,12 @@ fn check(input: &mut Reader, start: usize) {
 fn body(
     body: &[u8],
     n: usize,
-    series: &[u8],
+    (series, place): (&[u8], Place),
     window: Option<usize>,
     tables: &mut Tables,
 ) -> Vec<u8> {
-    if let Some(window) = window.filter(|_| body[0] >= 0x80) {
-        return history::play(body, n, series, window, tables);
+    if let Some(window) = window.filter(|_| body[0] >= 0x7f) {
+        return history::play(body, n, (series, place), window, tables);
     }
     let mut body = Reader::new(body);
     let content = nodes::root(&mut body, n);
@@ -107,16 +111,24 @@ fn body(
 }
 
 /// Adds the sequels of a linked `block` to it and to the `content`.
-fn sequels(input: &mut Reader, block: &mut Record, content: &mut Vec<u8>, series_start: usize) {
-    let mut tables = Tables::default();
+fn sequels(
+    input: &mut Reader,
+    (block, mark): (&mut Record, &mut u32),
+    (content, marks): (&mut Vec<u8>, &Marks),
+    series_start: usize,
+) {
+    let (mut tables, mut before) = (Tables::default(), block.checksum);
     while input.peek().is_multiple_of(2) {
         let start = input.position();
         let (first, length, checksum) = (input.varint(), input.varint(), input.integer(4));
         let (mask, body_length) = (first >> 26, first % (1 << 26) / 2);
         assert!(mask <= 15 && length >= 1 && (1..=length + 1).contains(&body_length));
         let bytes: Vec<_> = input.bytes(body_length).iter().map(|byte| byte ^ mask as u8).collect();
-        content.extend(body(&bytes, length, &content[series_start..], block.window, &mut tables));
-        assert_eq!(checksum as u32, crc32fast::hash(&content[block.offset..]));
+        let (offset, checksum) = (content.len(), checksum as u32);
+        let earlier = (&content[series_start..], Place { offset, checksum, before, marks });
+        content.extend(body(&bytes, length, earlier, block.window, &mut tables));
+        (*mark, before) = (history::mark(offset, length, checksum), checksum);
+        assert_eq!(checksum, crc32fast::hash(&content[block.offset..]));
         block.length += length;
         block.record_length += input.position() - start;
         assert!(block.length <= 1 << 24 && block.record_length <= 1 << 25);

@@ -1,6 +1,7 @@
-//! "Scripts" and "The adaptive code" of `docs/history.md`.
+//! "Scripts", "Proofs" and "The adaptive code" of `docs/history.md`.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
 
 use crate::bits::{Reader, floor_log};
 use crate::nodes;
@@ -77,8 +78,39 @@ impl Code<'_> {
     }
 }
 
-/// The `n` bytes of a body that starts with a script. It may repeat the `earlier` content.
-pub fn play(body: &[u8], n: usize, earlier: &[u8], window: usize, tables: &mut Tables) -> Vec<u8> {
+/// The content of each earlier block of the frame, and its mark.
+pub type Marks = [(Range<usize>, u32)];
+
+/// What a proof ties its record to.
+pub struct Place<'a> {
+    pub offset: usize,
+    pub checksum: u32,
+    /// The checksum of the record before it in its block, or 0.
+    pub before: u32,
+    pub marks: &'a Marks,
+}
+
+pub fn mark(offset: usize, length: usize, checksum: u32) -> u32 {
+    let ends = [offset as u64, (offset + length) as u64].map(u64::to_le_bytes).concat();
+    crc32fast::hash(&[&ends[..], &checksum.to_le_bytes()].concat())
+}
+
+/// The `n` bytes of a body that starts with a script or its proof. It may repeat the `earlier` content.
+pub fn play(
+    whole: &[u8],
+    n: usize,
+    (earlier, place): (&[u8], Place),
+    window: usize,
+    tables: &mut Tables,
+) -> Vec<u8> {
+    let mut fields = Reader::new(whole);
+    let proof = (whole[0] == 0x7f).then(|| {
+        let (_, check, literals) = (fields.bytes(1), fields.integer(4), fields.integer(4));
+        let sources: Vec<_> = (0..fields.length()).map(|_| fields.integer(4) as u32).collect();
+        (check as u32, literals as u32, sources)
+    });
+    let body = &whole[fields.position()..];
+    assert!(body[0] >= 0x80, "a proof has no script");
     let odds = &mut tables.odds;
     let mut code = Code { body, read: 0, low: 1 << 31, high: (1 << 32) - 1, value: 0, odds };
     (0..4).for_each(|_| code.read_byte());
@@ -105,6 +137,12 @@ pub fn play(body: &[u8], n: usize, earlier: &[u8], window: usize, tables: &mut T
         steps.push((run, tables.distance, length));
     }
     assert!(steps.iter().filter(|step| step.2 > 0).count() <= 1 << 18);
+    let (mut copied, mut made) = (0, 0);
+    for (before, &(run, _, length)) in steps.iter().enumerate() {
+        made += run;
+        assert!(length == 0 || before <= (copied + made / 1024) / 2 + 1, "too many short repeats");
+        (copied, made) = (copied + length, made + length);
+    }
     if is_inline {
         assert!(literals.len() <= 4096 && code.read == body.len() + 3);
     } else {
@@ -113,9 +151,16 @@ pub fn play(body: &[u8], n: usize, earlier: &[u8], window: usize, tables: &mut T
         rest.finish();
     }
 
-    let (mut output, mut literals) = (Vec::new(), literals.into_iter());
+    let literals_checksum = crc32fast::hash(&literals);
+    let (mut output, mut literals, mut repeated) =
+        (Vec::new(), literals.into_iter(), BTreeSet::new());
     for (run, distance, length) in steps {
         output.extend(literals.by_ref().take(run));
+        let from = (place.offset + output.len()).saturating_sub(distance);
+        let is_source =
+            |block: &Range<usize>| length > 0 && block.start < from + length && from < block.end;
+        repeated
+            .extend(place.marks.iter().filter(|block| is_source(&block.0)).map(|block| block.1));
         for _ in 0..length {
             assert!(distance <= window, "a repeat is from outside the window");
             output.push(match output.len().checked_sub(distance) {
@@ -123,6 +168,14 @@ pub fn play(body: &[u8], n: usize, earlier: &[u8], window: usize, tables: &mut T
                 None => earlier[earlier.len() + output.len() - distance],
             });
         }
+    }
+    if let Some((check, literals, sources)) = proof {
+        let checked = &whole[5..fields.position() + code.read.min(body.len())];
+        let seed = [mark(place.offset, n, place.checksum), place.before].map(u32::to_le_bytes);
+        assert_eq!(check, crc32fast::hash(&[seed.as_flattened(), checked].concat()));
+        assert_eq!(literals, literals_checksum);
+        // A decoder need not check this, but it is what an encoder writes.
+        assert_eq!(sources, Vec::from_iter(repeated));
     }
     output
 }

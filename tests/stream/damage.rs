@@ -215,6 +215,62 @@ fn recovery_saves_every_block_that_a_burst_of_damage_misses() {
 }
 
 #[test]
+fn a_stretch_that_is_written_twice_loses_nothing() {
+    let (content, mut random) = (noise(5000, 15), fastrand::Rng::with_seed(15));
+    let archive = pack(&content, 500);
+    let last = places(&archive)[9].record.clone();
+    for round in 0..3000 {
+        // After the last block has begun, a frame's header starts a second frame.
+        let end = random.usize(1..=archive.len());
+        let start = random.usize(usize::from(end > last.start)..end.max(2)).min(end);
+        let doubled = [&archive[..end], &archive[start..]].concat();
+        let is_whole = |place: &crate::common::Place| {
+            memchr::memmem::find(&doubled, &archive[place.record.clone()]).is_some()
+        };
+        // A stretch within one block breaks it for good.
+        let broken = places(&archive).into_iter().find(|place| !is_whole(place));
+        let expected = broken.map_or((content.clone(), vec![]), |it| without(&content, it.content));
+        let (saved, mut losses) = recover(&doubled);
+        losses.retain(|loss| loss.1.is_some());
+        assert!((saved, losses) == expected, "round {round}: {start}..{end}");
+    }
+}
+
+#[test]
+fn two_copies_of_an_archive_stay_two_whatever_is_damaged() {
+    let content = noise(1500, 16);
+    let once = pack(&content, 500);
+    for at in 0..2 * once.len() {
+        let mut archive = once.repeat(2);
+        archive[at..].iter_mut().take(8).for_each(|byte| *byte = !*byte);
+        let (saved, losses) = recover(&archive);
+        let lost: usize = losses.iter().filter_map(|loss| loss.1).sum();
+        assert_eq!(saved.len() + lost, 2 * content.len(), "at {at}");
+    }
+}
+
+#[test]
+fn zeros_keep_every_offset_within_the_limit_on_the_output() {
+    let content = noise(2000, 17);
+    let (archive, options) =
+        (reorder(&pack(&content, 500), &[1, 3]), Options::new().zero_fill(true));
+    let fill = |archive: &[u8], limit| {
+        let mut saved = Vec::new();
+        let losses =
+            ranz::recover(Cursor::new(archive), &mut saved, &options.clone().max_output(limit));
+        losses.map(|losses| (saved, losses.len())).map_err(|error| error.kind())
+    };
+    let expected = [&[0; 500], &content[500..1000], &[0; 500], &content[1500..]].concat();
+    assert_eq!(fill(&archive, 2000), Ok((expected, 2)));
+    assert_eq!(fill(&archive, 1999), Err(ranz::ErrorKind::OutputTooLarge));
+    // An end record that claims a terabyte.
+    let end = b"\xf9\xc1\x20\x80\x80\x80\x01\0\0\0\0\0";
+    let forged = [&archive[..5], end, &crc32fast::hash(end).to_le_bytes()[..2]].concat();
+    assert_eq!(recover(&forged).1, [(0, Some(1 << 40))]);
+    assert_eq!(fill(&forged, u64::MAX), Err(ranz::ErrorKind::OutputTooLarge));
+}
+
+#[test]
 fn losses_in_a_later_frame_count_from_the_start_of_all_content() {
     let content = text(2000, 12);
     let mut archive = [pack(&content[..1000], 256), pack(&content[1000..], 256)].concat();

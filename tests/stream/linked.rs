@@ -35,9 +35,21 @@ fn cases() -> Vec<Case> {
         [noise(4200, 2), log(500, 1)].concat(),
         log(500, 3),
     ];
+    let first = noise(29_000, 3);
+    let around = |(number, fresh): (usize, Vec<u8>)| {
+        [&first[5000 * number..][..2000], &fresh, &first[5000 * number + 3000..][..2000]].concat()
+    };
+    let later = [log(50, 4), noise(5000, 4), log(50, 5)].into_iter().enumerate().map(around);
+    let proved_sequels = [first.clone()].into_iter().chain(later).collect();
     vec![
         ("long", vec![versions.clone()], long.clone()),
-        ("long-flushed", pieces(&versions, 2500), long),
+        ("long-flushed", pieces(&versions, 2500), long.clone()),
+        ("long-proved", vec![versions], long),
+        (
+            "long-flushed-proved",
+            proved_sequels,
+            Options::new().block_size(30_000).unwrap().long(60_000).unwrap(),
+        ),
         ("flushed", pieces(&log(30_000, 1), 150), blocks),
         ("flushed-mixed", mixed, Options::new()),
     ]
@@ -66,9 +78,10 @@ fn the_golden_archives_have_every_kind_of_body_in_both_kinds_of_record() {
     let records = ranz::inspect(&golden_archives().concat(), &Options::new()).unwrap();
     let kinds = records.iter().filter(|record| record.window.is_some()).map(|record| {
         let script = Some(&record.layout).filter(|layout| layout.method == "script");
-        (record.is_sequel, script.map(|script| script.children.len()))
+        let has_proof = |script: &ranz::Layout| script.parameters.contains("proof");
+        (record.is_sequel, script.map(|script| (script.children.len(), has_proof(script))))
     });
-    assert_eq!(kinds.collect::<std::collections::BTreeSet<_>>().len(), 2 * 3);
+    assert_eq!(kinds.collect::<std::collections::BTreeSet<_>>().len(), 2 * 5);
 }
 
 #[test]
@@ -149,10 +162,12 @@ fn fuzz_changed_scripts_are_refused_or_decode_alike() {
 
 #[test]
 fn fuzz_changed_archives_decode_alike_or_not_at_all() {
-    let mut random = Rng::with_seed(3);
+    let (mut random, mut decoded) = (Rng::with_seed(3), 0);
     for archive in golden_archives() {
-        (0..300).for_each(|_| any_archive(&changed(&archive, &mut random)));
+        assert!(any_archive(&archive));
+        decoded += (0..300).filter(|_| any_archive(&changed(&archive, &mut random))).count();
     }
+    assert!(decoded > 20, "only {decoded} got past the decoder's checks");
 }
 
 #[test]

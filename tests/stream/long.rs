@@ -143,6 +143,12 @@ fn every_decoder_refuses_a_window_over_its_limit_before_it_gives_a_byte() {
 }
 
 #[test]
+fn a_frame_of_one_block_needs_no_larger_window_than_itself() {
+    let archive = ranz::compress_with(&noise(700, 1).repeat(2), &long(1 << 31)).unwrap();
+    assert_eq!(ranz::inspect(&archive, &Options::new()).unwrap()[0].window, Some(1400));
+}
+
+#[test]
 fn any_range_is_right_by_seeking_and_by_skipping() {
     let parts = [versions(8), edited(&versions(6), 5000, 6)];
     let archive =
@@ -164,7 +170,7 @@ fn any_range_is_right_by_seeking_and_by_skipping() {
 }
 
 /// Counts the bytes that are read through it.
-struct Counted<'a>(Cursor<&'a [u8]>, usize);
+pub struct Counted<'a>(pub Cursor<&'a [u8]>, pub usize);
 
 impl Read for Counted<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
@@ -200,7 +206,7 @@ fn a_seek_reads_the_blocks_that_it_needs_and_a_long_read_does_not_go_on_doing_so
 }
 
 #[test]
-fn a_damaged_block_takes_those_that_repeat_it_and_no_others() {
+fn a_damaged_block_takes_its_whole_copies_and_no_others() {
     let [a, b, c] = [8, 9, 10].map(|seed| noise(BLOCK, seed));
     let blocks = [&a[..], &b, &c, &b, &a, &b, &c];
     let mut archive = ranz::compress_with(&blocks.concat(), &long(1 << 20)).unwrap();

@@ -15,6 +15,7 @@ mod flush;
 mod frame;
 mod linked;
 mod long;
+mod ranges;
 mod retries;
 mod rsyncable;
 mod threads;

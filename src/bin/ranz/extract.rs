@@ -1,6 +1,6 @@
 //! Parts of an archive: a range of its content, or what can be recovered of it.
 
-use std::io::{self, BufRead, Seek, SeekFrom, Write};
+use std::io::{Read, Seek, SeekFrom, Write};
 
 use ranz::{Error, Loss, Options};
 
@@ -9,6 +9,9 @@ use crate::input::Input;
 use crate::output::Output;
 use crate::padding::{self, Stream};
 use crate::size::{ByteRange, Start};
+
+/// A range goes in pieces that stay in a core's cache.
+const READ_TOGETHER: usize = 512 << 10;
 
 pub fn range(
     input: &Input,
@@ -19,7 +22,7 @@ pub fn range(
     let (ByteRange { start, length }, name) = (range, &input.name);
     // How far a pipe's content goes is known only when all of it has gone by.
     let copy = if matches!(start, Start::BeforeEnd(_)) { copy_unless_file(input)? } else { None };
-    let (decoder, reached): (Box<dyn BufRead>, u64) = match start {
+    let (decoder, reached): (Box<dyn Read>, u64) = match start {
         Start::At(start) if input.size().is_none() => {
             let (stream, reached) = Stream::starting_at(input, start, options).about(name)?;
             (Box::new(stream), reached)
@@ -38,11 +41,10 @@ pub fn range(
         let cause = format!("the range starts at {start}, but the content ends at {reached}");
         return Err(Failure::new(name, cause));
     }
-    let mut part = io::Read::take(decoder, length);
-    while let bytes @ [_, ..] = part.fill_buf().about(name)? {
-        let count = bytes.len();
-        output.write_all(bytes).map_err(Error::Write).about(&output.name)?;
-        part.consume(count);
+    // A read that says how much it wants fetches the sources of no other bytes.
+    let (mut part, mut buffer) = (decoder.take(length), vec![0; READ_TOGETHER]);
+    while let count @ 1.. = part.read(&mut buffer).about(name)? {
+        output.write_all(&buffer[..count]).map_err(Error::Write).about(&output.name)?;
     }
     Ok(())
 }

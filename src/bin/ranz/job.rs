@@ -37,8 +37,8 @@ impl<'a> Runner<'a> {
     pub fn new(args: &'a Args) -> Result<Self> {
         let options = args.options().map_err(Failure::general)?;
         // Compressing has many buffers that are seldom full, and time enough to fault them in. But
-        // all threads wait while a window is.
-        if args.mode() != Mode::Compress || args.long.is_some() {
+        // all threads wait while a window is. Huge pages would add to what `-M` allows.
+        if (args.mode() != Mode::Compress || args.long.is_some()) && args.memory.is_none() {
             os::prefer_huge_pages();
         }
         Ok(Self {
@@ -135,7 +135,9 @@ impl<'a> Runner<'a> {
         // Archives decode no faster from a mapping.
         let mut blocks = Blocks::new(input, self.mode == Mode::Compress);
         if self.mode == Mode::Compress {
-            return self.compressor.compress_stream(blocks, output).map(Some);
+            let mut fitted = self.options_fitted_to(input)?.as_ref().map(Compressor::new);
+            let compressor = fitted.as_mut().unwrap_or(&mut self.compressor);
+            return compressor.compress_stream(blocks, output).map(Some);
         }
         if !self.args.passes_through(input.is_stdin) || blocks.is_archive().map_err(Error::Read)? {
             return padding::decompress(&mut self.decompressor, blocks, output).map(Some);
@@ -145,6 +147,16 @@ impl<'a> Runner<'a> {
             output.write_all(&buffer[..count]).map_err(Error::Write)?;
         }
         Ok(None)
+    }
+
+    /// Options whose window is no larger than the input, so that decompressing need not allow for more.
+    /// The library does that itself for an input of one block.
+    fn options_fitted_to(&self, input: &Input) -> ranz::Result<Option<Options>> {
+        let sizes = self.options.chosen_block_size() + 1..self.args.long.unwrap_or(0);
+        let size =
+            input.size().and_then(|size| size.try_into().ok()).filter(|it| sizes.contains(it));
+        let fitted = |size: usize| self.options.clone().long(size.max(*Options::WINDOWS.start()));
+        size.map(fitted).transpose()
     }
 
     fn commit(&mut self, input: &Input, output: Output, is_whole: bool) -> Result<()> {

@@ -8,6 +8,7 @@ mod walk;
 use self::walk::Walk;
 use super::{Repeat, Ring, hash};
 use crate::arch::Kernel;
+use crate::error::Result;
 
 const ROW: usize = 256;
 /// The bytes at an anchor by which it is known.
@@ -34,14 +35,14 @@ impl FarSearch {
     }
 
     /// The repeats in the next `content`.
-    pub fn find(&mut self, content: &[u8], kernel: Kernel) -> Vec<Repeat> {
+    pub fn find(&mut self, content: &[u8], kernel: Kernel) -> Result<Vec<Repeat>> {
         let start = self.ring.end();
-        self.ring.put(start, content);
+        self.ring.put(start, content)?;
         let leads = self.leads(content, start, kernel);
         let Self { window, ref ring, distance, .. } = *self;
         let repeats = Walk::new(ring, window, content, distance).through(leads);
         self.distance = repeats.last().map_or(distance, |last| last.distance);
-        repeats
+        Ok(repeats)
     }
 
     /// Remembers the anchors. Returns each that was probably seen before, and how far back.

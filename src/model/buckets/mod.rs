@@ -9,6 +9,7 @@ mod tests;
 
 use self::code::{Buckets, join, split};
 use super::numbers::{self, Places, Sample, by_width};
+use crate::budget::Cost;
 use crate::entropy::bits::{ensure, put_length, take, take_length};
 use crate::entropy::cost::{FRACTION, log2};
 use crate::error::{Error, Result};
@@ -19,7 +20,7 @@ use crate::plan::{Bid, Effort, Input, Model, Numbers, Origin, Planner};
 const BUCKETS: u8 = 15;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: BUCKETS, name: "buckets", decode }],
+    methods: &[Method { number: BUCKETS, name: "buckets", pace: 4, decode }],
     effort: Effort::Light,
     takes_long_blocks: false,
     bid,
@@ -52,6 +53,7 @@ fn write(planner: &mut Planner, input: &Input, sample: &Sample, out: &mut Vec<u8
             (coded, frame_code) = (guided, SCALE_FRAME_CODE);
         }
     }
+    planner.spent.add(Cost { steps: 0, bytes: count });
     out.extend([BUCKETS, numbers::width_byte(width, buckets.mantissa | frame_code << 3)]);
     out.extend(&buckets.centre.to_le_bytes()[..width]);
     put_length(out, extra.len());
@@ -89,7 +91,7 @@ fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     reader.note_stored(length);
     reader.describe(|| format!("{width}-byte numbers around {}", buckets.centre));
 
-    let mut scratch = reader.pool.take(2 * count);
+    let mut scratch = reader.budget.take(2 * count)?;
     let (codes, guide) = scratch[..2 * count].split_at_mut(count);
     if frame_code > 0 {
         let frame = 8 << frame_code;
@@ -101,6 +103,6 @@ fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     }
     let codes = reader.child_in_place("codes", (frame_code > 0).then_some(guide), codes)?;
     let bits = by_width!(width, join(buckets, codes, extra, out, reader.kernel));
-    reader.pool.give_back(scratch);
+    reader.budget.give_back(scratch);
     ensure(bits.div_ceil(8) == length, "the extra bits do not match their codes")
 }

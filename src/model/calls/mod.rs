@@ -8,6 +8,7 @@ mod tests;
 use std::ops::Range;
 
 use self::machine::Machine;
+use crate::budget::{self, Cost};
 use crate::entropy::bits::{ensure, put_length, take_byte, take_length};
 use crate::error::{Error, Result};
 use crate::node::{Method, Reader};
@@ -18,7 +19,7 @@ const CALLS: u8 = 20;
 const BYTES_PER_STRETCH: usize = 256;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: CALLS, name: "calls", decode }],
+    methods: &[Method { number: CALLS, name: "calls", pace: 3, decode }],
     effort: Effort::Keen,
     takes_long_blocks: true,
     bid,
@@ -39,9 +40,10 @@ fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
 
 fn write(planner: &mut Planner, input: &Input, code: &[Code], out: &mut Vec<u8>) -> Result<()> {
     if input.must_be_cut() {
-        planner.make_room();
+        planner.make_room(out);
     }
     let (mut bytes, mut done) = (input.data.to_vec(), 0);
+    planner.spent.add(Cost { steps: 0, bytes: size_of_val(code) });
     out.push(CALLS);
     put_length(out, code.len());
     for (machine, range) in code {
@@ -58,6 +60,8 @@ fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     let (mut code, mut done) = (Vec::<Code>::new(), 0);
     let count = take_length(&mut reader.input)?;
     ensure(count <= out.len().div_ceil(BYTES_PER_STRETCH), "there are too many stretches of code")?;
+    reader.budget.hold(count * size_of::<Code>())?;
+    budget::reserve(&mut code, count)?;
     for _ in 0..count {
         let number = take_byte(&mut reader.input)?;
         let &machine = (Machine::ALL.get(usize::from(number)))

@@ -22,7 +22,7 @@ const SAME_EXCEPTION: u8 = 254;
 const NEW_EXCEPTION: u8 = 255;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: COARSE, name: "coarse", decode }],
+    methods: &[Method { number: COARSE, name: "coarse", pace: 4, decode }],
     effort: Effort::Light,
     takes_long_blocks: false,
     bid,
@@ -180,7 +180,7 @@ fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     reader.describe(|| step.to_string());
 
     let length = count * (1 + step.width(width)) + exception_count * width;
-    let mut scratch = reader.pool.take(length);
+    let mut scratch = reader.budget.take(length)?;
     let (marks, rest) = scratch[..length].split_at_mut(count);
     let (exceptions, steps) = rest.split_at_mut(exception_count * width);
     let marks = reader.child_in_place("marks", None, marks)?;
@@ -192,6 +192,6 @@ fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
         Step::Widened => join::<i64, i32>(step, parts, out),
         _ => by_width!(width, join_alike(step, parts, out)),
     };
-    reader.pool.give_back(scratch);
+    reader.budget.give_back(scratch);
     ensure(is_spent, "the exceptions do not match their marks")
 }

@@ -8,11 +8,14 @@ use std::ops::Range;
 
 use crate::arch::baseline::prefetch;
 use crate::arch::{Contexts, Kernel, LINE, Lines, SIDE};
+use crate::budget::Budget;
 use crate::error::Result;
 use crate::pool::Pool;
 
 /// The bytes in a tile, unless its chains would have less than a line each.
 const TILE: usize = 32 << 10;
+/// The most that [`Cut::separate`] takes, which is for 1,024 chains.
+pub(super) const MOST_ROOM: usize = 1024 * (1 + LINE) + SIDE + LINE;
 
 /// How data is cut into chains.
 #[derive(Clone, Copy)]
@@ -89,11 +92,11 @@ impl Cut {
     pub fn separate(
         self,
         out: &mut [u8],
-        pool: &mut Pool,
+        budget: &mut Budget,
         kernel: Kernel,
         mut fill: impl FnMut(Contexts, &mut [u8]) -> Result<()>,
     ) -> Result<()> {
-        let mut scratch = pool.take(self.room() + LINE);
+        let mut scratch = budget.take(self.room() + LINE)?;
         let aligned = scratch.as_ptr().addr().wrapping_neg() % LINE;
         let (tile, behind) = (&mut scratch[aligned..], Contexts::Behind(self.chains));
         tile[..self.chains].fill(0);
@@ -110,7 +113,7 @@ impl Cut {
         for (chain, &byte) in tile[self.chains..][..self.longer].iter().enumerate() {
             out[self.start(chain) + self.turns] = byte;
         }
-        pool.give_back(scratch);
+        budget.give_back(scratch);
         Ok(())
     }
 

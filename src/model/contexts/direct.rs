@@ -1,11 +1,12 @@
 //! Codes each byte straight from its context's table. Without a guide, each lane is a chain.
 
-use super::chains::Cut;
+use super::chains::{self, Cut};
 use super::cluster::Clusters;
 use super::map::Map;
 use super::pairs::{PairCounts, Pairs};
 use super::{DIRECT, NO_GUIDE};
 use crate::arch::{ClusterTables, Contexts, Kernel, PairShares};
+use crate::budget::Cost;
 use crate::entropy::bits::{BitReader, BitWriter};
 use crate::entropy::{self, Report, TableUse};
 use crate::error::{Error, Result};
@@ -44,6 +45,9 @@ impl Plan<'_> {
     /// Appends the node. `spare` bits may go on making it quicker to decode.
     pub fn write(&self, spare: u64, planner: &mut Planner, out: &mut Vec<u8>) -> Result<()> {
         let (pairs, Clusters { map, segments }) = (self.pairs, &self.clusters);
+        let Cost { steps, bytes } = ClusterTables::most_cost(map.clusters);
+        planner.spent.cost.steps += steps + map.clusters as u64 * entropy::MOST_TABLE_STEPS;
+        planner.spent.tables = planner.spent.tables.max(bytes + chains::MOST_ROOM);
         out.push(DIRECT);
         let mut header = BitWriter::new(out);
         header.put_flag(pairs.guide.is_some());
@@ -82,29 +86,36 @@ pub(super) fn decode(reader: &mut Reader, guide: Option<&[u8]>, out: &mut [u8]) 
         Lanes::new(1 << value).ok_or(Error::ReservedValue { field: "lane setting", value })?;
     let map = Map::read(&mut header)?;
     let (mut tables, mut reported, before) =
-        (ClusterTables::default(), Vec::new(), header.position());
-    entropy::clusters::read(&mut header, map.clusters, kernel, |table, precision| {
-        tables.push(table);
-        if reader.is_inspecting() {
-            reported.push(
-                precision.map(|precision| TableUse::new([0; 256], table.frequencies(), precision)),
-            );
-        }
-    })?;
+        (ClusterTables::new(map.clusters, reader.budget)?, Vec::new(), header.position());
+    let is_inspecting = reader.is_inspecting();
+    entropy::clusters::read(
+        &mut header,
+        map.clusters,
+        (kernel, reader.budget),
+        |table, precision| {
+            if is_inspecting {
+                reported.push(
+                    precision
+                        .map(|precision| TableUse::new([0; 256], table.frequencies(), precision)),
+                );
+            }
+            tables.push(table)
+        },
+    )?;
     let (table_bits, stream) = (header.position() - before, header.finish()?);
 
     let mut decoder = Decoder::new(kernel, lanes, stream)?;
     let slots = kernel.vectorise(
         #[inline(always)]
-        || tables.spread(&map.cluster_of, (lanes.count(), guide.is_none()), reader.pool),
-    );
+        || tables.spread(&map.cluster_of, (lanes.count(), guide.is_none()), reader.budget),
+    )?;
     let mut decode =
         |contexts: Contexts, out: &mut [u8]| decoder.decode_pairs(&slots, contexts, out);
     match guide {
         Some(guide) => decode(Contexts::Guide(guide), out)?,
-        None => Cut::new(out.len(), lanes.count()).separate(out, reader.pool, kernel, decode)?,
+        None => Cut::new(out.len(), lanes.count()).separate(out, reader.budget, kernel, decode)?,
     }
-    slots.give_back(reader.pool);
+    slots.give_back(reader.budget);
     reader.input = decoder.finish()?;
 
     let payload_bytes = stream.len() - reader.input.len();

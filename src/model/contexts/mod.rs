@@ -28,15 +28,17 @@ const NO_GUIDE: Error = Error::Malformed { reason: "a guided stream has no guide
 
 pub(super) const MODEL: Model = Model {
     methods: &[
-        Method { number: DIRECT, name: "direct", decode: direct::decode },
+        Method { number: DIRECT, name: "direct", pace: 16, decode: direct::decode },
         Method {
             number: CONTEXTS,
             name: "contexts",
+            pace: 10,
             decode: |reader, _, out| queues::decode(reader, None, out),
         },
         Method {
             number: GUIDED,
             name: "guided",
+            pace: 10,
             decode: |reader, guide, out| queues::decode(reader, Some(guide.ok_or(NO_GUIDE)?), out),
         },
     ],

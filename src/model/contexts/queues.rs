@@ -1,13 +1,14 @@
 //! Deals the bytes into a queue for each cluster. That is slower than the direct way, but a queue's
 //! table can change along it, which gains several per cent on some images and arrays.
 
-use super::chains::Cut;
+use super::chains::{self, Cut};
 use super::cluster::Clusters;
 use super::direct::Plan;
 use super::map::{Map, number_bits};
 use super::pairs::Pairs;
 use super::{CONTEXTS, GUIDED};
 use crate::arch::{Contexts, PADDING, Queues};
+use crate::budget::{Budget, Cost, Scratch};
 use crate::entropy::bits::{BitReader, BitWriter, ensure};
 use crate::entropy::{Style, segment};
 use crate::error::Result;
@@ -15,11 +16,12 @@ use crate::model::plain::grain;
 use crate::node::Reader;
 use crate::plan::tuning::{CLUSTER_TOLL, REFINEMENTS};
 use crate::plan::{Effort, Planner};
-use crate::pool::Pool;
 
 pub(super) const FEWEST_CHAINS: usize = 8;
 /// The field that says how often [`FEWEST_CHAINS`] is doubled.
 const CHAINS_BITS: u32 = 3;
+/// What a decoder takes to read a queue's length and rank it, and to start on its segments.
+const QUEUE_STEPS: u64 = 64;
 
 /// The Golomb order of a queue's length.
 fn length_order(length: usize, clusters: usize) -> u32 {
@@ -51,6 +53,8 @@ pub fn deal(planner: &mut Planner, bytes: &[u8], contexts: &[u8], out: &mut Vec<
 fn write_fields(plan: &Plan, planner: &mut Planner, out: &mut Vec<u8>) -> Result<()> {
     let (pairs, map, queues) = (plan.pairs, &plan.clusters.map, &plan.clusters.segments);
     let (length, kernel) = (pairs.bytes.len(), planner.kernel);
+    planner.spent.add(Cost { steps: map.clusters as u64 * QUEUE_STEPS, bytes: length });
+    planner.spent.tables = planner.spent.tables.max(chains::MOST_ROOM);
     let mut header = BitWriter::new(out);
     if pairs.guide.is_none() {
         header.put((pairs.chains / FEWEST_CHAINS).ilog2(), CHAINS_BITS);
@@ -86,7 +90,7 @@ fn write_fields(plan: &Plan, planner: &mut Planner, out: &mut Vec<u8>) -> Result
 
 /// The queues of a node, one after another.
 pub struct Dealt {
-    scratch: Vec<u8>,
+    scratch: Scratch,
     /// The part of the scratch space that is in use, with its padding.
     padded: usize,
     queues: Queues,
@@ -101,6 +105,7 @@ impl Dealt {
     ) -> Result<Self> {
         let Map { cluster_of, clusters, .. } = Map::read(&mut header)?;
         ensure(length > 0, "there are no contexts")?;
+        reader.budget.spend(clusters as u64 * QUEUE_STEPS)?;
         let (mut lengths, mut left) = (Vec::with_capacity(clusters), length);
         for _ in 1..clusters {
             let queue = header.get_golomb(length_order(length, clusters))? as usize + 1;
@@ -113,7 +118,7 @@ impl Dealt {
         reader.describe(|| format!("{clusters} clusters"));
 
         let padded = length + PADDING;
-        let mut scratch = reader.pool.take(padded);
+        let mut scratch = reader.budget.take(padded)?;
         reader.stream(&lengths, &mut scratch[..length])?;
         Ok(Self { scratch, padded, queues: Queues::new(&cluster_of, &lengths) })
     }
@@ -124,14 +129,14 @@ impl Dealt {
         let whole =
             |scratch| Self { scratch, padded: length, queues: Queues::new(&[0; 256], &[length]) };
         if length == 0 {
-            return Ok(whole(reader.pool.take(0)));
+            return reader.budget.take(0).map(whole);
         }
         reader.child_with(role, length, |reader, method| {
             if method.number == GUIDED {
                 return Self::read(reader, BitReader::new(reader.input), length);
             }
-            let mut scratch = reader.pool.take(length);
-            (method.decode)(reader, None, &mut scratch[..length]).map(|()| whole(scratch))
+            let mut scratch = reader.budget.take(length)?;
+            reader.decode(method, None, &mut scratch[..length]).map(|()| whole(scratch))
         })
     }
 
@@ -148,8 +153,8 @@ impl Dealt {
         self.queues.next_in(&self.scratch, context)
     }
 
-    pub fn finish(self, pool: &mut Pool) -> Result<()> {
-        pool.give_back(self.scratch);
+    pub fn finish(self, budget: &mut Budget) -> Result<()> {
+        budget.give_back(self.scratch);
         ensure(self.queues.are_used_up(), "a queue's length does not match its contexts")
     }
 }
@@ -164,8 +169,8 @@ pub(super) fn decode(reader: &mut Reader, guide: Option<&[u8]>, out: &mut [u8]) 
         Ok(())
     };
     match cut {
-        Some(cut) => cut.separate(out, reader.pool, kernel, gather)?,
+        Some(cut) => cut.separate(out, reader.budget, kernel, gather)?,
         None => gather(Contexts::Guide(guide.unwrap_or_default()), out)?,
     }
-    dealt.finish(reader.pool)
+    dealt.finish(reader.budget)
 }

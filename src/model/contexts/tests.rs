@@ -6,6 +6,7 @@ use super::cluster::Clusters;
 use super::direct::Plan;
 use super::pairs::{PairCounts, Pairs};
 use super::queues::{self, FEWEST_CHAINS};
+use crate::budget::Ceiling;
 use crate::model::BlockDecoder;
 use crate::model::planes::{Shape, Transform};
 use crate::model::tests::{assert_decodes_to, awkward_lengths, chain, decode, planner, store};
@@ -39,7 +40,9 @@ fn queued(data: &[u8], guide: Option<&[u8]>, random: &mut Rng, body: &mut Vec<u8
 }
 
 fn inspect(body: &[u8], length: usize) -> Layout {
-    BlockDecoder::default().inspect(body, Kernel::best(), &mut vec![0; length]).unwrap()
+    BlockDecoder::default()
+        .inspect(body, (Kernel::best(), Ceiling::NONE), &mut vec![0; length])
+        .unwrap()
 }
 
 /// Checks a body whose low plane is guided by its high one, and returns the low plane's account.

@@ -11,6 +11,7 @@ mod tests;
 pub(super) use self::decode::read;
 use self::index::Index;
 use super::lines::{self, Numeral};
+use crate::budget::Cost;
 use crate::entropy::bits::put_length;
 use crate::error::Result;
 use crate::node::Method;
@@ -25,7 +26,7 @@ const RECENT: u8 = 2;
 const MOST_ENTRIES: usize = u16::MAX as usize;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: DICTIONARY, name: "dictionary", decode: decode::decode }],
+    methods: &[Method { number: DICTIONARY, name: "dictionary", pace: 5, decode: decode::decode }],
     effort: Effort::Keen,
     takes_long_blocks: false,
     bid,
@@ -73,6 +74,10 @@ fn write(
     };
     let mut list = Vec::new();
     entries.iter().for_each(|span| lines::append(&mut list, input.data, span.range()));
+    // The room for the list, and for each entry and line its start, its successor and its place.
+    planner
+        .spent
+        .add(Cost { steps: 0, bytes: input.length + 8 * entries.len() + 2 * places.len() });
     out.extend([DICTIONARY, kind]);
     put_length(out, places.len());
     put_length(out, list.len());
@@ -83,6 +88,7 @@ fn write(
     let numbers = |width| Numbers { width, row: None, kind: Kind::Integers };
     if kind == NARROW {
         let bytes: Vec<u8> = places.iter().map(|&place| place as u8).collect();
+        drop(places);
         // A few values in long runs gain much from contexts, and take little time.
         let is_quick = entries.len() <= FEW_SYMBOLS && bytes.len() < SHORTEST_FOR_HURRIED_CONTEXTS;
         let mut child =

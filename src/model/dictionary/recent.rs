@@ -21,9 +21,9 @@ struct Recent {
 }
 
 impl Recent {
-    fn new(entries: usize) -> Self {
+    fn new(sequels: Vec<u16>) -> Self {
         // Counting from further on than a code reaches, no entry seems recent before it is used.
-        Self { sequels: vec![0; entries.next_power_of_two()], changes: 256, last: 0, used: 0 }
+        Self { sequels, changes: 256, last: 0, used: 0 }
     }
 
     #[inline(always)]
@@ -43,7 +43,8 @@ impl Recent {
 
 /// The code of each of the `places` among so many `entries`. Only those to be spelt out are left.
 pub fn encode(entries: usize, places: &mut Vec<u16>) -> Vec<u8> {
-    let (mut recent, mut codes) = (Recent::new(entries), vec![0; places.len()]);
+    let (mut recent, mut codes) =
+        (Recent::new(vec![0; entries.next_power_of_two()]), vec![0; places.len()]);
     // The change that last brought each entry.
     let mut brought = vec![0; entries];
     for (code, &place) in codes.iter_mut().zip(&*places) {
@@ -63,16 +64,17 @@ pub fn encode(entries: usize, places: &mut Vec<u16>) -> Vec<u8> {
     codes
 }
 
-/// The places among so many `entries` for these `codes`, given those that are spelt out.
-pub fn decode(entries: usize, codes: &[u8], far: &[[u8; 2]]) -> Vec<u16> {
+/// Fills in the `places` for these `codes`, given those that are spelt out. The `table` has a power of
+/// two of zeros, at least one for each entry.
+pub fn decode(table: Vec<u16>, codes: &[u8], far: &[[u8; 2]], places: &mut [u16]) {
     // Those come first, as they wait for nothing.
-    let (mut places, mut taken) = (vec![0; codes.len()], 0);
+    let mut taken = 0;
     for (place, &code) in places.iter_mut().zip(codes).filter(|_| !far.is_empty()) {
         *place = u16::from_le_bytes(far[taken.min(far.len() - 1)]);
         taken += usize::from(code == FAR);
     }
     // The latest entries, each at the low byte of its count among the changes.
-    let (mut recent, mut ring) = (Recent::new(entries), [0; 256]);
+    let (mut recent, mut ring) = (Recent::new(table), [0; 256]);
     for (place, &code) in places.iter_mut().zip(codes) {
         let before =
             ring[usize::from((recent.changes as u8).wrapping_sub(code.wrapping_sub(AGAIN)))];
@@ -85,5 +87,4 @@ pub fn decode(entries: usize, codes: &[u8], far: &[[u8; 2]]) -> Vec<u16> {
         recent.note(*place, code);
         ring[usize::from(recent.changes as u8)] = *place;
     }
-    places
 }

@@ -1,39 +1,33 @@
 //! Reads a column's numbers, and writes each in its form.
 
-use super::WORDS;
 use super::form::Form;
-use super::print::Column;
+use super::print::{Array, Column};
+use super::{WORDS, cost};
+use crate::budget::Cost;
 use crate::entropy::bits::{ensure, take_byte, take_length};
 use crate::error::{Error, Result};
-use crate::model::numbers::{Number, by_width};
 use crate::node::Reader;
 
-fn widen<N: Number>(array: &[u8]) -> Vec<i64> {
-    N::view(array).iter().map(|&number| N::load(number).into()).collect()
-}
-
-fn read_array(reader: &mut Reader, role: &'static str, count: usize) -> Result<Vec<i64>> {
-    if count == 0 {
-        return Ok(Vec::new());
+fn read_array(reader: &mut Reader, role: &'static str, count: usize) -> Result<Array> {
+    let log = if count == 0 { 0 } else { take_byte(&mut reader.input)? };
+    if log > 3 {
+        return Err(Error::ReservedValue { field: "width of numbers", value: log.into() });
     }
-    let width = match take_byte(&mut reader.input)? {
-        log @ ..4 => 1 << log,
-        value => {
-            return Err(Error::ReservedValue { field: "width of numbers", value: value.into() });
-        }
-    };
-    let mut scratch = reader.pool.take(count * width);
-    let numbers =
-        by_width!(width, widen(reader.child_in_place(role, None, &mut scratch[..count * width])?));
-    reader.pool.give_back(scratch);
-    Ok(numbers)
+    let (width, length) = (1 << log, count << log);
+    let mut room = reader.budget.take(length)?;
+    if count > 0 {
+        reader.child(role, None, &mut room[..length])?;
+    }
+    Ok(Array { room, length, width })
 }
 
 pub fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     let (scale, form_count) =
         (usize::from(take_byte(&mut reader.input)?), take_byte(&mut reader.input)?);
+    let before = reader.input.len();
     let forms = (0..form_count).map(|_| Form::read(&mut reader.input, scale));
     let forms = forms.collect::<Result<Vec<_>>>()?;
+    let written = before - reader.input.len();
     let (count, length) = (take_length(&mut reader.input)?, take_length(&mut reader.input)?);
     ensure(count <= out.len() && length <= out.len(), "there are more lines than text")?;
     reader.describe(|| match scale {
@@ -41,7 +35,10 @@ pub fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<(
         1 => "numbers with 1 decimal place".into(),
         _ => format!("numbers with {scale} decimal places"),
     });
-    let (mut choices, mut words) = (vec![0; count], vec![0; length]);
+    let Cost { steps, bytes } = cost(count, forms.len(), written);
+    reader.budget.spend(steps)?;
+    reader.budget.hold(bytes)?;
+    let (mut choices, mut words) = (reader.budget.zeroed(count)?, reader.budget.zeroed(length)?);
     if forms.len() > 1 || length > 0 {
         reader.child("forms", None, &mut choices)?;
     }
@@ -61,5 +58,7 @@ pub fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<(
     let rests = read_array(reader, "further digits", rest_count)?;
     let column = Column { scale, forms, choices, values, rests, words };
     let is_whole = column.print(reader.kernel, out);
+    reader.budget.give_back(column.rests.room);
+    reader.budget.give_back(column.values.room);
     ensure(is_whole == Some(true), "numbers do not match their text")
 }

@@ -10,6 +10,7 @@ mod tests;
 use self::form::Form;
 use super::lines::{self, END, MOST_DIGITS, Numeral};
 use super::numbers::{Number, by_width};
+use crate::budget::Cost;
 use crate::entropy::bits::put_length;
 use crate::error::Result;
 use crate::node::Method;
@@ -21,11 +22,16 @@ const DIGITS: u8 = 18;
 const WORDS: u8 = 255;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: DIGITS, name: "digits", decode: decode::decode }],
+    methods: &[Method { number: DIGITS, name: "digits", pace: 2, decode: decode::decode }],
     effort: Effort::Keen,
     takes_long_blocks: false,
     bid,
 };
+
+/// What a decoder takes to print so many `lines`, in so many `forms` that were `written` in those bytes.
+fn cost(lines: usize, forms: usize, written: usize) -> Cost {
+    Cost { steps: 32 * lines as u64 + 128 * forms as u64, bytes: 256 * forms + written }
+}
 
 fn bid<'a>(_: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let sample = if input.is_column { lines::sample(input.data) } else { Vec::new() };
@@ -106,7 +112,10 @@ fn write(planner: &mut Planner, input: &Input, mut table: Table, out: &mut Vec<u
         || table.add(input.data),
     );
     out.extend([DIGITS, table.scale as u8, table.forms.len() as u8]);
+    let before = out.len();
     table.forms.iter().for_each(|form| form.write(out));
+    let Cost { steps, bytes } = cost(table.choices.len(), table.forms.len(), out.len() - before);
+    planner.spent.add(Cost { steps, bytes: bytes + table.choices.len() });
     put_length(out, table.choices.len());
     put_length(out, table.words.len());
     if table.forms.len() > 1 || !table.words.is_empty() {
@@ -115,11 +124,12 @@ fn write(planner: &mut Planner, input: &Input, mut table: Table, out: &mut Vec<u
     if !table.words.is_empty() {
         planner.code(&input.column(DIGITS, &table.words).without(DIGITS), out)?;
     }
-    for numbers in [table.values, table.rests].iter().filter(|numbers| !numbers.is_empty()) {
+    for numbers in [table.values, table.rests].into_iter().filter(|numbers| !numbers.is_empty()) {
         let bits =
             65 - numbers.iter().fold(0, |any, number| any | number ^ number >> 63).leading_zeros();
         let width = (bits as usize).div_ceil(8).next_power_of_two();
-        let array = by_width!(width, narrow(numbers));
+        let array = by_width!(width, narrow(&numbers));
+        drop(numbers);
         out.push(width.ilog2() as u8);
         planner.code(
             &input.numbers(DIGITS, &array, Numbers { width, row: None, kind: Kind::Integers }),

@@ -6,7 +6,9 @@ use super::WORDS;
 use super::form::Form;
 use crate::arch::Kernel;
 use crate::arch::baseline::{GLANCE, equal};
+use crate::budget::Scratch;
 use crate::model::lines::{self, END, POWERS_OF_TEN, Span, Text};
+use crate::model::numbers::{self, Number, by_width};
 
 const BATCH: usize = 256;
 /// Three words of digits hold any number.
@@ -25,9 +27,33 @@ pub struct Column {
     pub scale: usize,
     pub forms: Vec<Form>,
     pub choices: Vec<u8>,
-    pub values: Vec<i64>,
-    pub rests: Vec<i64>,
+    pub values: Array,
+    pub rests: Array,
     pub words: Vec<u8>,
+}
+
+/// Numbers as they were decoded.
+pub struct Array {
+    pub room: Scratch,
+    pub length: usize,
+    pub width: usize,
+}
+
+impl Array {
+    fn bytes(&self) -> &[u8] {
+        &self.room[..self.length]
+    }
+}
+
+/// All the bits that the magnitudes of the numbers have.
+#[inline(always)]
+fn any_bits<N: Number>(array: &[u8]) -> u64 {
+    N::view(array).iter().fold(0, |any, &number| any | N::load(number).into().unsigned_abs())
+}
+
+#[inline(always)]
+fn widen<N: Number>(array: &[u8], wide: &mut [i64]) {
+    wide.iter_mut().zip(N::view(array)).for_each(|(wide, &number)| *wide = N::load(number).into());
 }
 
 /// How to cut a form's line from the digits.
@@ -86,19 +112,30 @@ impl Stencil {
 impl Column {
     /// Whether the lines fill `out`, and use all the words.
     pub fn print(&self, kernel: Kernel, out: &mut [u8]) -> Option<bool> {
-        let any = self.values.iter().fold(1, |any, value| any | value.unsigned_abs());
-        let (digits, mut used) = (any.ilog10() as usize + 1, 0);
+        let (array, width, mut wide) = (self.values.bytes(), self.values.width, [0; BATCH]);
+        let any = kernel.vectorise(
+            #[inline(always)]
+            || by_width!(width, any_bits(array)),
+        );
+        let (digits, mut used) = ((any | 1).ilog10() as usize + 1, 0);
         let stencils =
             Vec::from_iter(self.forms.iter().map(|form| Stencil::of(form, self.scale, digits)));
         let (mut text, mut batch) =
-            (Text::new(out), vec![[[b'0'; 8]; 8]; BATCH.min(self.values.len())]);
-        let (mut choices, mut rests, mut words) =
-            (&self.choices[..], self.rests.iter(), lines::spans(&self.words));
+            (Text::new(out), vec![[[b'0'; 8]; 8]; BATCH.min(array.len() / width)]);
+        let (mut choices, mut rests, mut words) = (
+            &self.choices[..],
+            self.rests.bytes().chunks(self.rests.width),
+            lines::spans(&self.words),
+        );
         // The last lines may be words.
-        for values in self.values.chunks(BATCH).chain([&[][..]]) {
+        for array in array.chunks(BATCH * width).chain([&[][..]]) {
+            let values = &mut wide[..array.len() / width];
             kernel.vectorise(
                 #[inline(always)]
-                || spell(values, digits.div_ceil(8), &mut batch),
+                || {
+                    by_width!(width, widen(array, values));
+                    spell(values, digits.div_ceil(8), &mut batch);
+                },
             );
             let mut done = 0;
             while let Some(&choice) = choices.first()
@@ -131,7 +168,7 @@ impl Column {
                     stencil => {
                         let (stencil, form) = (stencil?, &self.forms[usize::from(choice)]);
                         let rest = if form.has_rest(self.scale) {
-                            Some(*rests.next()? as u64)
+                            Some(numbers::read(rests.next()?) as u64)
                         } else {
                             None
                         };

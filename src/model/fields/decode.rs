@@ -1,9 +1,11 @@
 //! Reads the template and the columns.
 
+use super::cost::{COLUMN_BYTES, hashing_steps, joining_steps, room_for_sums};
 use super::join::{Column, Turn, join};
 use super::link::{Link, Linker};
 use super::{MOST_COLUMNS, MOST_GROWTH, MOST_LINKS, MOST_TURNS};
 use crate::arch::baseline::GLANCE;
+use crate::budget::{self, Budget};
 use crate::entropy::bits::{ensure, take_byte, take_length};
 use crate::error::{Error, Result};
 use crate::model::dictionary::{self, DICTIONARY};
@@ -22,14 +24,14 @@ struct Header {
 
 pub fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     let Header { mut columns, lengths, totals: [literals, others] } =
-        Header::read(&mut reader.input, out.len())?;
+        Header::read(&mut reader.input, out.len(), reader.budget)?;
     reader.describe(|| {
         format!("{} columns", columns.iter().filter(|column| !column.turns.is_empty()).count())
     });
-    let adds =
-        |column: &Column| column.linker.as_ref().is_some_and(|linker| linker.link == Link::Adds);
-    let sums = if columns.iter().any(adds) { out.len() } else { 0 };
-    let mut scratch = reader.pool.take(literals + others + sums + GLANCE);
+    let links = || columns.iter().map(|column| column.linker.as_ref().map(|linker| linker.link));
+    let sums = room_for_sums(links().zip(lengths.iter().map(|lengths| lengths[0])), out.len());
+    reader.budget.spend(hashing_steps(links(), out.len()))?;
+    let mut scratch = reader.budget.take(literals + others + sums + GLANCE)?;
     let mut store = Text::new(&mut scratch);
     reader.child("template", None, store.grow(literals))?;
     for (number, [values, choices]) in lengths.into_iter().enumerate() {
@@ -42,9 +44,12 @@ pub fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<(
             columns[number].values = read_values(reader, values, &mut store)?;
             reader.label_child(|| label(&columns, store.bytes, number));
         }
+        let column = &columns[number];
+        let values = if choices > 0 { choices } else { column.values.left() };
+        reader.budget.spend(joining_steps(values, column.linker.is_some()))?;
     }
     let is_whole = join(&mut columns, &mut store, reader.kernel, out);
-    reader.pool.give_back(scratch);
+    reader.budget.give_back(scratch);
     ensure(is_whole == Some(true), "columns do not match their text")
 }
 
@@ -55,13 +60,13 @@ fn read_values(reader: &mut Reader, length: usize, store: &mut Text) -> Result<V
             return dictionary::read(reader, length, store);
         }
         let (first, column) = (store.end, store.grow(length));
-        (method.decode)(reader, None, column)?;
-        Ok(Values::in_order(column, first, reader.kernel))
+        reader.decode(method, None, column)?;
+        Values::in_order(column, first, reader)
     })
 }
 
 impl Header {
-    fn read(input: &mut &[u8], text_length: usize) -> Result<Self> {
+    fn read(input: &mut &[u8], text_length: usize, budget: &mut Budget) -> Result<Self> {
         let count = take_length(input)?;
         ensure((1..=MOST_COLUMNS).contains(&count), "text has no columns, or too many")?;
         let take_column = |input: &mut &[u8]| {
@@ -71,6 +76,9 @@ impl Header {
         };
         let (mut header, mut links) = (Self::default(), 0);
         let Self { columns, lengths, totals } = &mut header;
+        budget.hold(count * COLUMN_BYTES)?;
+        budget::reserve(columns, count)?;
+        lengths.reserve_exact(count);
         let mut take_span = |input: &mut &[u8], total: usize| {
             let start = totals[total];
             totals[total] += take_length(input)?;
@@ -99,17 +107,15 @@ impl Header {
                 turn_count <= MOST_TURNS && links <= MOST_LINKS,
                 "there are too many turns or links",
             )?;
-            let linker = link
-                .map(|link| take_column(input).map(|source| Box::new(Linker::new(link, source))))
-                .transpose()?;
-            let turns = (0..turn_count).map(|_| {
-                Ok(Turn { literal: Span::of(take_span(input, 0)?), next: take_column(input)? })
+            let linker = link.map(|link| {
+                let (source, memory) = (take_column(input)?, budget.filled(link.memory())?);
+                Ok::<_, Error>(Box::new(Linker::new(link, source, memory)))
             });
-            columns.push(Column {
-                turns: turns.collect::<Result<_>>()?,
-                linker,
-                ..Column::default()
-            });
+            let (linker, mut turns) = (linker.transpose()?, budget.filled(turn_count)?);
+            for turn in &mut turns {
+                *turn = Turn { literal: Span::of(take_span(input, 0)?), next: take_column(input)? };
+            }
+            columns.push(Column { turns: turns.into(), linker, ..Column::default() });
             lengths.push([take_span(input, 1)?.len(), take_span(input, 1)?.len()]);
         }
         Ok(header)

@@ -18,7 +18,7 @@ const WALK: usize = 128;
 
 type Step = [Span; 2];
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Turn {
     pub literal: Span,
     pub next: usize,
@@ -118,7 +118,7 @@ impl Joiner<'_, '_> {
                     self.store,
                 )?
             } else {
-                column.values.next()?
+                column.values.next(self.store.bytes)?
             };
             (*step, column.latest, self.current) = ([value, turn.literal], value, turn.next);
         }
@@ -157,7 +157,9 @@ impl Joiner<'_, '_> {
             }
             column.choices.iter_mut().for_each(|choices| choices.start += rows as u32);
             let mut at = place;
-            column.values.take(rows, |value| (steps[at], at) = ([value, literal], at + width))?;
+            column.values.take(rows, self.store.bytes, |value| {
+                (steps[at], at) = ([value, literal], at + width)
+            })?;
         }
         // Links may lead to each other, so they keep their order.
         for row in (0..steps.len()).step_by(width).filter(|_| !linked.is_empty()) {

@@ -15,6 +15,13 @@ pub enum Link {
     Adds = 3,
 }
 
+impl Link {
+    /// How many values it remembers.
+    pub fn memory(self) -> usize {
+        if self == Self::Follows { 1 << MEMORY } else { 1 }
+    }
+}
+
 pub struct Linker {
     pub link: Link,
     pub source: usize,
@@ -26,8 +33,8 @@ pub struct Linker {
 }
 
 impl Linker {
-    pub fn new(link: Link, source: usize) -> Self {
-        let memory = vec![Span::default(); if link == Link::Follows { 1 << MEMORY } else { 1 }];
+    /// The `memory` has as many empty values as [`Link::memory`] says.
+    pub fn new(link: Link, source: usize, memory: Vec<Span>) -> Self {
         Self { link, source, memory, hashed: (Span::default(), 0) }
     }
 
@@ -51,11 +58,11 @@ impl Linker {
         store: &mut Text,
     ) -> Option<Span> {
         if is_given && self.link == Link::Adds {
-            return put_sum(source, own.next()?, store);
+            return put_sum(source, own.next(store.bytes)?, store);
         }
         let given = self.given(store.bytes, source);
         if !is_given {
-            *given = own.next()?;
+            *given = own.next(store.bytes)?;
         }
         Some(*given)
     }

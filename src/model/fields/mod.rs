@@ -3,6 +3,7 @@
 //! Text is taken for values with a template between them. Each column has its *turns*: the literals
 //! that may follow one of its values, each with the column that comes next.
 
+mod cost;
 mod decode;
 mod join;
 mod link;
@@ -34,7 +35,7 @@ const MOST_LINKS: usize = 64;
 const MOST_GROWTH: usize = 3;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: FIELDS, name: "fields", decode: decode::decode }],
+    methods: &[Method { number: FIELDS, name: "fields", pace: 1, decode: decode::decode }],
     effort: Effort::Keen,
     takes_long_blocks: true,
     bid,
@@ -64,11 +65,12 @@ fn write(
     out: &mut Vec<u8>,
 ) -> Result<()> {
     if input.must_be_cut() {
-        planner.make_room();
+        planner.make_room(out);
     }
     let mut splitter = Splitter::new(syntax, input.length, links);
     splitter.split(input.data, planner.kernel);
     let (mut columns, mut literals, start) = (splitter.columns, Vec::new(), out.len());
+    planner.spent.add(cost::of(&columns, input.length));
     out.push(FIELDS);
     put_length(out, columns.len());
     for column in &mut columns {
@@ -100,6 +102,7 @@ fn write(
         if !column.choices.is_empty() {
             planner.code(&input.child(FIELDS, Origin::Stream, &column.choices), out)?;
         }
+        drop(column.choices);
         if !column.values.is_empty() {
             let mut values = input.column(FIELDS, &column.values);
             values.is_list =

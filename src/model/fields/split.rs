@@ -101,7 +101,8 @@ impl<'a> Splitter<'a> {
         }
         for &(place, source, link) in links {
             let (column, source) = (splitter.column_at(place), splitter.column_at(source));
-            splitter.columns[column].linker = Some(Linker::new(link, source));
+            let memory = vec![Span::default(); link.memory()];
+            splitter.columns[column].linker = Some(Linker::new(link, source, memory));
         }
         splitter
     }

@@ -19,7 +19,7 @@ const GRID: u8 = 13;
 pub(super) const SHORTEST_ROW: usize = 8;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: GRID, name: "grid", decode }],
+    methods: &[Method { number: GRID, name: "grid", pace: 4, decode }],
     effort: Effort::Light,
     takes_long_blocks: false,
     bid,

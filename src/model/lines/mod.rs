@@ -13,7 +13,7 @@ use std::ops::Range;
 
 pub(super) use self::numeral::{MOST_DIGITS, Numeral, POWERS_OF_TEN};
 pub(super) use self::text::Text;
-pub(super) use self::values::{Values, starts};
+pub(super) use self::values::{Order, Values, starts};
 use crate::arch::baseline::{GLANCE, equal};
 use crate::plan::tuning::{
     LONGEST_SNIFFED_LINE, SNIFFED_BYTES, SNIFFED_LINES, SNIFFED_PLACES, WORDY_SHARE,

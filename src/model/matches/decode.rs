@@ -47,7 +47,7 @@ pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> R
     header.describe(reader);
     let Header { count, literals: [literal_count], code, length_bits, offset_bits } = header;
 
-    let mut scratch = reader.pool.take(literal_count + 3 * count);
+    let mut scratch = reader.budget.take(literal_count + 3 * count)?;
     let (literals, rest) = scratch.split_at_mut(literal_count);
     let (runs, rest) = rest.split_at_mut(count);
     let (offsets, rest) = rest.split_at_mut(count);
@@ -73,7 +73,7 @@ pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> R
     ensure_spent(offset_bits, decoder.position())?;
     ensure_spent(length_bits, bits.position())?;
     copier.finish()?;
-    reader.pool.give_back(scratch);
+    reader.budget.give_back(scratch);
     Ok(())
 }
 

@@ -1,6 +1,7 @@
 //! Writes a parse as a node.
 
-use super::{FEW_MATCHES, MATCHES, Sequences, based};
+use super::{FEW_MATCHES, MATCHES, Sequences, based, few};
+use crate::budget::Cost;
 use crate::entropy::cost;
 use crate::error::Result;
 use crate::model::parts;
@@ -22,6 +23,8 @@ pub(super) fn write(
     let (start, is_hurried) = (out.len(), is_hurried(input, sequences));
     if !input.level.hurries() || sequences.len() <= MOST_FOR_FIXED_CODES {
         sequences.write_if_few(out);
+        let bytes = if out.len() > start { few::further_bytes(sequences.len()) } else { 0 };
+        planner.spent.add(Cost { steps: 0, bytes });
     }
     let (middle, mut order) = (out.len(), 0);
     if middle == start || sequences.tables_may_beat(8 * (middle - start) as u64, planner.kernel) {

@@ -130,6 +130,11 @@ fn get_sequence(bits: &mut BitReader, end: u32, orders: [u32; 3]) -> Result<[u32
     Ok([run, length, offset])
 }
 
+/// What a decoder holds for so many sequences, beyond the first batch.
+pub(super) fn further_bytes(count: usize) -> usize {
+    count.saturating_sub(1) / BATCH * size_of::<Batch>()
+}
+
 pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     let mut bits = BitReader::new(reader.input);
     let count = bits.get_golomb(COUNT_ORDER)? as usize + 1;
@@ -138,6 +143,8 @@ pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> R
     let orders = [(); 3].map(|()| bits.get(ORDER_BITS));
     // One batch is usual, and needs no allocation.
     let (mut first, mut further, length) = (Batch::default(), Vec::new(), out.len());
+    reader.budget.hold(further_bytes(count))?;
+    further.reserve_exact((count - 1) / BATCH);
     further.resize_with((count - 1) / BATCH, Batch::default);
     let matched;
     (bits, matched) = reader.kernel.vectorise(
@@ -162,14 +169,14 @@ pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> R
     reader.input = bits.finish()?;
     reader.describe(|| format!("{count} matches"));
 
-    let mut scratch = reader.pool.take(out.len() - matched);
+    let mut scratch = reader.budget.take(out.len() - matched)?;
     let literals = reader.child_in_place("literals", None, &mut scratch[..out.len() - matched])?;
     let mut copier = Copier::new(literals, out);
     for (batch, first) in once(&first).chain(&further).zip((0..).step_by(BATCH)) {
         copier.copy(batch, count - first)?;
     }
     copier.finish()?;
-    reader.pool.give_back(scratch);
+    reader.budget.give_back(scratch);
     Ok(())
 }
 

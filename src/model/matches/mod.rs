@@ -28,9 +28,9 @@ const BASED_MATCHES: u8 = 21;
 
 pub(super) const MODEL: Model = Model {
     methods: &[
-        Method { number: FEW_MATCHES, name: "few matches", decode: few::decode },
-        Method { number: MATCHES, name: "matches", decode: decode::decode },
-        Method { number: BASED_MATCHES, name: "based matches", decode: based::decode },
+        Method { number: FEW_MATCHES, name: "few matches", pace: 4, decode: few::decode },
+        Method { number: MATCHES, name: "matches", pace: 8, decode: decode::decode },
+        Method { number: BASED_MATCHES, name: "based matches", pace: 16, decode: based::decode },
     ],
     effort: Effort::Heavy,
     takes_long_blocks: true,

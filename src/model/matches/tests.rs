@@ -4,6 +4,7 @@ use fastrand::Rng;
 
 use super::sequences::Found;
 use super::{Match, Sequences, based};
+use crate::budget::Ceiling;
 use crate::model::BlockDecoder;
 use crate::model::tests::{assert_decodes_to, planner};
 use crate::node::STORED;
@@ -12,7 +13,7 @@ use crate::{Error, Kernel, Result};
 
 fn decode(body: &[u8], length: usize, stale: u8, kernel: Kernel) -> Result<Vec<u8>> {
     let mut block = vec![stale; length];
-    BlockDecoder::default().decode(body, kernel, &mut block).map(|()| block)
+    BlockDecoder::default().decode(body, (kernel, Ceiling::NONE), &mut block).map(|()| block)
 }
 
 /// A block of `count` random sequences, and its matches.

@@ -15,7 +15,7 @@ use crate::symbols::{ByteSet, Counts};
 const PACK: u8 = 4;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: PACK, name: "pack", decode }],
+    methods: &[Method { number: PACK, name: "pack", pace: 1, decode }],
     effort: Effort::Utmost,
     takes_long_blocks: false,
     bid,
@@ -94,7 +94,7 @@ fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
         }
     }
     let length = out.len().div_ceil(digits);
-    let mut scratch = reader.pool.take(length);
+    let mut scratch = reader.budget.take(length)?;
     let packed = reader.child_in_place("packed", None, &mut scratch[..length])?;
     for (at, &byte) in (0..).step_by(digits).zip(packed) {
         let symbols = &symbols_of[usize::from(byte)];
@@ -104,6 +104,6 @@ fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
             None => out[at..].iter_mut().zip(symbols).for_each(|(out, &symbol)| *out = symbol),
         }
     }
-    reader.pool.give_back(scratch);
+    reader.budget.give_back(scratch);
     Ok(())
 }

@@ -4,6 +4,7 @@
 #[cfg(test)]
 mod tests;
 
+use super::lines;
 use super::planes::Guess;
 use crate::arch::Kernel;
 use crate::entropy::bits::{put_length, take_length};
@@ -15,11 +16,35 @@ use crate::plan::{Bid, Effort, Estimate, Input, Model, Origin, Planner};
 const PARTS: u8 = 7;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: PARTS, name: "parts", decode }],
+    methods: &[Method { number: PARTS, name: "parts", pace: 0, decode }],
     effort: Effort::Light,
     takes_long_blocks: true,
     bid,
 };
+
+/// Cuts a stream for which the other models would need more memory than is left. It is asked first.
+pub(super) const TO_FIT_MEMORY: Model = Model { methods: &[], bid: bid_to_fit_memory, ..MODEL };
+
+fn bid_to_fit_memory<'a>(_: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+    let mut rest = input.data;
+    if input.origin != Origin::Stream || rest.len() <= LONGEST_PIECE || !input.admits(PARTS) {
+        return Vec::new();
+    }
+    // A model holds up to twice its input, and eight bytes for each line of a column.
+    let lines = if input.is_column { lines::count(rest) } else { 0 };
+    if 2 * rest.len() + 8 * lines <= input.memory_left {
+        return Vec::new();
+    }
+    let pieces = Vec::from_iter(std::iter::from_fn(|| {
+        let least = LONGEST_PIECE.min(rest.len()).checked_sub(1)?;
+        let last = if input.is_column { lines::find(rest, least, [lines::END]) } else { least };
+        let mut piece = input.child(PARTS, Origin::Stream, rest.split_off(..=last)?);
+        (piece.numbers, piece.is_column, piece.is_list) =
+            (input.numbers, input.is_column, input.is_list);
+        Some(piece)
+    }));
+    vec![Bid::on_trust(true, |planner, out| write(planner, pieces, out))]
+}
 
 fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let part = |data| input.child(PARTS, Origin::Stretch, data);

@@ -20,9 +20,10 @@ pub(super) const MODEL: Model = Model {
         Method {
             number: ENTROPY,
             name: "entropy",
+            pace: 6,
             decode: |reader, _, out| reader.stream(&[out.len()], out),
         },
-        Method { number: STORED, name: "stored", decode: decode_stored },
+        Method { number: STORED, name: "stored", pace: 0, decode: decode_stored },
     ],
     effort: Effort::Least,
     takes_long_blocks: true,

@@ -21,7 +21,7 @@ use crate::plan::{Effort, Model};
 const PLANES: u8 = 6;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: PLANES, name: "planes", decode }],
+    methods: &[Method { number: PLANES, name: "planes", pace: 1, decode }],
     effort: Effort::Light,
     takes_long_blocks: false,
     bid: bid::bid,
@@ -187,7 +187,7 @@ fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     head.copy_from_slice(take(&mut reader.input, head.len())?);
     tail.copy_from_slice(take(&mut reader.input, tail.len())?);
 
-    let mut scratch = reader.pool.take(elements.len());
+    let mut scratch = reader.budget.take(elements.len())?;
     let (mut free, mut guide, mut planes) = (&mut scratch[..], None, [&[][..]; 8]);
     for plane in &mut planes[..width] {
         let room;
@@ -201,6 +201,6 @@ fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
         4 => join::<u32>(&planes, shape.transform, elements, reader.kernel),
         _ => join::<u64>(&planes, shape.transform, elements, reader.kernel),
     }
-    reader.pool.give_back(scratch);
+    reader.budget.give_back(scratch);
     Ok(())
 }

@@ -26,7 +26,7 @@ const MOST_FIELDS: usize = 1024;
 const TILE: usize = 16 << 10;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: RECORDS, name: "records", decode }],
+    methods: &[Method { number: RECORDS, name: "records", pace: 2, decode }],
     effort: Effort::Moderate,
     takes_long_blocks: false,
     bid,
@@ -166,7 +166,7 @@ fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     {
         return reader.child("field", None, records).map(|()| describe(reader, &fields));
     }
-    let mut scratch = reader.pool.take(count * fields.iter().map(Field::width).sum::<usize>());
+    let mut scratch = reader.budget.take(count * fields.iter().map(Field::width).sum::<usize>())?;
     let mut columns = columns(&fields, count, &mut scratch);
     for number in 0..fields.len() {
         let (earlier, own) = columns.split_at_mut(number);
@@ -183,7 +183,7 @@ fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
             field.scatter(&column[first * field.width()..], size, &mut tile[at..], kernel);
         }
     }
-    reader.pool.give_back(scratch);
+    reader.budget.give_back(scratch);
     describe(reader, &fields);
     Ok(())
 }

@@ -15,7 +15,7 @@ const RUNS: u8 = 5;
 const LONGEST_RUN: usize = 256;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: RUNS, name: "runs", decode }],
+    methods: &[Method { number: RUNS, name: "runs", pace: 4, decode }],
     effort: Effort::Keen,
     takes_long_blocks: false,
     bid,
@@ -91,7 +91,7 @@ fn write(planner: &mut Planner, input: &Input, out: &mut Vec<u8>) -> Result<()> 
 fn decode(reader: &mut Reader, _: Option<&[u8]>, mut out: &mut [u8]) -> Result<()> {
     let count = take_length(&mut reader.input)?;
     ensure(count <= out.len(), "there are more runs than bytes")?;
-    let mut scratch = reader.pool.take(2 * count);
+    let mut scratch = reader.budget.take(2 * count)?;
     let (values, lengths) = scratch[..2 * count].split_at_mut(count);
     let values = reader.child_in_place("values", None, values)?;
     let lengths = reader.child_in_place("lengths", Some(values), lengths)?;
@@ -105,6 +105,6 @@ fn decode(reader: &mut Reader, _: Option<&[u8]>, mut out: &mut [u8]) -> Result<(
             run.fill(value);
         }
     }
-    reader.pool.give_back(scratch);
+    reader.budget.give_back(scratch);
     ensure(out.is_empty(), "the runs stop short of the end")
 }

@@ -12,6 +12,7 @@ mod transform;
 use self::ranks::Runs;
 use super::contexts::{Dealt, deal, pairs_recur};
 use crate::arch::Kernel;
+use crate::budget::Cost;
 use crate::entropy::bits::{BitReader, ensure, put_length, take, take_byte, take_length};
 use crate::entropy::cost;
 use crate::error::Result;
@@ -26,7 +27,7 @@ const MOST_CHAINS: usize = 32;
 const SHORTEST_CHAIN: usize = 32 << 10;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: SORTED, name: "sorted", decode }],
+    methods: &[Method { number: SORTED, name: "sorted", pace: 6, decode }],
     effort: Effort::Patient,
     takes_long_blocks: true,
     bid,
@@ -78,14 +79,23 @@ fn chain_length(length: usize) -> usize {
     length.div_ceil(MOST_CHAINS).next_power_of_two().max(SHORTEST_CHAIN)
 }
 
+/// What a decoder takes over `length` bytes in so many `runs`. The chains wait for memory together, once
+/// for each byte of a `chain`, and the larger the table, the longer.
+fn steps(length: usize, chain: usize, runs: usize) -> u64 {
+    let wait = (length >> 15).clamp(8, 192);
+    48 * runs as u64 + wait as u64 * chain.min(length) as u64
+}
+
 fn write(planner: &mut Planner, input: &Input, out: &mut Vec<u8>) -> Result<()> {
     if input.must_be_cut() {
-        planner.make_room();
+        planner.make_room(out);
     }
     let chain = chain_length(input.length);
     let (sorted, starts) = transform::sort(input.data, chain);
     let runs = Runs::of(&sorted, planner.kernel);
     drop(sorted);
+    let steps = steps(input.length, chain, runs.codes.len() / 2);
+    planner.spent.add(Cost { steps, bytes: input.length * size_of::<u32>() });
     out.extend([SORTED, chain.ilog2() as u8]);
     starts.iter().for_each(|&start| put_length(out, start as usize));
     put_length(out, runs.codes.len() / 2);
@@ -104,6 +114,7 @@ fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     let starts = starts.collect::<Result<Vec<_>>>()?;
     let count = take_length(&mut reader.input)?;
     ensure(count <= out.len(), "there are more runs than bytes")?;
+    reader.budget.spend(steps(out.len(), chain, count))?;
     let extra = take_length(&mut reader.input)?;
     let extra = take(&mut reader.input, extra)?;
 
@@ -112,9 +123,8 @@ fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
         #[inline(always)]
         || ranks::expand(&mut codes, count, extra, out),
     )?;
-    codes.finish(reader.pool)?;
-    // The table that undoes the order is the largest that any decoder needs.
-    reader.pool.limit(LONGEST_PIECE);
+    codes.finish(reader.budget)?;
     reader.describe(|| format!("{count} runs"));
-    transform::unsort(out, chain, &starts, reader.kernel)
+    let mut table = reader.budget.zeroed(out.len())?;
+    transform::unsort(out, chain, &starts, &mut table, reader.kernel)
 }

@@ -117,7 +117,8 @@ fn a_wrong_start_is_an_error() {
     {
         let (mut bytes, mut changed) = (sorted.clone(), starts.clone());
         changed[chain] = wrong;
-        let result = transform::unsort(&mut bytes, 64, &changed, Kernel::best());
+        let mut steps = vec![0; bytes.len()];
+        let result = transform::unsort(&mut bytes, 64, &changed, &mut steps, Kernel::best());
         assert_eq!(result.is_ok(), changed == starts, "chain {chain} from {wrong}");
     }
 }

@@ -25,11 +25,17 @@ pub(super) fn sort(data: &[u8], chain: usize) -> (Vec<u8>, Vec<u32>) {
     (sorted, starts)
 }
 
-/// Undoes [`sort`] in place. Whatever the input, it takes one step for each byte.
-pub(super) fn unsort(bytes: &mut [u8], chain: usize, starts: &[u32], kernel: Kernel) -> Result<()> {
+/// Undoes [`sort`] in place. Whatever the input, it takes one of the `steps` for each byte.
+pub(super) fn unsort(
+    bytes: &mut [u8],
+    chain: usize,
+    starts: &[u32],
+    steps: &mut [u32],
+    kernel: Kernel,
+) -> Result<()> {
     let is_inside = starts.iter().all(|&start| (start as usize) < bytes.len());
     ensure(is_inside, "a chain starts outside its sorted bytes")?;
-    let steps = steps(bytes, starts[0] as usize, kernel);
+    list_steps(bytes, starts[0] as usize, steps, kernel);
     let mut places = starts.to_vec();
     // Each step waits for memory, so all chains take one in turn. They lie a power of two apart, where
     // they would push each other out of the cache, so each fills a line before that is copied.
@@ -43,7 +49,7 @@ pub(super) fn unsort(bytes: &mut [u8], chain: usize, starts: &[u32], kernel: Ker
                 for (place, line) in places[..chains].iter_mut().zip(&mut lines) {
                     let step = steps[*place as usize];
                     (*place, line[turn]) = (step >> 8, step as u8);
-                    prefetch(&steps, *place as usize);
+                    prefetch(steps, *place as usize);
                 }
             }
             for (start, line) in (first..).step_by(chain).zip(&lines[..chains]) {
@@ -57,13 +63,12 @@ pub(super) fn unsort(bytes: &mut [u8], chain: usize, starts: &[u32], kernel: Ker
 
 /// For each place, the first byte of its suffix below the place of the next suffix. After the
 /// shortest comes the `whole`.
-fn steps(sorted: &[u8], whole: usize, kernel: Kernel) -> Vec<u32> {
+fn list_steps(sorted: &[u8], whole: usize, steps: &mut [u32], kernel: Kernel) {
     let mut end = 0;
     let mut places = kernel.count(sorted).map(|count| {
         end += count;
         end - count
     });
-    let mut steps = vec![0; sorted.len()];
     for (bytes, first) in
         [(&sorted[..1], whole), (&sorted[1..=whole], 0), (&sorted[whole + 1..], whole + 1)]
     {
@@ -73,5 +78,4 @@ fn steps(sorted: &[u8], whole: usize, kernel: Kernel) -> Vec<u32> {
             *place += 1;
         }
     }
-    steps
 }

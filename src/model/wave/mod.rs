@@ -18,7 +18,7 @@ const WAVE: u8 = 14;
 const MOST_DIFFERENCES: usize = 3;
 
 pub(super) const MODEL: Model = Model {
-    methods: &[Method { number: WAVE, name: "wave", decode }],
+    methods: &[Method { number: WAVE, name: "wave", pace: 6, decode }],
     effort: Effort::Light,
     takes_long_blocks: false,
     bid,
@@ -131,7 +131,7 @@ fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
         let frames_in_chain = take_length(&mut reader.input)?;
         let fitting = 1..=out.len() / (2 * order * CHAINS);
         ensure(fitting.contains(&frames_in_chain), "a wave has no weights, or more than numbers")?;
-        let mut weights = vec![0; 2 * order * CHAINS * frames_in_chain];
+        let mut weights = reader.budget.zeroed(2 * order * CHAINS * frames_in_chain)?;
         reader.child("weights", None, &mut weights)?;
         reader.child("errors", None, out)?;
         by_width!(width, restore(Filter { order, frames_in_chain }, &weights, out, reader.kernel));

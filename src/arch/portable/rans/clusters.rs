@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::slots::{Entry, RUN, coarseness_of, entries_of, fill};
-use crate::pool::Pool;
+use crate::budget::{self, Budget, Cost, Scratch};
+use crate::error::Result;
 use crate::symbols::{ByteSet, TOTAL, Table};
 
 /// From so many lanes on, all tables get one size, so that vector code can compute an entry's place.
@@ -13,6 +14,8 @@ pub const FEWEST_FOR_UNIFORM: usize = 64;
 /// With no more contexts than this for each cluster, a copy of the table for each costs less than
 /// looking up clusters does.
 const MOST_COPIES: usize = 2;
+/// The bytes of slots that are filled in a step, when they are too many for the cache.
+const FILLED_PER_STEP: usize = 16;
 
 /// How vector code can compute the place of an entry, as `(table * TOTAL + slot) >> coarseness`.
 #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code))]
@@ -33,7 +36,6 @@ pub enum Numbering {
 }
 
 /// The tables as they are read, with one entry for each symbol.
-#[derive(Default)]
 pub struct ClusterTables {
     entries: Vec<u32>,
     /// Where each table's entries are, and its coarseness.
@@ -41,11 +43,28 @@ pub struct ClusterTables {
 }
 
 impl ClusterTables {
+    /// The most that is charged for the slots of so many `clusters`, and for the tables as they are read.
+    pub fn most_cost(clusters: usize) -> Cost {
+        let slots = TOTAL as usize * size_of::<Entry>();
+        let filled = (MOST_COPIES * clusters * slots / FILLED_PER_STEP) as u64;
+        let listed = clusters * 256 * size_of::<u32>();
+        let bytes = 256 * slots + RUN * size_of::<Entry>() + listed;
+        Cost { steps: filled + Budget::steps_to_clear(listed), bytes }
+    }
+
+    /// Room for so many `clusters`.
+    pub fn new(clusters: usize, budget: &mut Budget) -> Result<Self> {
+        budget.hold(clusters * 256 * size_of::<u32>())?;
+        Ok(Self { entries: Vec::new(), tables: Vec::with_capacity(clusters) })
+    }
+
     /// Adds the next cluster's table.
-    pub fn push(&mut self, table: &Table) {
+    pub fn push(&mut self, table: &Table) -> Result<()> {
         let start = self.entries.len();
+        budget::reserve(&mut self.entries, table.present.len())?;
         self.entries.extend(entries_of(table));
         self.tables.push((start..self.entries.len(), coarseness_of(table)));
+        Ok(())
     }
 
     /// The tables with an entry for each slot. Every cluster in the map must have one.
@@ -56,8 +75,8 @@ impl ClusterTables {
         self,
         cluster_of: &[u8; 256],
         (lanes, is_chained): (usize, bool),
-        pool: &mut Pool,
-    ) -> ContextSlots {
+        budget: &mut Budget,
+    ) -> Result<ContextSlots> {
         let finest = self.tables.iter().map(|&(_, coarseness)| coarseness).min();
         let shared = finest.filter(|_| lanes >= FEWEST_FOR_UNIFORM);
         let coarseness_of = |cluster: usize| shared.unwrap_or(self.tables[cluster].1);
@@ -80,7 +99,9 @@ impl ClusterTables {
             }
             starts = cluster_of.map(|cluster| places[usize::from(cluster)].0 as u32);
         }
-        let mut room = pool.take((end + RUN) * size_of::<Entry>());
+        let filled: usize = places.iter().map(|&(_, cluster)| length_of(cluster)).sum();
+        budget.spend((filled * size_of::<Entry>() / FILLED_PER_STEP) as u64)?;
+        let mut room = budget.take((end + RUN) * size_of::<Entry>())?;
         for (start, cluster) in places {
             let symbols = self.entries[self.tables[cluster].0.clone()].iter().copied();
             let entries = &mut room.as_chunks_mut().0[start..][..length_of(cluster) + RUN];
@@ -90,12 +111,12 @@ impl ClusterTables {
             Some(last) => Numbering::ByContext { last },
             None => Numbering::ByCluster(*cluster_of),
         };
-        ContextSlots {
+        Ok(ContextSlots {
             room,
             starts,
             coarseness: cluster_of.map(|cluster| coarseness_of(cluster.into()) as u8),
             uniform: shared.map(|coarseness| Uniform { coarseness, tables }),
-        }
+        })
     }
 
     /// The contexts that a chain can meet.
@@ -109,7 +130,7 @@ impl ClusterTables {
 
 /// The entries of each cluster's table, one table after another.
 pub struct ContextSlots {
-    room: Vec<u8>,
+    room: Scratch,
     /// For each context, where its table starts and how coarse that is.
     starts: [u32; 256],
     coarseness: [u8; 256],
@@ -118,8 +139,8 @@ pub struct ContextSlots {
 }
 
 impl ContextSlots {
-    pub fn give_back(self, pool: &mut Pool) {
-        pool.give_back(self.room);
+    pub fn give_back(self, budget: &mut Budget) {
+        budget.give_back(self.room);
     }
 
     #[inline(always)]

@@ -28,7 +28,7 @@ Examples:
   ranz --long backups.tar              also find repeats that lie far apart
   ranz -d --range 1G:4K big.ranz       print 4 KiB from 1 GiB into the content
   ranz -d --range -200: log.ranz       print the last 200 bytes
-  ranz -d --recover bad.ranz -o saved  salvage the intact blocks
+  ranz -d --recover bad.ranz -o saved  salvage what is intact
 
 Called as unranz it decompresses, and as ranzcat it does so to standard output. RANZ_LEVEL and
 RANZ_THREADS set defaults. Options of gzip, xz and zstd that change nothing here are accepted.
@@ -92,10 +92,10 @@ pub struct Args {
     threads: Option<usize>,
     #[arg(long, hide = true, overrides_with = "threads")]
     single_thread: bool,
-    /// Use no more threads than fit in SIZE, and decompress with no larger a window
+    /// Use no more threads than fit in SIZE, and refuse to decompress a block or a window that does not
     #[arg(short = 'M', long, value_name = "SIZE", value_parser = size::parse)]
     #[arg(aliases = ["memlimit", "memlimit-decompress"])]
-    memory: Option<u64>,
+    pub memory: Option<u64>,
     /// Use these instructions, not the fastest that the CPU has
     #[arg(long, value_name = "NAME", value_parser = PossibleValuesParser::new(Kernel::NAMES))]
     kernel: Option<String>,
@@ -153,9 +153,12 @@ pub struct Args {
     /// START counts from the end
     #[arg(long, value_name = "START:LENGTH", allow_hyphen_values = true, help_heading = DECOMPRESSION)]
     pub range: Option<ByteRange>,
-    /// Write every intact block of a damaged archive, and report what is lost
+    /// Write all that is intact of a damaged archive, and report what is lost
     #[arg(long, conflicts_with = "range", help_heading = DECOMPRESSION)]
     pub recover: bool,
+    /// With --recover, write zeros in place of what is lost, so that the rest keeps its offsets
+    #[arg(long, requires = "recover", help_heading = DECOMPRESSION)]
+    zero_fill: bool,
     /// Leave holes for runs of zeros, even in a file on standard output
     #[arg(long, overrides_with = "no_sparse", help_heading = DECOMPRESSION)]
     pub sparse: bool,

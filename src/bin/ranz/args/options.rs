@@ -37,11 +37,11 @@ impl Args {
         if let Some(size) = self.block_size {
             options = options.block_size(size.try_into().unwrap_or(usize::MAX))?;
         }
-        match (self.long, self.memory) {
+        let limit = self.memory.map(|limit| limit.try_into().unwrap_or(usize::MAX));
+        options = options.max_memory(limit.unwrap_or(usize::MAX)).zero_fill(self.zero_fill);
+        match (self.long, limit) {
             (Some(window), _) => options = options.long(window)?,
-            (None, Some(limit)) => {
-                options = options.max_window(limit.try_into().unwrap_or(usize::MAX))
-            }
+            (None, Some(limit)) => options = options.max_window(limit),
             (None, None) => {}
         }
         if let Some(name) = &self.kernel {

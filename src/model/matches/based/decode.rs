@@ -28,7 +28,7 @@ pub fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<(
         #[inline(always)]
         || copy(&header, streams.first_chunk_mut().expect("all were read"), out),
     )?;
-    streams.into_iter().rev().try_for_each(|stream| stream.finish(reader.pool))
+    streams.into_iter().rev().try_for_each(|stream| stream.finish(reader.budget))
 }
 
 #[inline(always)]

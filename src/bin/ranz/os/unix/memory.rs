@@ -8,16 +8,21 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ptr::null_mut;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use super::signals::remove_temporaries;
 
 const LARGE: usize = 1 << 20;
 const HUGE_PAGE: usize = 2 << 20;
+/// The most that rounding buffers up to whole huge pages may add. It covers the blocks of two threads.
+#[cfg(target_os = "linux")]
+const MOST_ROUNDING: usize = 4 << 20;
 
 static WANTS_HUGE_PAGES: AtomicBool = AtomicBool::new(false);
+/// By how much the mappings are longer than their buffers.
+static ROUNDING: AtomicUsize = AtomicUsize::new(0);
 
-/// Applies to buffers that are allocated from now on. Each then takes up to 2 MiB more memory.
+/// Applies to buffers that are allocated from now on.
 pub fn prefer_huge_pages() {
     WANTS_HUGE_PAGES.store(true, Ordering::Relaxed);
 }
@@ -67,8 +72,10 @@ fn stop_hoarding() {
     }
 }
 
-/// `size` zeros that start on a huge page, or null. `size` is a whole number of those.
-fn map(size: usize) -> *mut u8 {
+/// `size` zeros that start on a huge page, or null. `size` is a whole number of those, and the buffer
+/// is `spare` bytes shorter.
+fn map(size: usize, spare: usize) -> *mut u8 {
+    ROUNDING.fetch_add(spare, Ordering::Relaxed);
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     stop_hoarding();
     let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANON);
@@ -86,10 +93,13 @@ fn map(size: usize) -> *mut u8 {
         libc::munmap(start.byte_add(size), HUGE_PAGE - lead);
         // Either way, so that memory does not depend on the system's own setting.
         #[cfg(target_os = "linux")]
-        match WANTS_HUGE_PAGES.load(Ordering::Relaxed) {
-            true => libc::madvise(start, size, libc::MADV_HUGEPAGE),
-            false => libc::madvise(start, size, libc::MADV_NOHUGEPAGE),
-        };
+        {
+            let has_room = spare == 0 || ROUNDING.load(Ordering::Relaxed) <= MOST_ROUNDING;
+            let whole = if has_room { size } else { size - HUGE_PAGE };
+            let huge = if WANTS_HUGE_PAGES.load(Ordering::Relaxed) { whole } else { 0 };
+            libc::madvise(start, huge, libc::MADV_HUGEPAGE);
+            libc::madvise(start.byte_add(huge), size - huge, libc::MADV_NOHUGEPAGE);
+        }
         start.cast()
     }
 }
@@ -98,11 +108,13 @@ fn map(size: usize) -> *mut u8 {
 // to where it came from. A mapping is zeroed, and is as long and as aligned as its layout asks.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        let map = |size| map(size, size - layout.size());
         // SAFETY: the caller's contract is the same.
         or_exit(mapped_size(layout).map_or_else(|| unsafe { System.alloc(layout) }, map))
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        let map = |size| map(size, size - layout.size());
         // SAFETY: the caller's contract is the same.
         or_exit(mapped_size(layout).map_or_else(|| unsafe { System.alloc_zeroed(layout) }, map))
     }
@@ -111,7 +123,10 @@ unsafe impl GlobalAlloc for Allocator {
         // SAFETY: the caller gives back what this layout was served with.
         unsafe {
             match mapped_size(layout) {
-                Some(size) => _ = libc::munmap(pointer.cast(), size),
+                Some(size) => {
+                    ROUNDING.fetch_sub(size - layout.size(), Ordering::Relaxed);
+                    libc::munmap(pointer.cast(), size);
+                }
                 None => System.dealloc(pointer, layout),
             }
         }

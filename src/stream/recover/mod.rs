@@ -1,11 +1,18 @@
-//! Salvages the intact blocks of a damaged archive.
+//! Salvages what is intact of a damaged archive.
 //!
 //! No body holds a valid header, so every header that a scan finds is that of a real record. The
 //! records are grouped into frames, and each frame's blocks are put in order by their offsets.
 //! A sequel has no such header, so it is found only by way of the record before it.
 
+mod frames;
+mod salvage;
+
 use std::io::{Read, Seek, Write};
 
+use self::frames::{Found, Frame};
+pub use self::salvage::Loss;
+use self::salvage::Salvage;
+use crate::budget;
 use crate::error::{Error, Result, unless_damaged};
 use crate::frame::{
     Block, FRAME_HEADER, Header, Kind, MAX_BLOCK_SIZE, MAX_ENTRY_SIZE, MAX_RECORDS_SIZE, Scanner,
@@ -17,22 +24,15 @@ use crate::options::Options;
 const SMALLEST_FRAME: u64 = 18;
 /// How often a body that holds headers may be decoded in vain. This keeps the work linear.
 const DOUBTFUL_ATTEMPTS: u32 = 16;
+/// Past so many losses, a block with gaps is given up whole. This bounds the memory for their list.
+const MOST_LOSSES: usize = 1 << 20;
 
-/// Content that [`recover`] could not write.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Loss {
-    /// Where it starts in the original content. Earlier losses of unknown size count as empty.
-    pub offset: u64,
-    /// Its size, or `None` if every record that would tell is lost too; it may then be empty.
-    pub size: Option<u64>,
-}
-
-/// Writes every intact block of a damaged archive, in order, and returns what is lost.
+/// Writes every intact byte of a damaged archive, in order, and returns what is lost.
 ///
-/// Nothing is written in place of a loss. If there is none, the output is the whole content.
-/// A block that repeats lost content is lost too, and a flushed one is saved up to its damage.
-/// The archive runs from the reader's position to its end.
+/// Nothing is written in place of a loss, unless [`Options::zero_fill`] is set. If there is none, the
+/// output is the whole content. With [`Options::long`], the bytes that were copied from a loss are
+/// lost too. A flushed block is saved up to its damage. The archive runs from the reader's position
+/// to its end.
 ///
 /// ```
 /// let content: Vec<u8> = (0..3000).map(|i| (i % 251) as u8).collect();
@@ -56,68 +56,27 @@ pub fn recover(
     output: impl Write,
     options: &Options,
 ) -> Result<Vec<Loss>> {
+    let scanner = Scanner::new(input)?;
     let mut recovery = Recovery {
-        scanner: Scanner::new(input)?,
-        output,
+        salvage: Salvage::new(output, options, scanner.archive_size),
+        scanner,
         options,
-        slot: Slot::new(options.settings.kernel, options.window_limit()),
+        slot: Slot::new(options.settings.kernel, options.limits()),
         doubtful_attempts: DOUBTFUL_ATTEMPTS,
         allowance: options.max_output,
-        position: 0,
-        losses: Vec::new(),
     };
     recovery.run()?;
-    recovery.output.flush().map_err(Error::Write)?;
-    Ok(recovery.losses)
-}
-
-/// The records that were found of one frame.
-#[derive(Default)]
-struct Frame {
-    /// The blocks whose bodies may be whole, each with the bytes that it and its sequels may take.
-    blocks: Vec<(Block, usize)>,
-    /// How far into the content the records reach.
-    extent: u64,
-    /// Where the latest record ends in the archive.
-    archive_end: u64,
-    has_last_block: bool,
-    /// The record that closes the frame.
-    end: Option<Header>,
-}
-
-impl Frame {
-    fn add(&mut self, record: Block, size: usize, may_be_whole: bool) {
-        let header = record.header;
-        self.extent = self.extent.max(header.content_end());
-        self.archive_end = record.offset + size as u64;
-        self.has_last_block |= header.kind == Kind::LastBlock;
-        self.end = header.ends_frame().then_some(header);
-        if may_be_whole && header.kind != Kind::End {
-            self.blocks.push((record, size));
-        }
-    }
-
-    /// A record that steps back in the content is a swapped or repeated block if it follows
-    /// directly. After a gap, it belongs to another frame.
-    fn admits(&self, record: &Block) -> bool {
-        let offset = record.header.content_offset;
-        let is_adjacent = record.offset == self.archive_end;
-        let is_onward = offset == self.extent || (offset > self.extent && !self.has_last_block);
-        self.end.is_none() && (is_adjacent || is_onward)
-    }
+    recovery.salvage.finish()
 }
 
 struct Recovery<'a, R, W> {
     scanner: Scanner<R>,
-    output: W,
+    salvage: Salvage<W>,
     options: &'a Options,
     slot: Slot,
     doubtful_attempts: u32,
     /// What is left of the output limit. Damaged blocks count too, so that it bounds the work.
     allowance: u64,
-    /// How much of the original content has been written or given up.
-    position: u64,
-    losses: Vec<Loss>,
 }
 
 impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
@@ -127,43 +86,52 @@ impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
             self.scanner.read(0, FRAME_HEADER.len(), &mut self.slot.record)?;
             check_frame_header(&self.slot.record, 0)?;
         }
-        let mut explained = 0;
-        while let Some(first) = next {
+        let (mut explained, mut following) = (0, self.gather(&mut next)?);
+        while let Some(mut frame) = following {
+            following = self.gather(&mut next)?;
+            while let Some(later) = following.take_if(|later| frame.goes_on_in(later)) {
+                frame.join(later, self.options.limits().ceiling)?;
+                following = self.gather(&mut next)?;
+            }
             // What lies before a later block is that frame's own loss, which its offset gives.
-            if first.header.content_offset == 0 {
+            if let first @ Block { header: Header { content_offset: 0, .. }, .. } =
+                frame.records[0].record
+            {
                 let start = first.offset.saturating_sub(FRAME_HEADER.len() as u64);
                 // A few bytes before a damaged frame header are most likely part of it.
-                if self.opens_frame(&first)? || start >= explained + SMALLEST_FRAME {
+                if frame.is_opened || start >= explained + SMALLEST_FRAME {
                     self.check_gap(explained, start)?;
                 }
             }
-            let mut frame = Frame::default();
-            next = self.gather(first, &mut frame)?;
             explained = self.write_frame(frame)?;
         }
         self.check_gap(explained, self.scanner.archive_size)
     }
 
-    /// Gathers the frame that starts with `record`, and returns the record after it.
-    fn gather(&mut self, mut record: Block, frame: &mut Frame) -> Result<Option<Block>> {
+    /// Gathers the frame that starts with the `next` record, and moves that on to the one after it.
+    fn gather(&mut self, next: &mut Option<Block>) -> Result<Option<Frame>> {
+        let Some(mut record) = *next else { return Ok(None) };
+        let mut frame = Frame::default();
+        frame.is_opened = self.opens_frame(&record)?;
         loop {
-            let mut next = self.scanner.find(record.body_offset())?;
+            *next = self.scanner.find(record.body_offset())?;
             let mut may_be_whole = next.is_none_or(|next| next.body_offset() > record.end());
             // Only under the highest mask can a whole body hold headers.
             if !may_be_whole && record.header.mask == Header::MAX_MASK && self.doubtful_attempts > 0
             {
-                may_be_whole = !self.decode(&record, record.header.record_size())?.is_empty();
+                may_be_whole = self.decode(&record, record.header.record_size())?.1;
                 if may_be_whole {
-                    next = self.scanner.find(record.end())?;
+                    *next = self.scanner.find(record.end())?;
                 } else {
                     self.doubtful_attempts -= 1;
                 }
             }
             let end = next.map_or(self.scanner.archive_size, |next| next.offset);
-            frame.add(record, self.size_with_sequels(&record, end)?, may_be_whole);
-            match next {
+            let size = self.size_with_sequels(&record, end)?;
+            frame.add(Found { record, size, may_be_whole }, self.options.limits().ceiling)?;
+            match *next {
                 Some(next) if frame.admits(&next) && !self.opens_frame(&next)? => record = next,
-                _ => return Ok(next),
+                _ => return Ok(Some(frame)),
             }
         }
     }
@@ -174,6 +142,7 @@ impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
             return Ok(record.header.record_size());
         }
         let room = (end - record.offset).min(MAX_RECORDS_SIZE as u64) as usize;
+        self.slot.links.scripts.holdings.admit_buffers(0, room)?;
         self.scanner.read(record.offset, room, &mut self.slot.record)?;
         let records = record.with_sequels(&self.slot.record).map_while(Result::ok);
         Ok((records.last().map_or(*record, |(last, _)| last).end() - record.offset) as usize)
@@ -188,59 +157,102 @@ impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
         Ok(*self.slot.record == FRAME_HEADER)
     }
 
-    /// Writes the frame's intact blocks, and returns where in the archive the frame should end.
+    /// Writes what is intact of the frame, and returns where in the archive it should end.
     fn write_frame(&mut self, mut frame: Frame) -> Result<u64> {
-        frame.blocks.sort_by_key(|(block, _)| block.header.content_offset);
+        let offset_of = |found: &Found| found.record.header.content_offset;
+        frame.records.retain(|found| found.may_be_whole && found.record.header.kind != Kind::End);
+        frame.records.sort_unstable_by_key(|found| (offset_of(found), found.record.offset));
         self.slot.links.past.forget();
         let mut tally = Tally::default();
         let (mut reached, mut gaps) = (0, 0);
-        for (block, size) in &frame.blocks {
-            let Some(gap) = block.header.content_offset.checked_sub(reached) else { continue };
-            let intact = self.decode(block, *size)?;
-            if let Some(last) = intact.last() {
-                self.lose(Some(gap));
+        for copies in frame.records.chunk_by(|a, b| offset_of(a) == offset_of(b)) {
+            let Some(gap) = offset_of(&copies[0]).checked_sub(reached) else { continue };
+            let headers = self.decode_best(copies)?;
+            if let Some(last) = headers.last() {
+                self.salvage.lose(Some(gap))?;
                 gaps += usize::from(gap > 0);
-                self.output.write_all(&self.slot.content).map_err(Error::Write)?;
-                self.position = self.position.saturating_add(self.slot.content.len() as u64);
+                self.write_slot()?;
                 reached = last.content_end();
-                intact.iter().for_each(|header| tally.add(header));
+                for header in &headers {
+                    tally.reserve().map(|()| tally.add(header))?;
+                }
             }
         }
-        self.lose(Some(frame.extent.saturating_sub(reached)));
+        self.salvage.lose(Some(frame.extent.saturating_sub(reached)))?;
         gaps += usize::from(frame.extent > reached);
 
         let expected_end = tally.end_header();
-        match frame.end {
+        let may_lack_more = match frame.end {
             // Blocks that fit together yet fail the frame's checksum come from different frames.
-            Some(end) if end.kind == Kind::End && gaps == 0 => {
-                if end.checksum != expected_end.checksum {
-                    self.lose(None);
-                }
+            Some(end) => {
+                end.kind == Kind::End && gaps == 0 && end.checksum != expected_end.checksum
             }
-            Some(_) => {}
             None if frame.has_last_block => {
                 let end_size = expected_end.record_size() + (gaps * 2 * MAX_ENTRY_SIZE);
                 frame.archive_end += end_size as u64;
+                false
             }
-            None => self.lose(None),
+            None => true,
+        };
+        if may_lack_more || frame.is_in_doubt {
+            self.salvage.lose(None)?;
         }
         Ok(frame.archive_end)
     }
 
-    /// Decodes the `size` bytes of a block and its sequels into the slot, and returns the headers of
-    /// those that are intact.
-    fn decode(&mut self, block: &Block, size: usize) -> Result<Vec<Header>> {
+    /// Writes the slot's content, around its gaps.
+    fn write_slot(&mut self) -> Result<()> {
+        let (slot, salvage, mut at) = (&self.slot, &mut self.salvage, 0);
+        for gap in slot.gaps() {
+            if salvage.losses.len() >= MOST_LOSSES {
+                return salvage.lose(Some((slot.len() - at) as u64));
+            }
+            salvage.write(slot.intact_from(at))?;
+            salvage.lose(Some(gap.len() as u64))?;
+            at = gap.end;
+        }
+        salvage.write(slot.intact_from(at))
+    }
+
+    /// As [`Self::decode`], for whichever of the `copies` of a block gives the most.
+    fn decode_best(&mut self, copies: &[Found]) -> Result<Vec<Header>> {
+        let mut best = (0, copies[0]);
+        for (number, copy) in copies.iter().enumerate() {
+            let (headers, is_whole) = self.decode(&copy.record, copy.size)?;
+            let saved = self.slot.len() - self.slot.gaps().map(|gap| gap.len()).sum::<usize>();
+            let has_more =
+                |next: &Found| next.record.header == copy.record.header && next.size > copy.size;
+            let is_last = copies.get(number + 1).is_none_or(|next| is_whole && !has_more(next));
+            if is_last && saved >= best.0 {
+                return Ok(headers);
+            } else if is_last {
+                break;
+            } else if saved > best.0 {
+                best = (saved, *copy);
+            }
+        }
+        Ok(self.decode(&best.1.record, best.1.size)?.0)
+    }
+
+    /// Decodes the `size` bytes of a block and its sequels into the slot. Returns the headers of those
+    /// that it then holds, and whether nothing is lost.
+    fn decode(&mut self, block: &Block, size: usize) -> Result<(Vec<Header>, bool)> {
+        let holdings = &mut self.slot.links.scripts.holdings;
+        let (left, mut headers) = (holdings.admit_buffers(0, size)?, Vec::new());
         self.scanner.read(block.offset, size, &mut self.slot.record)?;
         let (start, records) = (block.header.content_offset, block.with_sequels(&self.slot.record));
-        let mut headers: Vec<_> = (records.map_while(|record| Some(record.ok()?.0.header)))
+        for header in (records.map_while(|record| Some(record.ok()?.0.header)))
             .take_while(|header| header.content_end() - start <= MAX_BLOCK_SIZE as u64)
-            .collect();
+        {
+            left.less(size_of_val(&headers[..]))?;
+            budget::push(&mut headers, header)?;
+        }
         let content_size = headers.last().unwrap_or(&block.header).content_end() - start;
         self.allowance = (self.allowance.checked_sub(content_size))
             .ok_or(Error::OutputTooLarge { limit: self.options.max_output })?;
-        unless_damaged(self.slot.unpack_with_sequels(block, content_size as usize))?;
-        headers.retain(|header| header.content_end() - start <= self.slot.content.len() as u64);
-        Ok(headers)
+        let outcome = unless_damaged(self.slot.unpack_with_sequels(block, content_size as usize))?;
+        headers.retain(|header| header.content_end() - start <= self.slot.len() as u64);
+        Ok((headers, outcome.is_some()))
     }
 
     /// Records a loss if the bytes between two frames may be what remains of another.
@@ -248,23 +260,8 @@ impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
         let size = end.saturating_sub(start);
         self.scanner.read(start, FRAME_HEADER.len().min(size as usize), &mut self.slot.record)?;
         if size >= SMALLEST_FRAME || (size > 0 && FRAME_HEADER.starts_with(&self.slot.record)) {
-            self.lose(None);
+            self.salvage.lose(None)?;
         }
         Ok(())
-    }
-
-    fn lose(&mut self, size: Option<u64>) {
-        let loss = Loss { offset: self.position, size };
-        self.position = self.position.saturating_add(size.unwrap_or(0));
-        match (self.losses.last_mut(), size) {
-            (_, Some(0)) => {}
-            (Some(last), None) if *last == loss => {}
-            (Some(Loss { offset, size: Some(earlier) }), Some(size))
-                if offset.checked_add(*earlier) == Some(loss.offset) =>
-            {
-                *earlier = earlier.saturating_add(size);
-            }
-            _ => self.losses.push(loss),
-        }
     }
 }
