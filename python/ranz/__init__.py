@@ -13,7 +13,13 @@ from typing import TYPE_CHECKING
 
 from . import _fsspec_hook
 from ._arrays import load, save
-from ._errors import MemoryOrderWarning, OutputTooLargeError, RanzError, TruncatedError
+from ._errors import (
+    MemoryLimitError,
+    MemoryOrderWarning,
+    OutputTooLargeError,
+    RanzError,
+    TruncatedError,
+)
 from ._file import RanzFile
 from ._incremental import RanzCompressor, RanzDecompressor
 from ._native import VERSION as __version__
@@ -23,6 +29,7 @@ from ._whole import compress, decompress, decompress_into
 
 __all__ = [
     "NORMALISERS",
+    "MemoryLimitError",
     "MemoryOrderWarning",
     "OutputTooLargeError",
     "RanzCompressor",

@@ -69,7 +69,7 @@ def _content_size(source: Any, size: int, earlier: _Checked | None) -> int:
 
 def _content_size_from(source: Any, start: int) -> int:
     source.seek(start)
-    return read_indexes(source, Options.for_decompressing(1, None, None)).size or 0
+    return read_indexes(source, Options.for_decompressing(1, None, None, None)).size or 0
 
 
 @contextlib.contextmanager

@@ -40,14 +40,16 @@ def load(file: File, *, threads: int = 1, **limits: Unpack[Limits]) -> "NDArray[
     """Return the array that save wrote, or that a compressed .npy file holds.
 
     Nothing is ever unpickled. Raise ValueError unless the content is one array without objects.
-    The keywords are those of decompress. More than one thread takes twice the array's memory.
+    The keywords are those of decompress. More than one thread takes twice the array's memory,
+    so only one is used under max_memory.
     """
     from tokenize import TokenError
 
     import numpy as np
 
     with RanzFile(file, "r", threads=threads, **limits) as archive:
-        content = archive if threads == 1 else io.BytesIO(archive.read())
+        is_streamed = threads == 1 or limits.get("max_memory") is not None
+        content = archive if is_streamed else io.BytesIO(archive.read())
         try:
             array: NDArray[Any] = np.lib.format.read_array(
                 content, allow_pickle=False, max_header_size=_LONGEST_HEADER

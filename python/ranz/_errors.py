@@ -19,6 +19,12 @@ class OutputTooLargeError(RanzError):
     __module__ = "ranz"
 
 
+class MemoryLimitError(RanzError):
+    """Decompressing needs more than max_memory. Memory that really runs out is a MemoryError."""
+
+    __module__ = "ranz"
+
+
 class MemoryOrderWarning(UserWarning):
     """An array is in Fortran's order, and the caller has not said that memory order is meant."""
 

@@ -26,7 +26,8 @@ class RanzFile(io.BufferedIOBase):
     Appending to an unfinished archive raises TruncatedError, and changes nothing.
 
     The other keywords are those of compress when writing, and of decompress when reading. In
-    reading, only a read() of the whole of a seekable file uses more than one thread.
+    reading, only a read() of the whole of a seekable file uses more than one thread, and only
+    without max_memory.
     """
 
     __module__ = "ranz"
@@ -53,6 +54,7 @@ class RanzFile(io.BufferedIOBase):
         normaliser: str = "optimal",
         max_output: int | None = None,
         max_window: int | None = None,
+        max_memory: int | None = None,
         memory_order: bool = False,
     ) -> None:
         if mode not in BINARY_MODES:
@@ -60,9 +62,9 @@ class RanzFile(io.BufferedIOBase):
         is_reading = mode[0] == "r"
         # The keywords are checked before a file is overwritten.
         if is_reading:
-            options = Options.for_decompressing(threads, max_output, max_window)
-        elif (max_output, max_window) != (None, None):
-            raise ValueError("max_output and max_window are only for reading")
+            options = Options.for_decompressing(threads, max_output, max_window, max_memory)
+        elif (max_output, max_window, max_memory) != (None, None, None):
+            raise ValueError("max_output, max_window and max_memory are only for reading")
         else:
             options = Options.for_compressing(
                 choose_level(level, compresslevel), threads, block_size, long, rsyncable, normaliser

@@ -67,8 +67,14 @@ class RanzDecompressor:
 
     __module__ = "ranz"
 
-    def __init__(self, *, max_output: int | None = None, max_window: int | None = None) -> None:
-        self._decoder = Decoder(Options.for_decompressing(1, max_output, max_window))
+    def __init__(
+        self,
+        *,
+        max_output: int | None = None,
+        max_window: int | None = None,
+        max_memory: int | None = None,
+    ) -> None:
+        self._decoder = Decoder(Options.for_decompressing(1, max_output, max_window, max_memory))
         self._lock = RLock()
 
     def decompress(self, data: Buffer, max_length: int = -1) -> bytes:

@@ -34,6 +34,7 @@ class Writing(TypedDict, total=False):
 class Limits(TypedDict, total=False):
     max_output: int | None
     max_window: int | None
+    max_memory: int | None
 
 
 class FileKeywords(Writing, Limits, total=False):

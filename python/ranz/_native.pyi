@@ -33,8 +33,10 @@ class Options:
     ) -> Options: ...
     @staticmethod
     def for_decompressing(
-        threads: int, max_output: int | None, max_window: int | None
+        threads: int, max_output: int | None, max_window: int | None, max_memory: int | None
     ) -> Options: ...
+    @property
+    def limits_memory(self) -> bool: ...
 
 @final
 class Encoder:

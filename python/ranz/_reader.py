@@ -83,7 +83,9 @@ class ContentReader(io.RawIOBase):
 
     def readall(self) -> bytes:
         is_at_start = self._position == 0 and self.seekable()
-        if is_at_start and (content := self._read_at_once()) is not None:
+        # One call needs the whole archive in memory, which no limit would bound.
+        may_hold_all = is_at_start and not self._options.limits_memory
+        if may_hold_all and (content := self._read_at_once()) is not None:
             return content
         gathered, piece = io.BytesIO(), memoryview(bytearray(READ_SIZE))
         while count := self.readinto(piece):

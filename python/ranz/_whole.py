@@ -40,7 +40,12 @@ def compress(
 
 
 def decompress(
-    data: Buffer, *, threads: int = 1, max_output: int | None = None, max_window: int | None = None
+    data: Buffer,
+    *,
+    threads: int = 1,
+    max_output: int | None = None,
+    max_window: int | None = None,
+    max_memory: int | None = None,
 ) -> bytes:
     """Return the content of an archive, or of several that are concatenated.
 
@@ -50,8 +55,11 @@ def decompress(
     max_output: raise OutputTooLargeError rather than give more bytes than this. Set it for
         archives that you do not trust, since a small one can hold a great deal.
     max_window: the largest long to accept, since it takes as much memory; by default 128 MiB.
+    max_memory: raise MemoryLimitError rather than work in more bytes than this, on all threads
+        together. data and the content do not count. The window does, unless max_window is given.
     """
-    return _native.decompress(data, Options.for_decompressing(threads, max_output, max_window))
+    options = Options.for_decompressing(threads, max_output, max_window, max_memory)
+    return _native.decompress(data, options)
 
 
 def decompress_into(
@@ -61,6 +69,7 @@ def decompress_into(
     threads: int = 1,
     max_output: int | None = None,
     max_window: int | None = None,
+    max_memory: int | None = None,
     memory_order: bool = False,
 ) -> int:
     """Write the content of an archive to the start of out, and return its size in bytes.
@@ -69,6 +78,6 @@ def decompress_into(
     OutputTooLargeError is raised. After another error it may hold part of the content.
     memory_order is as in compress, and the other keywords are those of decompress.
     """
-    options = Options.for_decompressing(threads, max_output, max_window)
+    options = Options.for_decompressing(threads, max_output, max_window, max_memory)
     check_order(out, memory_order)
     return _native.decompress_into(data, out, options)

@@ -48,6 +48,7 @@ class RanzFileSystem(ChainedFileSystem):
         max_output: int | None = None,
         max_window: int | None = None,
         memory_order: bool = False,
+        max_memory: int | None = None,
         **storage_options: Any,
     ) -> None:
         super().__init__(**storage_options)  # type: ignore[no-untyped-call]
@@ -59,6 +60,7 @@ class RanzFileSystem(ChainedFileSystem):
             **shared,
             "max_output": max_output,
             "max_window": max_window,
+            "max_memory": max_memory,
         }
         self._writing: dict[str, Any] = shared | {
             name: storage_options[name] for name in _WRITING_KEYWORDS & storage_options.keys()

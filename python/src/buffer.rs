@@ -52,6 +52,7 @@ impl Loan {
         if let Some(bytes) = self.constant() {
             return Ok(bytes);
         }
+        room.try_reserve(self.len.saturating_sub(room.len()))?;
         room.resize(room.len().max(self.len), 0);
         self.read_at(0, &mut room[..self.len]).map(|()| &room[..self.len])
     }

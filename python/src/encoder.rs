@@ -19,7 +19,21 @@ const GATHER: usize = 64 << 10;
 /// What is copied at a time from a buffer that may change. It stays in the cache.
 const PIECE: usize = 128 << 10;
 
-type Inner = ranz::Encoder<Vec<u8>>;
+type Inner = ranz::Encoder<Coded>;
+
+/// What a call has coded. Writing to a plain `Vec` would abort if memory ran out.
+struct Coded(Vec<u8>);
+
+impl Write for Coded {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.try_reserve(bytes.len())?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
 
 enum State {
     Open(Box<Inner>),
@@ -43,7 +57,7 @@ pub struct Encoder {
 impl Encoder {
     #[new]
     fn new(options: &Options) -> Self {
-        let inner = Box::new(Inner::with_options(Vec::new(), &options.library));
+        let inner = Box::new(Inner::with_options(Coded(Vec::new()), &options.library));
         Self {
             state: State::Open(inner),
             gathered: Vec::new(),
@@ -104,9 +118,9 @@ impl Encoder {
             inner.write_all(&gathered).and_then(|()| step(&mut inner)).map(|()| inner)
         });
         let mut inner = stepped?.map_err(raise)?;
-        let coded = to_bytes(py, inner.get_ref())?;
-        inner.get_mut().clear();
-        inner.get_mut().shrink_to(work::LONG);
+        let coded = to_bytes(py, &inner.get_ref().0)?;
+        inner.get_mut().0.clear();
+        inner.get_mut().0.shrink_to(work::LONG);
         self.state = State::Open(inner);
         Ok(coded)
     }

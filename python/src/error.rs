@@ -9,10 +9,12 @@ use ranz::{Error, ErrorKind};
 import_exception!(ranz._errors, RanzError);
 import_exception!(ranz._errors, TruncatedError);
 import_exception!(ranz._errors, OutputTooLargeError);
+import_exception!(ranz._errors, MemoryLimitError);
 
 /// The exception for an error of the library's, or of one of its adapters.
 ///
-/// An exception that a Python file raised comes back as it was.
+/// An exception that a Python file raised comes back as it was, and a lack of memory is a
+/// `MemoryError`.
 pub fn raise(error: impl Into<io::Error>) -> PyErr {
     let error = match error.into().downcast::<Error>() {
         Ok(error) => error,
@@ -31,6 +33,7 @@ pub fn raise(error: impl Into<io::Error>) -> PyErr {
         ErrorKind::InvalidInput => PyValueError::new_err(message),
         ErrorKind::Truncated => TruncatedError::new_err(message),
         ErrorKind::OutputTooLarge => OutputTooLargeError::new_err(message),
+        ErrorKind::MemoryLimit => MemoryLimitError::new_err(message),
         _ => RanzError::new_err(message),
     }
 }

@@ -16,10 +16,11 @@ const FIRST_SLOW_LEVEL: u8 = 7;
 #[derive(Clone, Copy, PartialEq)]
 pub struct Key {
     level: u8,
-    pub threads: usize,
+    threads: usize,
     block_size: Option<usize>,
     long: Option<usize>,
     max_window: Option<usize>,
+    max_memory: Option<usize>,
     rsyncable: bool,
     normaliser: Normaliser,
 }
@@ -32,16 +33,18 @@ impl Key {
             block_size: None,
             long: None,
             max_window: None,
+            max_memory: None,
             rsyncable: false,
             normaliser: Normaliser::default(),
         })
     }
 
     fn to_library(self) -> ranz::Result<ranz::Options> {
-        let Self { level, threads, block_size, long, max_window, rsyncable, normaliser } = self;
+        let Self { level, threads, block_size, long, rsyncable, normaliser, .. } = self;
         let options = ranz::Options::new().level(level)?.threads(threads);
         let options = options.rsyncable(rsyncable).normaliser(normaliser);
-        let options = max_window.into_iter().fold(options, ranz::Options::max_window);
+        let options = self.max_window.into_iter().fold(options, ranz::Options::max_window);
+        let options = self.max_memory.into_iter().fold(options, ranz::Options::max_memory);
         let options = long.into_iter().try_fold(options, ranz::Options::long)?;
         block_size.into_iter().try_fold(options, ranz::Options::block_size)
     }
@@ -83,11 +86,22 @@ impl Options {
         threads: &Bound<'_, PyAny>,
         max_output: Option<&Bound<'_, PyAny>>,
         max_window: Option<&Bound<'_, PyAny>>,
+        max_memory: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<Self> {
         let limit = max_output.map(|limit| within("max_output", limit, 0..=u64::MAX));
         let max_window = max_window.map(|limit| within("max_window", limit, 0..=usize::MAX));
-        let key = Key { max_window: max_window.transpose()?, ..Key::on_threads(threads)? };
+        let max_memory = max_memory.map(|limit| within("max_memory", limit, 0..=usize::MAX));
+        let key = Key {
+            max_window: max_window.transpose()?,
+            max_memory: max_memory.transpose()?,
+            ..Key::on_threads(threads)?
+        };
         Self::new(key, limit.unwrap_or(Ok(u64::MAX))?)
+    }
+
+    #[getter]
+    fn limits_memory(&self) -> bool {
+        self.key.max_memory.is_some()
     }
 }
 
@@ -98,6 +112,12 @@ impl Options {
 
     pub fn with_limit(&self) -> ranz::Options {
         self.library.clone().max_output(self.max_output)
+    }
+
+    /// Whether a coder may outlast its call. One for several threads holds as many times the
+    /// memory, and what one call had left would add to the next one's limit.
+    pub fn allows_spare(&self) -> bool {
+        self.key.threads == 1 && !self.limits_memory()
     }
 
     /// Whether even a short input is long work.

@@ -21,21 +21,25 @@ impl<T> Spares<T> {
     }
 
     /// Does `work` with a coder that has these options.
-    pub fn with<R>(
+    ///
+    /// One that fails is not kept, since it may hold all that a bad archive could make it take.
+    pub fn with<R, E>(
         &self,
         py: Python<'_>,
         options: &Options,
         make: impl FnOnce(&ranz::Options) -> T,
-        work: impl FnOnce(&mut T) -> R,
-    ) -> R {
+        work: impl FnOnce(&mut T) -> Result<R, E>,
+    ) -> Result<R, E> {
+        if !options.allows_spare() {
+            return work(&mut make(&options.library));
+        }
         let mut coder = self.take(py, options.key).unwrap_or_else(|| make(&options.library));
-        let result = work(&mut coder);
+        let result = work(&mut coder)?;
         let mut spares = self.lock(py);
-        // A coder for several threads holds as many times the memory.
-        if spares.len() < MOST_KEPT && options.key.threads == 1 {
+        if spares.len() < MOST_KEPT {
             spares.push((options.key, coder));
         }
-        result
+        Ok(result)
     }
 
     /// If none matches, the oldest is dropped to make way.
