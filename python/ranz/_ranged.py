@@ -52,8 +52,8 @@ class RangedFile:
         self._position = 0
         self._pieces: list[_Piece] = []
         self._run_fetches = self._run_bytes = 0
-        # How many bytes from the position on are likely to be wanted.
-        self.expected = 0
+        self._expected = 0
+        self._expected_from: int | None = None
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._file, name)
@@ -69,6 +69,10 @@ class RangedFile:
         self._position = offset + (0, self._position, self._file.size)[whence]
         return self._position
 
+    def expect(self, count: int) -> None:
+        """So many bytes are likely to be wanted, from where the next read starts."""
+        self._expected, self._expected_from = count, None
+
     def read(self, size: int = -1) -> bytes:
         """Return at most size bytes, and none only at the end. Without a size, return all."""
         start, rest = self._position, self._file.size - self._position
@@ -76,6 +80,8 @@ class RangedFile:
             return b""
         if size < 0:
             return b"".join(iter(lambda: self.read(self._file.size - self._position), b""))
+        if self._expected_from is None:
+            self._expected_from = start
         if self._is_surveying and start in self._outline:
             data = self._outline[start][:size]
         else:
@@ -90,7 +96,7 @@ class RangedFile:
     @contextlib.contextmanager
     def surveying(self) -> Iterator[None]:
         """The reads within find the blocks: they are short, and hop from one to the next."""
-        position, self.expected = self._position, 0
+        position, self._expected = self._position, 0
         self._outline = self._outline or dict(self._memory.recall(self))
         known = len(self._outline)
         self._position, self._is_surveying = position, True
@@ -130,7 +136,9 @@ class RangedFile:
         else:
             self._run_fetches = self._run_bytes = 0
         habit = self._run_bytes if self._run_fetches >= _FETCHES_BEFORE_HABIT else 0
-        reach = min(max(habit, self.expected), _LONGEST_FETCH)
+        # Under long, reads go back for the sources of repeats, mostly to just a block's start.
+        expected = self._expected if start >= (self._expected_from or 0) else 0
+        reach = min(max(habit, expected), _LONGEST_FETCH)
         if not self._is_surveying:
             return start, max(end, start + reach) + _MARGIN
         if is_backwards:

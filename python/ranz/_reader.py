@@ -76,7 +76,7 @@ class ContentReader(io.RawIOBase):
         if isinstance(self._file, RangedFile) and (size := self._reader.size):
             # Whole blocks are fetched, and a full one is likely to be a power of two.
             block = 1 << (size // self._reader.blocks - 1).bit_length()
-            self._file.expected = int((len(out) + block) * _SPREAD * self._file.size / size)
+            self._file.expect(int((len(out) + block) * _SPREAD * self._file.size / size))
         count = self._reader.readinto(out)
         self._position += count
         return count

@@ -102,6 +102,7 @@ impl Reader {
                 Way::InOrder(decoder) => decoder,
                 Way::Indexed(decoder) => decoder,
             };
+            // `out` is mostly a buffer's spare room, so `read` would fetch sources that no one wants.
             let ready = decoder.fill_buf()?;
             let count = ready.len().min(loan.len());
             loan.write_at(0, &ready[..count])?;
