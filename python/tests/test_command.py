@@ -60,6 +60,16 @@ def test_every_way_of_writing_gives_the_same_bytes(command, content, flags, keyw
         assert archive.getvalue() == expected
 
 
+def test_the_command_fits_the_window_to_a_file_but_not_to_a_pipe(command, tmp_path):
+    (path := tmp_path / "log").write_bytes(TEXT)
+    flags = ["-c", "--long", "--block-size", "4096"]
+    archive = ranz.compress(TEXT, block_size=4096, long=True)
+    assert archive == command(*flags, stdin=TEXT)
+    assert ranz.decompress(command(*flags, path), max_window=2 * len(TEXT)) == TEXT
+    with pytest.raises(ranz.RanzError, match="max_window"):
+        ranz.decompress(archive, max_window=2 * len(TEXT))
+
+
 def test_fsspec_writes_the_same_bytes(command, tmp_path):
     with fsspec.open(tmp_path / "log.ranz", "wt", compression="infer", newline="") as file:
         file.write(TEXT.decode())
