@@ -3,34 +3,23 @@
 //! A model only rearranges bytes so that its children have sharper histograms. `docs/format.md`
 //! defines each node, and `CONTRIBUTING.md` says how to add one.
 
-mod buckets;
-mod calls;
-mod coarse;
-mod contexts;
-mod dictionary;
-mod digits;
-mod fields;
-mod grid;
-mod lines;
-mod matches;
+mod bytes;
 mod numbers;
-mod pack;
-mod parts;
-mod plain;
-mod planes;
-mod records;
-mod runs;
-mod sorted;
+mod repeats;
 #[cfg(test)]
 mod tests;
-mod wave;
+mod text;
 
+use self::bytes::{contexts, pack, parts, plain, runs};
+use self::numbers::{buckets, coarse, grid, planes, records, wave};
+use self::repeats::{calls, matches, sorted};
+use self::text::{dictionary, digits, fields};
 use crate::arch::{Kernel, in_default_float_mode};
 use crate::budget::{Budget, Ceiling};
 use crate::error::{Result, unless_damaged};
-use crate::node::{self, Layout, Spent};
+use crate::node::{self, Layout, Method, Spent};
 use crate::normalise::Normaliser;
-use crate::plan::{Input, Level, Model, Planner, find_method};
+use crate::plan::{Input, Level, Model, Planner};
 
 /// Every model. Of two equal bids, the earlier model's is followed first.
 static MODELS: &[Model] = &[
@@ -52,6 +41,15 @@ static MODELS: &[Model] = &[
     grid::MODEL,
     wave::MODEL,
     sorted::MODEL,
+];
+
+/// Every method. A decoder reads only this list, so that a program that only decodes links no encoder.
+#[rustfmt::skip]
+static METHODS: &[&[Method]] = &[
+    plain::METHODS, parts::METHODS, contexts::METHODS, runs::METHODS, pack::METHODS,
+    matches::METHODS, sorted::METHODS, calls::METHODS,
+    planes::METHODS, records::METHODS, coarse::METHODS, grid::METHODS, wave::METHODS, buckets::METHODS,
+    fields::METHODS, dictionary::METHODS, digits::METHODS,
 ];
 
 /// A level that has too few models to reach a decoder's bounds.
@@ -133,6 +131,10 @@ impl BlockDecoder {
         block: &mut [u8],
     ) -> Result<Option<Layout>> {
         self.0.open(block.len(), ceiling);
-        node::read(body, |number| find_method(MODELS, number), kernel, &mut self.0, layout, block)
+        node::read(body, find_method, kernel, &mut self.0, layout, block)
     }
+}
+
+fn find_method(number: u8) -> Option<&'static Method> {
+    METHODS.iter().copied().flatten().find(|method| method.number == number)
 }

@@ -95,7 +95,7 @@ fn every_bid_of_every_model_gives_the_bytes_back() {
     {
         let column: String = (0..2000).map(column).collect();
         for (model, written) in MODELS.iter().zip(&mut written) {
-            *written += super::lines::tests::column_nodes(model, &column).len();
+            *written += super::text::lines::tests::column_nodes(model, &column).len();
         }
     }
     for data in inputs {
@@ -215,8 +215,10 @@ fn a_tree_that_a_decoder_would_refuse_is_not_kept() {
             Ok(Vec::new())
         })]
     }
-    static NESTING: [Model; 2] =
-        [Model { bid: endless, effort: Effort::Heavy, ..super::parts::MODEL }, super::plain::MODEL];
+    static NESTING: [Model; 2] = [
+        Model { bid: endless, effort: Effort::Heavy, ..super::bytes::parts::MODEL },
+        super::bytes::plain::MODEL,
+    ];
     let (mut planner, mut body) = (Planner::default(), Vec::new());
     planner.models = &NESTING;
     super::code_within_bounds(&mut planner, b"abc", 9, &mut body).unwrap();

@@ -39,10 +39,6 @@ pub(crate) struct Model {
     pub bid: for<'a> fn(&mut Planner, &'a Input) -> Vec<Bid<'a>>,
 }
 
-pub(crate) fn find_method(models: &'static [Model], number: u8) -> Option<&'static Method> {
-    models.iter().flat_map(|model| model.methods).find(|method| method.number == number)
-}
-
 /// What a model codes its node with. The buffers are kept from one block to the next.
 #[derive(Default)]
 pub(crate) struct Planner {
@@ -63,7 +59,9 @@ impl Planner {
         let start = out.len();
         self.spent.add_node(input.data.len(), input.depth);
         choose::choose(self.bids(input), input.terms(), self, out)?;
-        let method = find_method(self.models, out[start]).expect("a model writes its own methods");
+        let method =
+            self.models.iter().flat_map(|model| model.methods).find(|it| it.number == out[start]);
+        let method = method.expect("a model writes its own methods");
         self.spent.cost.steps += method.steps(input.data.len());
         out[start] = node::first_byte(out[start], input.parent);
         Ok(())

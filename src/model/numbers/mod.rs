@@ -1,12 +1,18 @@
-//! What the models for numbers share. It is no model itself.
+//! The models for numbers, and what they share.
 //!
 //! `records` finds the numbers in a block, and hands on each field as an array of little-endian
 //! integers. `coarse`, `grid` and `wave` each make such an array smaller, and `buckets` ends the line.
 
+pub(super) mod buckets;
+pub(super) mod coarse;
 mod fit;
+pub(super) mod grid;
+pub(super) mod planes;
+pub(super) mod records;
 mod sample;
 #[cfg(test)]
 pub(super) mod tests;
+pub(super) mod wave;
 
 pub(super) use self::fit::fit;
 pub(super) use self::sample::{ONE_BIT, Places, Sample};
@@ -111,6 +117,16 @@ macro_rules! by_width {
 }
 pub(super) use by_width;
 
+/// The runs of 16 numbers in a sample. They give a price to about a twentieth of a bit.
+const NUMBER_RUNS: usize = 64;
+/// About the bits that the nodes of an array spend on headers, tables and states.
+const NUMBERS_OVERHEAD: u64 = 48 * 8;
+/// The shares by which the models further down the line may well beat a bid's simple prediction.
+const RECORDS_ERROR: u64 = 6;
+const COARSE_ERROR: u64 = 8;
+const GRID_ERROR: u64 = 16;
+const BUCKETS_ERROR: u64 = 32;
+
 /// The number in up to eight little-endian bytes, with its sign extended.
 #[inline(always)]
 pub(super) fn read(bytes: &[u8]) -> i64 {
@@ -145,5 +161,5 @@ pub(super) fn take_weight(input: &mut &[u8]) -> Result<i16> {
 /// `error`.
 pub(super) fn estimate(input: &Input, width: usize, price: u64, error: u64) -> Estimate {
     let bits = price * (input.length / width) as u64 / ONE_BIT;
-    Estimate { bits: bits + crate::plan::tuning::NUMBERS_OVERHEAD, doubt: bits / error }
+    Estimate { bits: bits + NUMBERS_OVERHEAD, doubt: bits / error }
 }

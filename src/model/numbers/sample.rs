@@ -1,9 +1,8 @@
 //! Short runs from across an array of numbers, and what they would cost.
 
-use super::{Number, by_width};
+use super::{NUMBER_RUNS, Number, by_width};
 use crate::arch::Kernel;
 use crate::entropy::cost::{FRACTION, log2, sampled_entropy};
-use crate::plan::tuning::NUMBER_RUNS;
 
 /// A price is for one number, in these parts of a bit.
 pub const ONE_BIT: u64 = 256;

@@ -1,0 +1,117 @@
+//! Decides whether to bid, and writes the node.
+
+use super::{MODEL, PARTS, PROBE};
+use crate::arch::Kernel;
+use crate::entropy::bits::put_length;
+use crate::error::Result;
+use crate::model::numbers::planes::Guess;
+use crate::model::text::lines;
+use crate::node::{self};
+use crate::plan::tuning::{GUESSING_ERROR, LONGEST_PIECE};
+use crate::plan::{Bid, Estimate, Input, Model, Origin, Planner};
+
+/// Cuts a stream for which the other models would need more memory than is left. It is asked first.
+pub(in crate::model) const TO_FIT_MEMORY: Model =
+    Model { methods: &[], bid: bid_to_fit_memory, ..MODEL };
+
+fn bid_to_fit_memory<'a>(_: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+    let mut rest = input.data;
+    if input.origin != Origin::Stream || rest.len() <= LONGEST_PIECE || !input.admits(PARTS) {
+        return Vec::new();
+    }
+    // A model holds up to twice its input, and eight bytes for each line of a column.
+    let lines = if input.is_column { lines::count(rest) } else { 0 };
+    if 2 * rest.len() + 8 * lines <= input.memory_left {
+        return Vec::new();
+    }
+    let pieces = Vec::from_iter(std::iter::from_fn(|| {
+        let least = LONGEST_PIECE.min(rest.len()).checked_sub(1)?;
+        let last = if input.is_column { lines::find(rest, least, [lines::END]) } else { least };
+        let mut piece = input.child(PARTS, Origin::Stream, rest.split_off(..=last)?);
+        (piece.numbers, piece.is_column, piece.is_list) =
+            (input.numbers, input.is_column, input.is_list);
+        Some(piece)
+    }));
+    vec![Bid::on_trust(true, |planner, out| write(planner, pieces, out))]
+}
+
+pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+    let part = |data| input.child(PARTS, Origin::Stretch, data);
+    if input.must_be_cut() {
+        let pieces: Vec<_> = input.data.chunks(LONGEST_PIECE).map(part).collect();
+        // With no rival, an estimate would only cost time.
+        return vec![Bid::new(Estimate::default(), 0, move |planner, to_beat, out| {
+            let size = to_beat.map(|_| pieces.iter().map(|piece| planner.estimate(piece)).sum());
+            let pieces = pieces.into_iter().map(Input::open_to_parent).collect();
+            match size {
+                Some(size) => {
+                    Ok(vec![Bid::to_write(size, 0, |planner, out| write(planner, pieces, out))])
+                }
+                None => write(planner, pieces, out).map(|()| Vec::new()),
+            }
+        })];
+    }
+    if input.origin == Origin::Stream || input.data.len() <= PROBE {
+        return Vec::new();
+    }
+    offer_cut(planner, input, |kernel| changes(input.data, kernel)).into_iter().collect()
+}
+
+/// A bid to cut `input` at the places that `find` gives, if it may be cut and there are any.
+pub(in crate::model) fn offer_cut<'a>(
+    planner: &mut Planner,
+    input: &'a Input,
+    find: impl FnOnce(Kernel) -> Vec<usize>,
+) -> Option<Bid<'a>> {
+    let places =
+        input.admits(PARTS).then(|| find(planner.kernel)).filter(|found| !found.is_empty())?;
+    let bounds = [&[0], &places[..], &[input.data.len()]].concat();
+    let part = |ends: &[usize]| input.child(PARTS, Origin::Stretch, &input.data[ends[0]..ends[1]]);
+    let regions: Vec<_> = bounds.windows(2).map(part).collect();
+    let size = regions.iter().map(|region| planner.estimate(region)).sum();
+    Some(Bid::to_write(size, 0, |planner, out| write(planner, regions, out)))
+}
+
+/// The places in `piece` where one shape of element stops suiting its probes.
+pub(super) fn changes(piece: &[u8], kernel: Kernel) -> Vec<usize> {
+    let probe = piece.len().div_ceil(piece.len().div_ceil(PROBE)).next_multiple_of(8);
+    let (mut places, mut shape) = (Vec::new(), None);
+    for (at, data) in (0..).step_by(probe).zip(piece.chunks(probe)) {
+        let guess = Guess::new(data, kernel);
+        let (best, cost) = guess.best();
+        let last = *shape.get_or_insert(best);
+        if last != best && guess.cost(last) > cost + cost / GUESSING_ERROR {
+            places.push(at);
+            shape = Some(best);
+        }
+    }
+    places
+}
+
+/// Appends a node for the stretches of `input` in `parts`, each with whether it is hurried.
+pub(in crate::model) fn write_stretches(
+    planner: &mut Planner,
+    input: &Input,
+    parts: &[(&[u8], bool)],
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    let part = |&(data, is_hurried)| {
+        input.child(PARTS, Origin::Stretch, data).hurried(is_hurried).open_to_parent()
+    };
+    write(planner, parts.iter().map(part).collect(), out)
+}
+
+fn write(planner: &mut Planner, parts: Vec<Input>, out: &mut Vec<u8>) -> Result<()> {
+    out.push(PARTS);
+    for part in parts {
+        let entry = out.len();
+        put_length(out, part.data.len());
+        let child = out.len();
+        planner.code(&part, out)?;
+        // A part that was cut again hands its entries to this node.
+        if out[child] == node::first_byte(PARTS, Some(PARTS)) {
+            out.drain(entry..=child);
+        }
+    }
+    Ok(())
+}

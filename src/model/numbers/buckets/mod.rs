@@ -1,0 +1,26 @@
+//! Turns each number into one byte that says about how large it is, and raw bits for the rest.
+//!
+//! Errors of prediction are large in some places and small in others, so each short frame can say
+//! its scale, which then picks the table for its codes.
+
+mod bid;
+mod code;
+mod decode;
+#[cfg(test)]
+mod tests;
+
+use crate::node::Method;
+use crate::plan::{Effort, Model};
+
+const BUCKETS: u8 = 15;
+
+pub(in crate::model) const METHODS: &[Method] =
+    &[Method { number: BUCKETS, name: "buckets", pace: 4, decode: decode::decode }];
+
+pub(in crate::model) const MODEL: Model =
+    Model { methods: METHODS, effort: Effort::Light, takes_long_blocks: false, bid: bid::bid };
+
+/// Gives each number its frame's scale.
+fn spread(scales: &[u8], frame: usize, guide: &mut [u8]) {
+    guide.chunks_mut(frame).zip(scales).for_each(|(guide, &scale)| guide.fill(scale));
+}

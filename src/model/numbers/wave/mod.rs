@@ -1,0 +1,20 @@
+//! Predicts each number from those just before it: by differences, and then by a linear filter.
+
+mod bid;
+mod decode;
+mod filter;
+mod fit;
+#[cfg(test)]
+mod tests;
+
+use crate::node::Method;
+use crate::plan::{Effort, Model};
+
+const WAVE: u8 = 14;
+const MOST_DIFFERENCES: usize = 3;
+
+pub(in crate::model) const METHODS: &[Method] =
+    &[Method { number: WAVE, name: "wave", pace: 6, decode: decode::decode }];
+
+pub(in crate::model) const MODEL: Model =
+    Model { methods: METHODS, effort: Effort::Light, takes_long_blocks: false, bid: bid::bid };

@@ -1,0 +1,53 @@
+//! Replaces repeats with references to the bytes before them.
+//!
+//! A block becomes sequences, each a run of literals and then a match, and a last run of literals.
+//! The literals and the codes of the three numbers in a sequence are separate streams, so the wide
+//! kernels decode each in bulk and the copy loop does no entropy decoding.
+
+mod based;
+mod bid;
+mod code;
+mod copy;
+mod decode;
+mod encode;
+mod few;
+mod offsets;
+mod search;
+mod sequences;
+#[cfg(test)]
+mod tests;
+
+pub(in crate::model) use self::code::{code_length, ensure_spent, read_length};
+use self::sequences::Sequences;
+use crate::node::Method;
+use crate::plan::{Effort, Model};
+
+/// A block up to this long has few candidates, all in the cache, so it can afford a harder search.
+const LONGEST_SHORT_BLOCK: usize = 512 << 10;
+/// The bytes that are searched or passed over together.
+const SPAN: usize = 512 << 10;
+/// The least that three streams spend on headers and states, in bits.
+const STREAMS_OVERHEAD: u64 = 24 * 8;
+
+const FEW_MATCHES: u8 = 8;
+const MATCHES: u8 = 9;
+const BASED_MATCHES: u8 = 21;
+
+pub(in crate::model) const METHODS: &[Method] = &[
+    Method { number: FEW_MATCHES, name: "few matches", pace: 4, decode: few::decode },
+    Method { number: MATCHES, name: "matches", pace: 8, decode: decode::decode },
+    Method { number: BASED_MATCHES, name: "based matches", pace: 16, decode: based::decode },
+];
+
+pub(in crate::model) const MODEL: Model =
+    Model { methods: METHODS, effort: Effort::Heavy, takes_long_blocks: true, bid: bid::bid };
+
+/// The shortest match that the format can hold.
+const SHORTEST: usize = 2;
+
+/// A repeat of `length` bytes from `offset` bytes before.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(in crate::model) struct Match {
+    pub length: usize,
+    pub offset: usize,
+}

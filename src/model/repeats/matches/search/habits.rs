@@ -1,0 +1,77 @@
+//! Suits a search to the kind of data, going by a sample.
+
+use super::LONGEST_TINY_BLOCK;
+use crate::arch::Kernel;
+use crate::entropy::cost;
+use crate::model::repeats::matches::SPAN;
+use crate::plan::tuning::{HABITS_SAMPLE, LONGEST_SMALL_BLOCK, MIXED_SHARE, TEXT_SHARE};
+use crate::plan::{Search, slices};
+
+/// A key with fewer bits of entropy recurs by chance in a long block, and crowds out true matches.
+const KEY_BITS: usize = 27;
+/// A search that makes no probe for a longer match suffers from that sooner.
+const QUICK_KEY_BITS: usize = 32;
+
+/// What a parser takes things to cost, in eighths of a bit, and what it tries.
+#[derive(Clone, Copy)]
+pub(super) struct Habits {
+    /// The bytes by which rows are found.
+    pub key: usize,
+    /// Whether matches are often at a recent offset, which is then watched among the literals.
+    pub is_binary: bool,
+    /// What a matched byte saves.
+    pub byte: i64,
+    /// What each literal before a match counts against it, since another match might cover it.
+    pub delay: i64,
+    /// What a match costs besides its offset.
+    pub match_cost: i64,
+    /// What the latest offset costs. Each older one costs a bit more, and a new one at least a bit.
+    pub recent_cost: i64,
+}
+
+/// In text, short matches rarely repay their offsets, and few repeat the last one.
+const TEXT: Habits =
+    Habits { key: 5, is_binary: false, byte: 36, delay: 24, match_cost: 48, recent_cost: 8 };
+/// Programs and records have dear literals and short matches, often at a recent offset.
+const BINARY: Habits =
+    Habits { key: 4, is_binary: true, byte: 40, delay: 48, match_cost: 32, recent_cost: 8 };
+/// A tiny block is likely to get fixed codes, which know no recent offsets.
+const TINY: Habits =
+    Habits { key: 4, is_binary: false, byte: 36, delay: 24, match_cost: 32, recent_cost: 24 };
+
+impl Habits {
+    /// The habits for a block of `length` bytes like the `typical` ones. A deep search has room for
+    /// the candidates of a shorter key, and a hasty one no time for the shortest matches.
+    pub fn of(length: usize, typical: &[u8], search: Search, kernel: Kernel) -> Self {
+        if length <= LONGEST_TINY_BLOCK {
+            return TINY;
+        }
+        let (is_deep, is_hasty) = (search >= Search::Deep, search == Search::Hasty);
+        let sample = slices(typical, HABITS_SAMPLE);
+        let counts = kernel.count(&sample);
+        let bits = cost::sampled_entropy(&counts, kernel).max(1) as usize;
+        // The bytes that hold so many bits.
+        let holding = |wanted: usize| wanted * sample.len() / bits;
+        let controls: u32 =
+            [1..9, 14..32, 0xF8..256].into_iter().flat_map(|bytes| &counts[bytes]).sum();
+        let share = sample.len() / (controls as usize).max(1);
+        let (habits, key) = if share >= TEXT_SHARE {
+            let usual = if is_deep { TEXT.key } else { TEXT.key + 1 };
+            let bits = if search < Search::Lazy { QUICK_KEY_BITS } else { KEY_BITS };
+            (TEXT, if length > SPAN { holding(bits).clamp(usual, 8) } else { TEXT.key })
+        } else if is_hasty || share >= MIXED_SHARE && holding(KEY_BITS) > BINARY.key - 1 {
+            (BINARY, TEXT.key)
+        } else {
+            // The more candidates, the likelier that a match covers what a later one would leave.
+            (Self { delay: BINARY.delay + 8 * i64::from(is_deep), ..BINARY }, BINARY.key)
+        };
+        Self { key: if length <= LONGEST_SMALL_BLOCK { key.min(4) } else { key }, ..habits }
+    }
+}
+
+// No match of one byte may seem to save anything, since the format has none.
+const _: () = {
+    let [a, b, c] = [TEXT, BINARY, TINY];
+    assert!(a.byte <= a.match_cost + 8 && b.byte <= b.match_cost + 8 && c.byte <= c.match_cost + 8);
+    assert!(a.recent_cost >= 8 && b.recent_cost >= 8 && c.recent_cost >= 8);
+};

@@ -1,0 +1,28 @@
+//! Turns a column of numerals into an array of integers, and a form for each that says how it was
+//! written. Lines that hold no number stay text.
+
+mod bid;
+mod decode;
+mod form;
+mod print;
+#[cfg(test)]
+mod tests;
+
+use crate::budget::Cost;
+use crate::node::Method;
+use crate::plan::{Effort, Model};
+
+const DIGITS: u8 = 18;
+/// The form of a line that stays text.
+const WORDS: u8 = 255;
+
+pub(in crate::model) const METHODS: &[Method] =
+    &[Method { number: DIGITS, name: "digits", pace: 2, decode: decode::decode }];
+
+pub(in crate::model) const MODEL: Model =
+    Model { methods: METHODS, effort: Effort::Keen, takes_long_blocks: false, bid: bid::bid };
+
+/// What a decoder takes to print so many `lines`, in so many `forms` that were `written` in those bytes.
+fn cost(lines: usize, forms: usize, written: usize) -> Cost {
+    Cost { steps: 32 * lines as u64 + 128 * forms as u64, bytes: 256 * forms + written }
+}

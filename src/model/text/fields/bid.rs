@@ -1,0 +1,84 @@
+//! Decides whether to bid, and writes the node.
+
+use super::link::Link;
+use super::split::Splitter;
+use super::syntax::{Place, Syntax};
+use super::{FIELDS, MOST_GROWTH, cost, rehearse, sniff};
+use crate::entropy::bits::put_length;
+use crate::error::Result;
+use crate::model::bytes::plain::store_unless_smaller;
+use crate::model::text::SHORTEST_TABLE;
+use crate::model::text::lines::END;
+use crate::plan::{Bid, Input, Origin, Planner};
+
+pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+    let is_text =
+        (input.origin == Origin::Block || input.is_column) && input.length >= SHORTEST_TABLE;
+    if !is_text {
+        return Vec::new();
+    }
+    let Some(syntax) = sniff::sniff(input.data, input.is_column, planner.kernel) else {
+        return Vec::new();
+    };
+    let Some(links) = rehearse::rehearse(input.data, &syntax, input.is_column) else {
+        return Vec::new();
+    };
+    let is_sure = input.is_column && !syntax.has_names();
+    vec![Bid::on_trust(is_sure, move |planner, out| write(planner, input, &syntax, &links, out))]
+}
+
+pub(super) fn write(
+    planner: &mut Planner,
+    input: &Input,
+    syntax: &Syntax,
+    links: &[(Place, Place, Link)],
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    if input.must_be_cut() {
+        planner.make_room(out);
+    }
+    let mut splitter = Splitter::new(syntax, input.length, links);
+    splitter.split(input.data, planner.kernel);
+    let (mut columns, mut literals, start) = (splitter.columns, Vec::new(), out.len());
+    planner.spent.add(cost::of(&columns, input.length));
+    out.push(FIELDS);
+    put_length(out, columns.len());
+    for column in &mut columns {
+        if column.turns.len() == 1 && column.linker.is_none() {
+            column.choices = Vec::new();
+        }
+        out.extend([
+            column.turns.len() as u8,
+            column.linker.as_ref().map_or(0, |linker| linker.link as u8),
+        ]);
+        column.linker.iter().for_each(|linker| put_length(out, linker.source));
+        for turn in &column.turns {
+            put_length(out, turn.literal.len());
+            put_length(out, turn.next);
+            literals.extend(&turn.literal);
+        }
+        put_length(out, column.values.len());
+        put_length(out, column.choices.len());
+    }
+    let bytes: usize =
+        columns.iter().map(|column| column.values.len() + column.choices.len()).sum();
+    if literals.len() + bytes > MOST_GROWTH * input.length {
+        out.truncate(start);
+        store_unless_smaller(input.data, start, out);
+        return Ok(());
+    }
+    planner.code(&input.child(FIELDS, Origin::Stream, &literals), out)?;
+    for (number, column) in columns.into_iter().enumerate() {
+        if !column.choices.is_empty() {
+            planner.code(&input.child(FIELDS, Origin::Stream, &column.choices), out)?;
+        }
+        drop(column.choices);
+        if !column.values.is_empty() {
+            let mut values = input.column(FIELDS, &column.values);
+            values.is_list =
+                column.turns.iter().any(|turn| turn.next == number && !turn.literal.contains(&END));
+            planner.code(&values, out)?;
+        }
+    }
+    Ok(())
+}
