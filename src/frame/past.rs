@@ -35,6 +35,10 @@ impl Past {
     ) -> Result<Option<Error>> {
         self.make_way(block);
         let (range, has_literals) = (block.header.content(), literals.is_ok());
+        // A sequel's place rests on the lengths before it, which only their checksums vouch for.
+        if block.header.is_sequel() && self.ring.end() != range.start {
+            return Err(SOURCE_IS_LOST.at(block.offset));
+        }
         let Some(proof) = &script.proof else {
             literals?;
             return self.complete(block, script, content).map(|()| None);

@@ -203,6 +203,10 @@ pub fn any_sequel(input: &[u8]) -> usize {
             _ => return round,
         };
         archive = with_sequel(&archive, checksum);
+        // The checksum that failed may have been a proof's.
+        if !matches!(ranz::decompress(&archive), Err(Error::Truncated { .. })) {
+            return round;
+        }
         let (before, mut saved) = (std::mem::take(&mut content), Vec::new());
         Decoder::new(&archive[..]).read_to_end(&mut content).unwrap_err();
         assert!(content.starts_with(&before) && content.len() == before.len() + length);

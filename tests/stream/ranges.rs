@@ -136,6 +136,18 @@ fn a_loss_spreads_through_a_repeat_that_overlaps_itself() {
 }
 
 #[test]
+fn a_skip_trusts_no_flush_after_one_whose_length_may_be_damaged() {
+    let content = noise(400, 10);
+    let mut archive = flushed(content.chunks(100), &options());
+    let length = places(&archive)[1].record.start + 2;
+    assert_eq!(archive[length], 100);
+    archive[length] += 16;
+    let (mut decoder, mut read) = (Decoder::new(&archive[..]), Vec::new());
+    decoder.skip(250).and_then(|_| decoder.read_to_end(&mut read)).unwrap_err();
+    assert_eq!(read, []);
+}
+
+#[test]
 fn a_read_fetches_its_own_block_and_those_that_hold_its_literals() {
     let content = backup(9);
     let archive = pack(&content);
