@@ -135,3 +135,10 @@ pub fn echoes(count: usize, seed: u64) -> Vec<u8> {
     }
     content
 }
+
+/// So many doubles, drawn evenly from a list of so many `values`.
+pub fn drawn(count: usize, values: usize, seed: u64) -> Vec<u8> {
+    let mut random = Random(seed);
+    let list = Vec::from_iter((0..values).map(|_| random.bell(1 << 24) as f64 / 9973.0));
+    (0..count).flat_map(|_| list[random.below(values)].to_le_bytes()).collect()
+}

@@ -34,6 +34,7 @@ mod plan;
 mod pool;
 pub mod rans;
 mod stream;
+mod survey;
 mod symbols;
 
 pub use arch::Kernel;
@@ -43,6 +44,7 @@ pub use frame::{Source, Summary, Window};
 pub use node::Layout;
 pub use normalise::Normaliser;
 pub use options::Options;
+pub use plan::Models;
 pub use stream::{
     BlockInfo, Compressor, Decoder, Decompressor, Encoder, Loss, SeekDecoder, inspect, recover,
 };

@@ -11,11 +11,11 @@ use crate::frame::{self, Limits};
 use crate::history::MAX_WINDOW;
 use crate::model::Settings;
 use crate::normalise::Normaliser;
-use crate::plan::Level;
+use crate::plan::{Level, Models};
 
 /// How to compress or decompress.
 ///
-/// An archive's bytes depend on the content, the level, the block size, the window, whether it is
+/// An archive's bytes depend on the content, the level, the models, the block size, the window, whether it is
 /// rsyncable and the normaliser, and on nothing else. Decompression uses only the kernel, the threads
 /// and the limits on the output, the memory and the window.
 ///
@@ -56,6 +56,7 @@ impl Options {
     pub fn new() -> Self {
         let settings = Settings {
             level: Self::DEFAULT_LEVEL,
+            models: Models::ALL,
             kernel: Kernel::best(),
             normaliser: Normaliser::default(),
         };
@@ -83,6 +84,21 @@ impl Options {
         Ok(self)
     }
 
+    /// Lets the level use only these of its models, besides plain entropy coding.
+    ///
+    /// ```
+    /// use ranz::{Models, Options};
+    ///
+    /// let (text, options) = (b"no search finds this repeat. ".repeat(1000), Options::new().level(3)?);
+    /// let searched = ranz::compress_with(&text, &options)?;
+    /// assert!(ranz::compress_with(&text, &options.models(Models::ENTROPY))?.len() > 10 * searched.len());
+    /// # Ok::<(), ranz::Error>(())
+    /// ```
+    pub fn models(mut self, models: Models) -> Self {
+        self.settings.models = models;
+        self
+    }
+
     /// Sets the bytes of content in each block, in place of the size that suits the level.
     ///
     /// A block is the unit of seeking, recovery and parallel work.
@@ -99,7 +115,7 @@ impl Options {
     ///
     /// `rsync` and deduplicating stores then find most of a changed file's archive unchanged.
     /// Blocks hold from three quarters of the block size to one and a half times it. Unless a
-    /// block size or a window is chosen, the long blocks of levels 4 to 9 are split further where
+    /// block size or a window is chosen, the long blocks of levels 3 to 9 are split further where
     /// that costs little, which takes two or three times as long.
     pub fn rsyncable(mut self, rsyncable: bool) -> Self {
         self.rsyncable = rsyncable;
@@ -208,7 +224,9 @@ impl Options {
 
     /// The block size that was set, or else the one that suits the level.
     pub fn chosen_block_size(&self) -> usize {
-        self.block_size.unwrap_or_else(|| Level::of(self.settings.level).block_size)
+        // Only repeats and columns gain from a block that is longer than level 1's.
+        let gains = self.settings.models.meets(Models::REPEATS.with(Models::TEXT));
+        self.block_size.unwrap_or(Level::of(if gains { self.settings.level } else { 1 }).block_size)
     }
 }
 

@@ -128,6 +128,8 @@ fn number_cases() -> Vec<Case> {
         case("coarse-decimals", doubles(readings(4000, 1))),
         case("coarse-widened", doubles(readings(4000, 2).into_iter().map(widen).collect())),
         case("coarse-fractions", sixteenths.collect()),
+        case("palette", [vec![1; 3], shapes::drawn(6000, 200, 1)].concat()),
+        case("palette-wide", shapes::drawn(9000, 700, 1)),
     ]
 }
 
@@ -207,6 +209,14 @@ fn a_golden_archive_has_a_raised_method() {
     let root = ranz::inspect(&case.archive(), &Options::new()).unwrap().remove(0).layout;
     assert_eq!(root.method, "planes");
     assert!(root.children.iter().any(|plane| plane.method.ends_with("matches")));
+}
+
+#[test]
+fn the_golden_palettes_are_palettes() {
+    for case in cases().iter().filter(|case| case.name.starts_with("palette")) {
+        let root = ranz::inspect(&case.archive(), &Options::new()).unwrap().remove(0).layout;
+        assert_eq!(root.method, "palette", "{}", case.name);
+    }
 }
 
 #[test]

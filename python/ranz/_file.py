@@ -52,6 +52,7 @@ class RanzFile(io.BufferedIOBase):
         long: bool | int = False,
         rsyncable: bool = False,
         normaliser: str = "optimal",
+        models: str = "all",
         max_output: int | None = None,
         max_window: int | None = None,
         max_memory: int | None = None,
@@ -67,7 +68,13 @@ class RanzFile(io.BufferedIOBase):
             raise ValueError("max_output, max_window and max_memory are only for reading")
         else:
             options = Options.for_compressing(
-                choose_level(level, compresslevel), threads, block_size, long, rsyncable, normaliser
+                choose_level(level, compresslevel),
+                threads,
+                block_size,
+                long,
+                rsyncable,
+                normaliser,
+                models,
             )
 
         method = "read" if is_reading else "write"

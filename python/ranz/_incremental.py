@@ -32,11 +32,14 @@ class RanzCompressor:
         long: bool | int = False,
         rsyncable: bool = False,
         normaliser: str = "optimal",
+        models: str = "all",
         compresslevel: int | None = None,
         memory_order: bool = False,
     ) -> None:
         level = choose_level(level, compresslevel)
-        options = Options.for_compressing(level, threads, block_size, long, rsyncable, normaliser)
+        options = Options.for_compressing(
+            level, threads, block_size, long, rsyncable, normaliser, models
+        )
         self._encoder = Encoder(options)
         self._memory_order = memory_order
         self._lock = RLock()

@@ -29,6 +29,7 @@ class Writing(TypedDict, total=False):
     long: bool | int
     rsyncable: bool
     normaliser: str
+    models: str
 
 
 class Limits(TypedDict, total=False):

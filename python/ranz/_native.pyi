@@ -30,6 +30,7 @@ class Options:
         long: int,
         rsyncable: bool,
         normaliser: str,
+        models: str,
     ) -> Options: ...
     @staticmethod
     def for_decompressing(

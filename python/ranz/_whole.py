@@ -16,6 +16,7 @@ def compress(
     long: bool | int = False,
     rsyncable: bool = False,
     normaliser: str = "optimal",
+    models: str = "all",
     compresslevel: int | None = None,
     memory_order: bool = False,
 ) -> bytes:
@@ -30,11 +31,14 @@ def compress(
     long: also find repeats across blocks, this many bytes apart, up to 2 GiB; True is 128 MiB.
     rsyncable: cut blocks by their content, so that an edit changes only those near it.
     normaliser: one of NORMALISERS.
+    models: those that the level may use, with commas between them, such as "entropy" or "text".
     compresslevel: gzip's name for level. Its 0 is level 1, and its -1 the default.
     memory_order: take an array in Fortran's order without a MemoryOrderWarning.
     """
     level = choose_level(level, compresslevel)
-    options = Options.for_compressing(level, threads, block_size, long, rsyncable, normaliser)
+    options = Options.for_compressing(
+        level, threads, block_size, long, rsyncable, normaliser, models
+    )
     check_order(data, memory_order)
     return _native.compress(data, options)
 

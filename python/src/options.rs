@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use ranz::Normaliser;
+use ranz::{Models, Normaliser};
 
 use crate::error::raise;
 
@@ -23,6 +23,7 @@ pub struct Key {
     max_memory: Option<usize>,
     rsyncable: bool,
     normaliser: Normaliser,
+    models: Models,
 }
 
 impl Key {
@@ -36,13 +37,14 @@ impl Key {
             max_memory: None,
             rsyncable: false,
             normaliser: Normaliser::default(),
+            models: Models::ALL,
         })
     }
 
     fn to_library(self) -> ranz::Result<ranz::Options> {
         let Self { level, threads, block_size, long, rsyncable, normaliser, .. } = self;
         let options = ranz::Options::new().level(level)?.threads(threads);
-        let options = options.rsyncable(rsyncable).normaliser(normaliser);
+        let options = options.rsyncable(rsyncable).normaliser(normaliser).models(self.models);
         let options = self.max_window.into_iter().fold(options, ranz::Options::max_window);
         let options = self.max_memory.into_iter().fold(options, ranz::Options::max_memory);
         let options = long.into_iter().try_fold(options, ranz::Options::long)?;
@@ -68,6 +70,7 @@ impl Options {
         long: Option<&Bound<'_, PyAny>>,
         rsyncable: bool,
         normaliser: &str,
+        models: &str,
     ) -> PyResult<Self> {
         let sizes = ranz::Options::BLOCK_SIZES;
         let key = Key {
@@ -76,6 +79,7 @@ impl Options {
             long: long.map_or(Ok(None), window)?,
             rsyncable,
             normaliser: normaliser.parse().map_err(raise)?,
+            models: models.parse().map_err(raise)?,
             ..Key::on_threads(threads)?
         };
         Self::new(key, u64::MAX)

@@ -41,6 +41,7 @@ def test_each_level_writes_the_same_bytes(command, level):
         (["-1", "--long"], {"level": 1, "long": True}),
         (["--long=1M"], {"long": 1 << 20, "threads": 2}),
         (["-2", "--rsyncable"], {"level": 2, "rsyncable": True}),
+        (["-3", "--models", "entropy"], {"level": 3, "models": "entropy"}),
         (["-1", "--normaliser", "giesen"], {"level": 1, "normaliser": "giesen"}),
     ],
 )

@@ -102,6 +102,7 @@ def test_anything_else_gets_a_clear_error(value, error, words):
         ({"threads": -1}, ValueError, "threads must be"),
         ({"block_size": 255}, ValueError, "block_size must be from 256"),
         ({"long": 27}, ValueError, "long must be from 1024"),
+        ({"models": "words"}, ValueError, "choose from all"),
         ({"normaliser": "best"}, ValueError, "choose from optimal"),
     ],
 )

@@ -19,7 +19,7 @@ pub(crate) enum Style {
     /// Coarser tables where they pay, and about half as much spent on lanes.
     Balanced,
     /// The same, but a few thousand symbols get enough lanes for a vector.
-    Hurried,
+    Wide,
     /// Few lanes, and even near-noise is coded.
     Smallest,
 }
@@ -31,8 +31,8 @@ impl Style {
         let budget = match self {
             Self::Fastest => (size / 48).min(96) + size / 1024,
             Self::Balanced => balanced,
-            Self::Hurried if symbols >= SHORTEST_FOR_64_LANES => balanced.max(price_of(64)),
-            Self::Hurried => balanced.max((symbols / 96).min(price_of(32))),
+            Self::Wide if symbols >= SHORTEST_FOR_64_LANES => balanced.max(price_of(64)),
+            Self::Wide => balanced.max((symbols / 96).min(price_of(32))),
             Self::Smallest => (size / 256).min(12) + size / 8192 + symbols / 16_384,
         };
         // Fewer than four lanes leave even a scalar decoder waiting.
@@ -51,7 +51,7 @@ impl Style {
         let stored = 8 * segment.length as u64;
         let least_gain = match self {
             Self::Fastest => stored / 1024,
-            Self::Balanced | Self::Hurried => stored / 256,
+            Self::Balanced | Self::Wide => stored / 256,
             Self::Smallest => stored / 16_384,
         };
         segment.cost + least_gain >= stored

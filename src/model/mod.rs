@@ -11,7 +11,7 @@ mod tests;
 mod text;
 
 use self::bytes::{contexts, pack, parts, plain, runs};
-use self::numbers::{buckets, coarse, grid, planes, records, wave};
+use self::numbers::{buckets, coarse, grid, palette, planes, records, wave};
 use self::repeats::{calls, matches, sorted};
 use self::text::{dictionary, digits, fields};
 use crate::arch::{Kernel, in_default_float_mode};
@@ -19,7 +19,7 @@ use crate::budget::{Budget, Ceiling};
 use crate::error::{Result, unless_damaged};
 use crate::node::{self, Layout, Method, Spent};
 use crate::normalise::Normaliser;
-use crate::plan::{Input, Level, Model, Planner};
+use crate::plan::{Input, Level, Model, Models, Planner};
 
 /// Every model. Of two equal bids, the earlier model's is followed first.
 static MODELS: &[Model] = &[
@@ -36,6 +36,7 @@ static MODELS: &[Model] = &[
     parts::MODEL,
     pack::MODEL,
     records::MODEL,
+    palette::MODEL,
     buckets::MODEL,
     coarse::MODEL,
     grid::MODEL,
@@ -48,7 +49,7 @@ static MODELS: &[Model] = &[
 static METHODS: &[&[Method]] = &[
     plain::METHODS, parts::METHODS, contexts::METHODS, runs::METHODS, pack::METHODS,
     matches::METHODS, sorted::METHODS, calls::METHODS,
-    planes::METHODS, records::METHODS, coarse::METHODS, grid::METHODS, wave::METHODS, buckets::METHODS,
+    planes::METHODS, records::METHODS, palette::METHODS, coarse::METHODS, grid::METHODS, wave::METHODS, buckets::METHODS,
     fields::METHODS, dictionary::METHODS, digits::METHODS,
 ];
 
@@ -62,6 +63,7 @@ pub(crate) const MAX_EXPANSION: usize = 1;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
     pub level: u8,
+    pub models: Models,
     pub kernel: Kernel,
     pub normaliser: Normaliser,
 }
@@ -76,7 +78,9 @@ impl BlockEncoder {
         let (planner, start) = (&mut self.0, body.len());
         (planner.models, planner.kernel) = (MODELS, settings.kernel);
         planner.normaliser = settings.normaliser;
-        in_default_float_mode(|| code_within_bounds(planner, block, settings.level, body))?;
+        in_default_float_mode(|| {
+            code_within_bounds(planner, block, (settings.level, settings.models), body)
+        })?;
         plain::store_unless_smaller(block, start, body);
         Ok(())
     }
@@ -86,12 +90,17 @@ impl BlockEncoder {
 fn code_within_bounds(
     planner: &mut Planner,
     block: &[u8],
-    level: u8,
+    (level, models): (u8, Models),
     body: &mut Vec<u8>,
 ) -> Result<()> {
     let start = body.len();
+    let root = |level, allowed: Models| {
+        let mut input = Input::block(block, Level::of(level));
+        input.allowed = allowed.with(Models::ESSENTIAL);
+        input
+    };
     planner.spent = Spent::default();
-    planner.code(&Input::block(block, Level::of(level)), body)?;
+    planner.code(&root(level, models), body)?;
     if planner.spent.is_allowed(block.len()) {
         return Ok(());
     }
@@ -101,7 +110,7 @@ fn code_within_bounds(
         return Ok(());
     }
     body.truncate(start);
-    planner.code(&Input::block(block, Level::of(SHALLOW_LEVEL)), body)
+    planner.code(&root(SHALLOW_LEVEL, models), body)
 }
 
 /// Decodes blocks, keeping its buffers from one to the next.

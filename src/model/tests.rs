@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::{BlockDecoder, MODELS};
 use crate::budget::Ceiling;
 use crate::node::{self, STORED};
-use crate::plan::{Bid, Effort, Estimate, Input, Kind, Level, Model, Numbers, Origin, Planner};
+use crate::plan::{Bid, Estimate, Input, Kind, Level, Model, Models, Numbers, Origin, Planner};
 use crate::{Error, Kernel, Result};
 
 /// Lengths around the widths of registers, tiles and chains.
@@ -216,12 +216,12 @@ fn a_tree_that_a_decoder_would_refuse_is_not_kept() {
         })]
     }
     static NESTING: [Model; 2] = [
-        Model { bid: endless, effort: Effort::Heavy, ..super::bytes::parts::MODEL },
+        Model { bid: endless, is: Models::PACK, ..super::bytes::parts::MODEL },
         super::bytes::plain::MODEL,
     ];
     let (mut planner, mut body) = (Planner::default(), Vec::new());
     planner.models = &NESTING;
-    super::code_within_bounds(&mut planner, b"abc", 9, &mut body).unwrap();
+    super::code_within_bounds(&mut planner, b"abc", (9, Models::ALL), &mut body).unwrap();
     assert!(!planner.spent.is_allowed(3));
     assert_decodes_to(&body, b"abc");
 }

@@ -4,9 +4,10 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 
 use super::choose::{Estimate, Terms};
-use super::levels::{Effort, Level};
 use super::tuning::*;
-use crate::entropy::Style;
+use super::{Level, Means, Models};
+use crate::arch::Kernel;
+use crate::survey::{Look, Survey};
 
 /// What the models may hold between them, in blocks. Two threads at the default then fit in 64 MiB.
 const BLOCKS_HELD: usize = 5;
@@ -62,16 +63,21 @@ pub(crate) struct Input<'a> {
     /// Whether they are, or name, the items of rows that share one column. Rows may well repeat.
     pub is_list: bool,
     pub level: &'static Level,
-    pub is_hurried: bool,
+    /// One of the level's two.
+    pub means: &'static Means,
+    /// What the caller allows, whatever the level.
+    pub allowed: Models,
     /// The method of the node above.
     pub(super) parent: Option<u8>,
     /// The nodes above.
-    pub(super) depth: usize,
+    pub depth: usize,
     /// The bytes that it and its children may hold while they are coded, after those of the nodes above.
     pub memory_left: usize,
     /// A bit for the method of each model that may not bid.
     barred: u128,
     sample: OnceCell<Option<Vec<u8>>>,
+    look: OnceCell<Box<Look>>,
+    survey: OnceCell<Box<Survey>>,
 }
 
 impl<'a> Input<'a> {
@@ -85,12 +91,15 @@ impl<'a> Input<'a> {
             is_column: false,
             is_list: false,
             level,
-            is_hurried: false,
+            means: &level.block,
+            allowed: Models::ALL,
             parent: None,
             depth: 0,
             memory_left: BLOCKS_HELD * level.block_size.max(data.len()),
             barred: 0,
             sample: OnceCell::new(),
+            look: OnceCell::new(),
+            survey: OnceCell::new(),
         }
     }
 
@@ -99,7 +108,8 @@ impl<'a> Input<'a> {
     pub fn child<'c>(&self, method: u8, origin: Origin, data: &'c [u8]) -> Input<'c> {
         Input {
             origin,
-            is_hurried: self.is_hurried,
+            means: self.means,
+            allowed: self.allowed,
             parent: Some(method),
             depth: self.depth + 1,
             // A model's streams come to about as much as its input.
@@ -123,12 +133,12 @@ impl<'a> Input<'a> {
     pub fn column<'c>(&self, method: u8, data: &'c [u8]) -> Input<'c> {
         let child = self.child(method, Origin::Stream, data);
         let barred = if child.depth < DEEPEST_COLUMN { 0 } else { child.barred };
-        Input { is_column: true, barred, is_hurried: self.level.hurries(), ..child }
+        Input { is_column: true, barred, means: &self.level.streams, ..child }
     }
 
     /// The same bytes in the same place, to be coded as [`Level::scouting`] would.
     pub fn for_scouting(&self) -> Self {
-        Self { level: Level::scouting(), ..self.clone() }
+        Self { level: Level::scouting(), means: &Level::scouting().block, ..self.clone() }
     }
 
     /// Keeps the model with this `method` from bidding.
@@ -145,8 +155,18 @@ impl<'a> Input<'a> {
         Self { guide, ..self }
     }
 
-    pub fn hurried(self, is_hurried: bool) -> Self {
-        Self { is_hurried, ..self }
+    /// Spares the data a second survey.
+    pub fn with_survey(self, survey: Survey) -> Self {
+        Self { survey: Box::new(survey).into(), ..self }
+    }
+
+    pub fn with_means(self, means: &'static Means) -> Self {
+        Self { means, ..self }
+    }
+
+    /// Whether both the level and the caller let this `model` be used here.
+    pub fn allows(&self, model: Models) -> bool {
+        self.means.models.meets(model) && self.allowed.meets(model)
     }
 
     /// Lets the model above bid again. It must see to it that this ends.
@@ -162,7 +182,7 @@ impl<'a> Input<'a> {
     /// Whether every model is asked though one is sure. A careful level affords that for the
     /// columns of a block, whose own columns would multiply it.
     pub fn has_time_for_all(&self) -> bool {
-        self.level.terms.care > 1 && self.is_column && self.depth <= 1
+        self.means.terms.care > 1 && self.is_column && self.depth <= 1
     }
 
     pub fn is_sample(&self) -> bool {
@@ -173,7 +193,7 @@ impl<'a> Input<'a> {
     pub fn must_be_cut(&self) -> bool {
         self.data.len() > LONGEST_PIECE
             && self.origin != Origin::Stream
-            && self.level.effort > Effort::Least
+            && self.allows(Models::PARTS)
     }
 
     /// [`SLICES`] slices from across the data, or all of it if it is short or a sample already.
@@ -185,12 +205,20 @@ impl<'a> Input<'a> {
         own.as_deref().unwrap_or(self.data)
     }
 
+    /// What the sample shows.
+    pub fn look(&self, kernel: Kernel) -> &Look {
+        self.look.get_or_init(|| Box::new(Look::at(self.sample(), kernel)))
+    }
+
+    /// The repeats in all of the data. They are looked for once, when a model first asks.
+    pub fn survey(&self, kernel: Kernel) -> &Survey {
+        self.survey.get_or_init(|| Box::new(Survey::of(self.data, self.look(kernel), kernel)))
+    }
+
     /// The same places of `bytes`, which are as long as the data.
     pub fn sample_of(&self, bytes: &'a [u8]) -> Cow<'a, [u8]> {
         let (least, most) = SAMPLE_SIZES.into_inner();
-        let is_small = self.is_hurried || self.level.races();
-        let share = if is_small { HURRIED_SAMPLE_SHARE } else { SAMPLE_SHARE };
-        let size = (self.length / share).clamp(least, most).next_power_of_two();
+        let size = (self.length / self.means.sample_share).clamp(least, most).next_power_of_two();
         slices(bytes, if self.is_sample() { bytes.len() } else { size })
     }
 
@@ -207,30 +235,20 @@ impl<'a> Input<'a> {
         }
     }
 
-    /// Whether this is a small block at a level that hurries. It has time only for a quick search,
-    /// and gives no bid the benefit of the doubt.
-    pub fn is_pressed(&self) -> bool {
-        let least = self.level.hurried_above.max(LONGEST_UNPRESSED);
-        self.origin == Origin::Block && self.length > least && self.length <= LONGEST_SMALL_BLOCK
-    }
-
-    /// Whether this is a block that may take longer over what is little work.
-    pub fn is_at_leisure(&self) -> bool {
-        self.origin == Origin::Block && !self.is_pressed() && !self.level.races()
-    }
-
-    pub fn style(&self) -> Style {
-        if self.is_hurried { Style::Hurried } else { self.level.style }
-    }
-
     pub fn terms(&self) -> Terms {
-        let Terms { price, retry, care, .. } = self.level.terms;
-        let price = if self.is_hurried { HURRIED_PRICE } else { price };
-        let is_hasty = self.is_pressed()
-            || self.origin == Origin::Block && self.level.races()
-            || self.numbers.is_some() && self.level.effort < Effort::Heavy;
-        let least_gain = (self.length / BYTES_PER_RETRY_BIT) as u64;
-        Terms { price, retry, least_gain, care: if is_hasty { 0 } else { care } }
+        Terms { least_gain: (self.length / BYTES_PER_RETRY_BIT) as u64, ..self.means.terms }
+    }
+
+    /// Whether time costs nothing, so that no long shot need be spared.
+    pub fn is_time_free(&self) -> bool {
+        self.means.terms.price == 0
+    }
+
+    /// Whether the search should take the copies in this block out before other models see it.
+    pub fn is_mostly_copies(&self, kernel: Kernel) -> bool {
+        self.depth == 0
+            && self.allows(Models::MATCHES)
+            && 2 * self.survey(kernel).copied() > self.length
     }
 }
 

@@ -1,27 +1,8 @@
-//! What each level does.
+//! What each level does, as a row of plain numbers. Models read those, and never ask for the level.
 
+use super::Models;
 use super::choose::Terms;
-use super::tuning::LONGEST_UNPRESSED;
 use crate::entropy::Style;
-
-/// How much work a level affords. It asks the models that need no more.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(crate) enum Effort {
-    /// One table for each block.
-    Least,
-    /// Rearranging that runs near the speed of memory.
-    Light,
-    /// A table for each context.
-    Moderate,
-    /// A search for repeats.
-    Heavy,
-    /// Parsing text.
-    Keen,
-    /// Sorting.
-    Patient,
-    /// Long shots too, and every variant that a model has.
-    Utmost,
-}
 
 /// How hard to search for repeats, each harder than those before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,39 +18,74 @@ pub(crate) enum Search {
     Exhaustive,
 }
 
-pub(crate) struct Level {
-    pub block_size: usize,
-    pub effort: Effort,
-    pub style: Style,
+/// What some bytes may have spent on them.
+pub(crate) struct Means {
+    pub models: Models,
     pub terms: Terms,
-    /// The search of a long block, of a short one, and of a stream that another model made.
-    pub searches: [Option<Search>; 3],
-    /// In a longer block, time that is spent on top of a search is dear.
-    pub hurried_above: usize,
+    /// A sample is one byte in this many.
+    pub sample_share: usize,
+    pub lanes: Style,
+    /// The shortest segment that is looked for, and the shortest stream that is tried in contexts.
+    pub shortest_segment: usize,
+    pub shortest_for_contexts: usize,
 }
 
+pub(crate) struct Level {
+    pub block_size: usize,
+    /// For a block and what models make of it, and for columns and the streams of a long search.
+    pub block: Means,
+    pub streams: Means,
+    /// The sequences from which a search is long. Fewer take little time however they are coded.
+    pub long_search: usize,
+    /// The search of a long block, of a short one, and of a stream that another model made.
+    pub searches: [Option<Search>; 3],
+    /// The most fields in a record, and weights in a filter.
+    pub fields: usize,
+    pub filter_order: usize,
+    /// How often a context may move to a better cluster. With any, tables may change along the way too.
+    pub refinements: usize,
+    /// The longest flush that is searched for short repeats. The models alone are several times
+    /// quicker, and the longer the flush, the less they lose.
+    pub short_flush: usize,
+}
+
+const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;
-const NEVER: usize = usize::MAX;
 
 #[rustfmt::skip]
 static LEVELS: [Level; 9] = {
-    use {Effort::*, Search::*, Style::*};
-    const fn level(block_size: usize, effort: Effort, style: Style, [price, retry, care]: [u64; 3],
-                   searches: [Option<Search>; 3], hurried_above: usize) -> Level {
-        Level { block_size, effort, style, terms: Terms { price, retry, least_gain: 0, care }, searches, hurried_above }
+    use {Search::*, Style::*};
+    const fn means(models: Models, [price, retry, care]: [u64; 3], lanes: Style, [sample_share, shortest_segment, shortest_for_contexts]: [usize; 3]) -> Means {
+        Means { models, terms: Terms { price, retry, least_gain: 0, care }, lanes, sample_share, shortest_segment, shortest_for_contexts }
     }
+    const fn level(block_size: usize, [block, streams]: [Means; 2], long_search: usize, searches: [Option<Search>; 3], [fields, filter_order, refinements, short_flush]: [usize; 4]) -> Level {
+        Level { block_size, block, streams, long_search, searches, fields, filter_order, refinements, short_flush }
+    }
+    const ONE: Models = Models::PLAIN;
+    const TWO: Models = ONE.with(Models::PARTS).with(Models::PLANES).with(Models::MATCHES);
+    const THREE: Models = TWO.with(Models::CONTEXTS).with(Models::NUMBERS);
+    const SIX: Models = THREE.with(Models::TEXT).with(Models::CALLS).with(Models::RUNS);
+    const EIGHT: Models = SIX.with(Models::SORTED);
+    const SIX_STREAMS: Models = SIX.without(Models::RECORDS).without(Models::PALETTE);
+    // At a price of 51, contexts must save a sixth, as they do on regular records and never on prose or programs.
+    //                                            Price, retry, care  Lanes     Sample, segment, contexts
+    const fn usual(models: Models) -> Means { means(models, [1, 4, 1],  Balanced, [32, 2 * KIB, 2 * KIB]) }
+    const LEAST: Means =                      means(ONE,    [1, 4, 1],  Fastest,  [32, usize::MAX, 0]);
+    const QUICK: Means =                      means(TWO,    [51, 4, 1], Wide,     [128, 16 * KIB, 0]);
+    const BRISK: Means =                means(SIX_STREAMS,  [51, 4, 1], Wide,     [128, 2 * KIB, 16 * KIB]);
+    const PATIENT: Means =                    means(EIGHT,  [1, 4, 2],  Balanced, [32, 2 * KIB, 2 * KIB]);
+    const UTMOST: Means =               means(Models::ALL,  [0, 2, 3],  Smallest, [32, KIB, 2 * KIB]);
     [
-        //    Block    Effort    Style     Price, retry, care  Long block        Short block       Stream       Hurried above
-        level(MIB,     Least,    Fastest,  [1, 4, 1],          [None,             None,             None      ], NEVER),
-        level(MIB,     Light,    Balanced, [1, 4, 1],          [None,             None,             None      ], NEVER),
-        level(MIB,     Moderate, Balanced, [1, 4, 1],          [None,             None,             None      ], NEVER),
-        level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Hasty),      Some(Quick),      None      ], 0),
-        level(4 * MIB, Heavy,    Balanced, [1, 4, 1],          [Some(Quick),      Some(Lazy),       None      ], 0),
-        // On short text, the default needs contexts to keep up with gzip.
-        level(4 * MIB, Keen,     Balanced, [1, 4, 1],          [Some(Lazy),       Some(Thorough),   None      ], LONGEST_UNPRESSED),
-        level(4 * MIB, Keen,     Balanced, [1, 4, 1],          [Some(Deep),       Some(Thorough),   None      ], NEVER),
-        level(8 * MIB, Patient,  Balanced, [1, 4, 2],          [Some(Priced),     Some(Priced),     Some(Lazy)], NEVER),
-        level(8 * MIB, Utmost,   Smallest, [0, 2, 3],          [Some(Exhaustive), Some(Exhaustive), Some(Lazy)], NEVER),
+        //    Block    Means for it, streams     Long     Long block        Short block       Stream      Fields, filter, refinements, flush
+        level(MIB,     [LEAST,        LEAST],      0,        [None,             None,             None],       [0,    0,  0, 8 * KIB]),
+        level(MIB,     [usual(TWO),   QUICK],      0,        [Some(Hasty),      Some(Quick),      None],       [0,    0,  0, 8 * KIB]),
+        level(4 * MIB, [usual(THREE), QUICK],      0,        [Some(Greedy),     Some(Quick),      None],       [1,    0,  0, 64 * KIB]),
+        level(4 * MIB, [usual(THREE), QUICK],      0,        [Some(Quick),      Some(Lazy),       None],       [1024, 16, 0, 64 * KIB]),
+        level(4 * MIB, [usual(THREE.with(Models::CALLS)), QUICK], 0, [Some(Lazy), Some(Thorough), None],       [1024, 16, 0, 128 * KIB]),
+        level(4 * MIB, [usual(SIX),   BRISK],      16 * KIB, [Some(Lazy),       Some(Thorough),   None],       [1024, 16, 0, 128 * KIB]),
+        level(4 * MIB, [usual(SIX),   usual(SIX)], 0,        [Some(Deep),       Some(Thorough),   None],       [1024, 16, 0, 512 * KIB]),
+        level(8 * MIB, [PATIENT,      PATIENT],    0,        [Some(Priced),     Some(Priced),     Some(Lazy)], [1024, 16, 0, 512 * KIB]),
+        level(8 * MIB, [UTMOST,       UTMOST],     0,        [Some(Exhaustive), Some(Exhaustive), Some(Lazy)], [1024, 32, 2, 512 * KIB]),
     ]
 };
 
@@ -77,16 +93,6 @@ impl Level {
     /// The highest level that is quick enough to show a higher one what is worth its time.
     pub fn scouting() -> &'static Self {
         Self::of(7)
-    }
-
-    /// Whether it is meant to keep up with zstd.
-    pub fn hurries(&self) -> bool {
-        self.hurried_above != NEVER
-    }
-
-    /// Whether it is meant to match the speed of zstd's default, and so affords little but its search.
-    pub fn races(&self) -> bool {
-        self.hurried_above == 0
     }
 
     /// The row for a level from 1 to 9.

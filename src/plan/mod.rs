@@ -1,8 +1,9 @@
-//! The planner: asks the models for bids, and lets the chooser pick. It knows no model by name.
+//! The planner: asks the models for bids, and lets the chooser pick.
 
 mod choose;
 mod input;
 mod levels;
+mod models;
 pub(crate) mod tuning;
 
 use std::any::Any;
@@ -10,7 +11,8 @@ use std::panic::AssertUnwindSafe;
 
 pub(crate) use self::choose::Estimate;
 pub(crate) use self::input::{Input, Kind, Numbers, Origin, slices};
-pub(crate) use self::levels::{Effort, Level, Search};
+pub(crate) use self::levels::{Level, Means, Search};
+pub use self::models::Models;
 use crate::arch::Kernel;
 use crate::entropy;
 use crate::entropy::segment::Segment;
@@ -29,10 +31,10 @@ pub(crate) fn likeliest<'a>(variants: impl Iterator<Item = Bid<'a>>) -> Option<B
 
 /// A way to code bytes.
 pub(crate) struct Model {
+    /// The set of which it is the only member.
+    pub is: Models,
     /// The kinds of node that it writes.
     pub methods: &'static [Method],
-    /// The least effort at which it is asked.
-    pub effort: Effort,
     /// Whether it is asked about a long block before that is cut into pieces.
     pub takes_long_blocks: bool,
     /// Its offers for an input. This must take next to no time on data that is not for it.
@@ -77,7 +79,7 @@ impl Planner {
 
     fn bids<'a>(&mut self, input: &'a Input) -> Vec<Bid<'a>> {
         let is_asked = |model: &&Model| {
-            model.effort <= input.level.effort
+            input.allows(model.is)
                 && model.methods.iter().all(|method| input.admits(method.number))
                 && (model.takes_long_blocks || !input.must_be_cut())
         };

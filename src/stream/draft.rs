@@ -5,10 +5,7 @@ use crate::error::Result;
 use crate::frame::{Link, MAX_BLOCK_SIZE, Packer, Place, Repeats, Tally};
 use crate::history::{FarSearch, Marks, NearSearch, Repeat, Tables};
 use crate::options::Options;
-
-/// At each level, the KiB in the longest flush that is searched for short repeats of earlier text.
-/// The models alone are several times quicker, and the longer the flush, the less they lose.
-const SHORT_FLUSH: [usize; 9] = [8, 8, 8, 64, 128, 128, 512, 512, 512];
+use crate::plan::Level;
 
 pub(super) struct Draft {
     pub tally: Tally,
@@ -68,7 +65,7 @@ impl Draft {
 }
 
 fn short_flush(options: &Options) -> usize {
-    SHORT_FLUSH[usize::from(options.settings.level) - 1] << 10
+    Level::of(options.settings.level).short_flush
 }
 
 /// The step before the models, which takes the content in order.

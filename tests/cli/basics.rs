@@ -63,7 +63,8 @@ fn options_reach_the_coder() {
     let level = |level| Options::new().level(level).unwrap();
     let levels: Vec<_> = Options::LEVELS.map(|n| check(&format!("-{n}"), level(n))).collect();
     assert!(levels[0] != levels[5] && levels[5] != levels[8] && levels[8] != levels[0]);
-    check("--best --fast", level(1));
+    check("--best --fast", level(2));
+    assert!(check("--models Entropy", level(6).models(ranz::Models::ENTROPY)) != levels[5]);
     check("-1 -9 -1", level(1));
     check("-1 --level 9 -T16", level(9));
     assert!(check("-1 --block-size 4KiB", blocks_of(4096)) != levels[0]);

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const LAYERS: [&str; 16] = [
+const LAYERS: [&str; 17] = [
     "error",
     "budget",
     "pool",
@@ -14,6 +14,7 @@ const LAYERS: [&str; 16] = [
     "rans",
     "entropy",
     "node",
+    "survey",
     "plan",
     "model",
     "history",

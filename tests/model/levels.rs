@@ -1,6 +1,6 @@
 //! What each level finds by itself, and that none loses to level 1.
 
-use ranz::{Kernel, Layout, Options};
+use ranz::{Kernel, Layout, Models, Options};
 
 use crate::kinds;
 
@@ -12,6 +12,30 @@ fn pack(content: &[u8], level: u8) -> Vec<u8> {
 
 fn root(content: &[u8], level: u8) -> Layout {
     ranz::inspect(&pack(content, level), &Options::new()).unwrap().remove(0).layout
+}
+
+fn root_among(models: Models, content: &[u8], level: u8) -> Layout {
+    let options = Options::new().level(level).unwrap().models(models);
+    let archive = ranz::compress_with(content, &options).unwrap();
+    assert!(ranz::decompress(&archive).unwrap() == content);
+    ranz::inspect(&archive, &options).unwrap().remove(0).layout
+}
+
+#[test]
+fn every_name_of_models_alone_gives_a_round_trip_with_no_other_model() {
+    fn uses(layout: &Layout, method: &str) -> bool {
+        layout.method.ends_with(method) || layout.children.iter().any(|child| uses(child, method))
+    }
+    for name in Models::names() {
+        let models: Models = name.parse().unwrap();
+        for (file, make, _) in kinds::FILES {
+            let layout = root_among(models, &make(20_000, 3), 9);
+            for method in ["matches", "sorted", "fields", "planes", "records", "runs", "pack"] {
+                let is_allowed = models.to_string().contains(method);
+                assert!(is_allowed || !uses(&layout, method), "{method} in {file} with {name}");
+            }
+        }
+    }
 }
 
 #[test]
@@ -59,8 +83,8 @@ fn level_1_has_one_table_that_sums_to_4096() {
 #[test]
 fn tables_change_where_the_data_does_and_nowhere_else() {
     let (prose, log) = (kinds::prose(1 << 16, 5), kinds::log(1 << 16, 5));
-    assert_eq!(root(&prose, 2).tables.len(), 1);
-    let lengths: Vec<u64> = root(&[prose, log].concat(), 2)
+    assert_eq!(root_among(Models::ENTROPY, &prose, 2).tables.len(), 1);
+    let lengths: Vec<u64> = root_among(Models::ENTROPY, &[prose, log].concat(), 2)
         .tables
         .iter()
         .map(|table| table.counts.iter().sum())
@@ -111,8 +135,10 @@ fn a_file_of_mixed_tensors_costs_little_more_than_its_tensors_apart() {
 fn each_level_adds_its_models() {
     let (log, qualities, scan) =
         (kinds::log(50_000, 8), kinds::qualities(100_000, 8), kinds::scan(100_000, 8));
-    let methods = [2, 3, 4, 6].map(|level| root(&log, level).method);
-    assert_eq!(methods, ["entropy", "direct", "matches", "fields"]);
+    let methods = [1, 2, 3, 6].map(|level| root(&log, level).method);
+    assert_eq!(methods, ["entropy", "matches", "matches", "fields"]);
+    let methods = [2, 3].map(|level| root_among(Models::ENTROPY, &log, level).method);
+    assert_eq!(methods, ["entropy", "direct"]);
     assert_eq!(root(&qualities, 9).method, "pack");
     assert_eq!(root(&scan, 9).method, "runs");
 }

@@ -149,7 +149,7 @@ fn a_table_whose_strings_repeat_in_part_is_also_searched() {
         let fields = (0..24).map(|field| format!("{field}{}{}", phrase(), phrase()));
         text += &(Vec::from_iter(fields).join(",") + "\n");
     }
-    let (default, searched) = (pack(text.as_bytes(), 6).len(), pack(text.as_bytes(), 5).len());
+    let (default, searched) = (pack(text.as_bytes(), 6).len(), pack(text.as_bytes(), 4).len());
     assert!(default < searched * 7 / 8, "{default} against {searched}");
 }
 
@@ -231,7 +231,7 @@ fn the_bytes_depend_on_neither_kernel_nor_earlier_blocks() {
     let (earlier, content) = (markup(280_000, 0), patchwork(270_000, 7));
     for level in LEVELS {
         let expected = pack(&content, level);
-        assert_eq!(root(&expected).method, "matches");
+        assert!(root(&expected).method.ends_with("matches"));
         for kernel in Kernel::available() {
             let mut compressor = Compressor::new(&options(level).kernel(kernel));
             let mut archive = Vec::new();

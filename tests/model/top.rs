@@ -29,7 +29,7 @@ fn the_default_finds_the_calls_of_both_machines_at_any_alignment() {
     for (is_arm, words) in [(false, "x86 code"), (true, "aarch64 code")] {
         let program = shapes::program(100_000, is_arm, 1);
         let alone = assert_finds(&program, &[words]);
-        assert!(alone < size(&program, 5) * 9 / 10, "{words}");
+        assert!(alone < size(&program, 4) * 9 / 10, "{words}");
         for lead in 1..4 {
             assert_close(assert_finds(&[&b"#!/"[..lead], &program].concat(), &[words]), alone);
         }

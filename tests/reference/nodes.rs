@@ -72,6 +72,7 @@ impl<'a> Node<'_, 'a> {
             19 => sorted::decode(node),
             20 => calls::decode(node),
             21 => based::decode(node),
+            22 => numbers::palette(node),
             _ => panic!("method {method} is reserved"),
         };
         assert_eq!(output.len(), n, "the output of method {method}");

@@ -181,3 +181,19 @@ pub fn buckets(mut node: Node) -> Vec<u8> {
     extra.finish();
     bytes(&x, w)
 }
+
+pub fn palette(mut node: Node) -> Vec<u8> {
+    let (shape, entries) = (node.input.integer(1) as usize, node.input.length());
+    let (w, lead) = (1 << (shape & 3), shape >> 2);
+    let m = (node.n - lead) / w;
+    assert!(lead < w && (1..=m.min(65_536)).contains(&entries));
+    let mut output = node.input.bytes(lead).to_vec();
+    let tail = node.input.bytes((node.n - lead) % w).to_vec();
+    let values = node.child(entries * w, None);
+    let size = if entries <= 256 { 1 } else { 2 };
+    for bytes in node.child(m * size, None).chunks(size) {
+        let place = bytes.iter().rev().fold(0, |place, &byte| place << 8 | usize::from(byte));
+        output.extend(&values[place * w..][..w]);
+    }
+    [output, tail].concat()
+}

@@ -7,6 +7,7 @@ pub(super) mod buckets;
 pub(super) mod coarse;
 mod fit;
 pub(super) mod grid;
+pub(super) mod palette;
 pub(super) mod planes;
 pub(super) mod records;
 mod sample;

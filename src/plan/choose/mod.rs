@@ -26,7 +26,8 @@ type Step<'a, C> =
 /// A model's offer to code some bytes, with the help of a context `C`.
 pub(crate) struct Bid<'a, C> {
     pub size: Estimate,
-    /// The time that the model adds to each byte, in the units of [`crate::plan::tuning`].
+    /// The time that the model adds to each byte. A unit is about what splitting a byte into planes
+    /// and joining it again takes.
     pub time: u64,
     /// Whether its model knows these bytes for its own, so that no other need be asked.
     pub is_sure: bool,

@@ -69,7 +69,8 @@ impl Field {
                 chosen => chosen.contains(kernel),
             };
             for kernel in Kernel::available().into_iter().rev().filter(is_chosen) {
-                let coder = Ranz::new(&Options::new().level(level)?.kernel(kernel));
+                let options = Options::new().level(level)?.models(args.models.unwrap_or_default());
+                let coder = Ranz::new(&options.kernel(kernel));
                 field.enter(format!("ranz-{level}-{kernel}"), Some((level, kernel)), coder);
             }
         }

@@ -34,6 +34,10 @@ pub struct Args {
     #[arg(default_value = "1,2,3,4,6")]
     levels: Vec<u8>,
 
+    /// Use only these of the level's models, such as entropy or numbers,matches
+    #[arg(long, value_name = "LIST")]
+    models: Option<ranz::Models>,
+
     /// ranz's kernels: portable, avx2, avx512, neon [default: all at level 1, the best above it]
     #[arg(long, alias = "kernel", value_name = "NAME,...", value_delimiter = ',')]
     kernels: Vec<Kernel>,

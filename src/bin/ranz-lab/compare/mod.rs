@@ -33,6 +33,10 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 1)]
     level: u8,
 
+    /// Use only these of the level's models, such as entropy or numbers,matches
+    #[arg(long, value_name = "LIST")]
+    models: Option<ranz::Models>,
+
     /// The size of a block, such as 4096 or 64K; a sweep takes a list [default: the level's own]
     #[arg(long, value_name = "SIZE", value_delimiter = ',', value_parser = input::parse_size)]
     block_size: Vec<usize>,
@@ -91,8 +95,9 @@ fn measure(args: &Args) -> Result<Vec<Results>> {
         return Err("several block sizes need --sweep".into());
     }
     // A wrong option is not the fault of the first file.
+    let options = ranz::Options::new().level(args.level)?.models(args.models.unwrap_or_default());
     for size in [block_sizes.first(), block_sizes.last()] {
-        let _ = trial::options(args.level, size.copied())?;
+        let _ = trial::options(&options, size.copied())?;
     }
 
     let inputs = input::find(&args.paths)?;
@@ -104,7 +109,8 @@ fn measure(args: &Args) -> Result<Vec<Results>> {
     let mut progress = Progress::new(&inputs, steps);
     let results = inputs.iter().map(|input| {
         progress.begin(input);
-        let subject = Subject { content: input.read()?, level: args.level, progress: &progress };
+        let subject =
+            Subject { content: input.read()?, options: options.clone(), progress: &progress };
         let first = block_sizes.first().copied();
         let trials = if args.sweep { subject.sweep(&block_sizes) } else { subject.compare(first) };
         Ok(Results {

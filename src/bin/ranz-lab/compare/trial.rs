@@ -47,7 +47,8 @@ impl Trial {
 /// The content that trials are run on.
 pub struct Subject<'a> {
     pub content: Vec<u8>,
-    pub level: u8,
+    /// The level and the models.
+    pub options: Options,
     pub progress: &'a Progress,
 }
 
@@ -70,7 +71,7 @@ impl Subject<'_> {
     pub fn sweep(&self, block_sizes: &BTreeSet<usize>) -> Result<Vec<Trial>> {
         let (mut trials, mut table, mut workspace) = (Vec::new(), [0; 256], Workspace::default());
         for block_size in block_sizes.iter().copied().map(Some) {
-            let options = options(self.level, block_size)?;
+            let options = options(&self.options, block_size)?;
             let blocks = ranz::inspect(&ranz::compress_with(&self.content, &options)?, &options)?;
             let (tables, floor) = (tables(&blocks), floor(&blocks));
             for total in PRECISIONS.map(|precision| 1 << precision) {
@@ -92,7 +93,7 @@ impl Subject<'_> {
     /// Really compresses and decompresses with each normaliser.
     fn real(&self, block_size: Option<usize>) -> Result<Trial> {
         let outcomes = self.measure(|normaliser| {
-            let options = options(self.level, block_size)?.normaliser(normaliser);
+            let options = options(&self.options, block_size)?.normaliser(normaliser);
             let archive = ranz::compress_with(&self.content, &options)?;
             self.check_round_trip(ranz::decompress(&archive)?, normaliser.name())?;
             let blocks = ranz::inspect(&archive, &options)?;
@@ -146,9 +147,8 @@ impl Subject<'_> {
     }
 }
 
-pub fn options(level: u8, block_size: Option<usize>) -> ranz::Result<Options> {
-    let options = Options::new().level(level)?;
-    block_size.map_or(Ok(options.clone()), |size| options.block_size(size))
+pub fn options(base: &Options, block_size: Option<usize>) -> ranz::Result<Options> {
+    block_size.into_iter().try_fold(base.clone(), Options::block_size)
 }
 
 fn tables(blocks: &[BlockInfo]) -> Vec<&TableUse> {

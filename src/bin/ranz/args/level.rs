@@ -52,7 +52,8 @@ impl clap::Args for Level {
         });
         let fast = Arg::new("fast").long("fast").value_name("N").value_parser(value_parser!(u32));
         let fast = fast.num_args(0..=1).require_equals(true).default_missing_value("1");
-        let fast = fast.help("Compress fastest, as -1 does, whatever N");
+        let fast =
+            fast.help("Compress as -2 does, whatever N: the fastest level that finds repeats");
         let level = Arg::new("level").long("level").value_name("N").value_parser(parse);
         let level = level.help("Compress at level N, as -1 to -9 do; the default is 6");
         let all = [level, fast].into_iter().chain(flags);
@@ -67,7 +68,7 @@ impl clap::Args for Level {
 impl FromArgMatches for Level {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let flags = DIGITS.into_iter().zip(1..).filter(|(id, _)| matches.get_flag(id));
-        let fast = matches.contains_id("fast").then_some(("fast", 1));
+        let fast = matches.contains_id("fast").then_some(("fast", 2));
         let named = matches.get_one::<u8>("level").map(|&level| ("level", level));
         let last = flags.chain(fast).chain(named).max_by_key(|(id, _)| matches.index_of(id));
         Ok(Self(last.map(|(_, level)| level)))

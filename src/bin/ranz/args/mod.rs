@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser, ValueHint};
-use ranz::{Kernel, Normaliser};
+use ranz::{Kernel, Models, Normaliser};
 
 use crate::failure::Failure;
 use crate::names;
@@ -144,6 +144,9 @@ pub struct Args {
     /// Cut blocks by content, so that an edit changes only the blocks near it
     #[arg(long, help_heading = COMPRESSION)]
     rsyncable: bool,
+    /// Use only these of the level's models: bytes, repeats, numbers, text, entropy, or single ones
+    #[arg(long, value_name = "LIST", help_heading = COMPRESSION)]
+    models: Option<Models>,
     /// How counts become frequencies
     #[arg(long, alias = "normalizer", value_name = "NAME", help_heading = COMPRESSION)]
     #[arg(value_parser = normalisers(), default_value = Normaliser::default().name())]

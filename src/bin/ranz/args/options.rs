@@ -33,7 +33,10 @@ impl Args {
         let level = self.level.0.or_else(|| self.default_from("RANZ_LEVEL", level::parse));
         let level = level.unwrap_or(Options::DEFAULT_LEVEL);
         let mut options = Options::new().level(level)?;
-        options = options.normaliser(self.normaliser).rsyncable(self.rsyncable);
+        options = options
+            .models(self.models.unwrap_or_default())
+            .normaliser(self.normaliser)
+            .rsyncable(self.rsyncable);
         if let Some(size) = self.block_size {
             options = options.block_size(size.try_into().unwrap_or(usize::MAX))?;
         }

@@ -19,14 +19,12 @@ pub(in crate::model) use self::queues::{Dealt, deal};
 pub(in crate::model) use self::trial::pairs_recur;
 use crate::error::Error;
 use crate::node::Method;
-use crate::plan::{Effort, Model};
+use crate::plan::{Model, Models};
 
 /// So many tables of 16 KiB fit a core's own cache.
 const CACHED_TABLES: usize = 16;
 /// The bits that a cluster must save, for the time that its table takes.
 const CLUSTER_TOLL: u64 = 16;
-/// How often the utmost effort lets each context move to a better cluster. A third time gains nothing.
-const REFINEMENTS: usize = 2;
 
 const CONTEXTS: u8 = 2;
 const GUIDED: u8 = 3;
@@ -50,4 +48,4 @@ pub(in crate::model) const METHODS: &[Method] = &[
 ];
 
 pub(in crate::model) const MODEL: Model =
-    Model { methods: METHODS, effort: Effort::Moderate, takes_long_blocks: false, bid: bid::bid };
+    Model { is: Models::CONTEXTS, methods: METHODS, takes_long_blocks: false, bid: bid::bid };

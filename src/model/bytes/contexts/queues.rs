@@ -6,7 +6,7 @@ use super::cluster::Clusters;
 use super::direct::Plan;
 use super::map::{Map, number_bits};
 use super::pairs::Pairs;
-use super::{CLUSTER_TOLL, CONTEXTS, GUIDED, REFINEMENTS};
+use super::{CLUSTER_TOLL, CONTEXTS, GUIDED};
 use crate::arch::{Contexts, PADDING, Queues};
 use crate::budget::{Budget, Cost, Scratch};
 use crate::entropy::bits::{BitReader, BitWriter, ensure};
@@ -14,7 +14,7 @@ use crate::entropy::{Style, segment};
 use crate::error::Result;
 use crate::model::bytes::plain::grain;
 use crate::node::Reader;
-use crate::plan::{Effort, Planner};
+use crate::plan::{Level, Means, Planner};
 
 pub(super) const FEWEST_CHAINS: usize = 8;
 /// The field that says how often [`FEWEST_CHAINS`] is doubled.
@@ -35,9 +35,14 @@ pub(super) fn chains(length: usize, symbols: usize) -> usize {
     1 << (length >> 10).clamp(FEWEST_CHAINS, (12 * symbols).clamp(128, 512)).ilog2()
 }
 
-pub(super) fn write(plan: &Plan, planner: &mut Planner, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn write(
+    plan: &Plan,
+    means: &Means,
+    planner: &mut Planner,
+    out: &mut Vec<u8>,
+) -> Result<()> {
     out.push(if plan.pairs.guide.is_some() { GUIDED } else { CONTEXTS });
-    write_fields(plan, planner, out)
+    write_fields(plan, means, planner, out)
 }
 
 /// Appends the fields of a guided node, for `bytes` whose `contexts` another model's decoder works
@@ -45,11 +50,18 @@ pub(super) fn write(plan: &Plan, planner: &mut Planner, out: &mut Vec<u8>) -> Re
 pub fn deal(planner: &mut Planner, bytes: &[u8], contexts: &[u8], out: &mut Vec<u8>) -> Result<()> {
     let (pairs, kernel) = (Pairs { bytes, guide: Some(contexts), chains: 1 }, planner.kernel);
     let counted = planner.with_workspace(|_, counts| pairs.count(counts, kernel));
-    let clusters = Clusters::new(&counted, CLUSTER_TOLL, REFINEMENTS, kernel);
-    write_fields(&Plan { pairs, clusters }, planner, out)
+    // These queues take a small part of the time of the model that makes them, so none is spared.
+    let Level { refinements, block: means, .. } = Level::of(9);
+    let clusters = Clusters::new(&counted, CLUSTER_TOLL, *refinements, kernel);
+    write_fields(&Plan { pairs, clusters }, means, planner, out)
 }
 
-fn write_fields(plan: &Plan, planner: &mut Planner, out: &mut Vec<u8>) -> Result<()> {
+fn write_fields(
+    plan: &Plan,
+    means: &Means,
+    planner: &mut Planner,
+    out: &mut Vec<u8>,
+) -> Result<()> {
     let (pairs, map, queues) = (plan.pairs, &plan.clusters.map, &plan.clusters.segments);
     let (length, kernel) = (pairs.bytes.len(), planner.kernel);
     planner.spent.add(Cost { steps: map.clusters as u64 * QUEUE_STEPS, bytes: length });
@@ -78,7 +90,7 @@ fn write_fields(plan: &Plan, planner: &mut Planner, out: &mut Vec<u8>) -> Result
         }
     });
     let split = |(queue, start): (&segment::Segment, usize)| {
-        segment::split(&dealt[start..][..queue.length], grain(Effort::Utmost, queue.length), kernel)
+        segment::split(&dealt[start..][..queue.length], grain(means, queue.length), kernel)
     };
     let parts: Vec<_> = queues.iter().zip(places).map(split).collect();
     let parts: Vec<_> = parts.iter().map(Vec::as_slice).collect();

@@ -36,7 +36,8 @@ fn direct(data: &[u8], guide: Option<&[u8]>, random: &mut Rng, body: &mut Vec<u8
 
 fn queued(data: &[u8], guide: Option<&[u8]>, random: &mut Rng, body: &mut Vec<u8>) {
     let plan = plan(data, guide, FEWEST_CHAINS << random.u32(..8), random);
-    queues::write(&plan, &mut planner(Kernel::best()), body).unwrap();
+    queues::write(&plan, &crate::plan::Level::of(9).block, &mut planner(Kernel::best()), body)
+        .unwrap();
 }
 
 fn inspect(body: &[u8], length: usize) -> Layout {

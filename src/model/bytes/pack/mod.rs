@@ -8,7 +8,7 @@ mod decode;
 mod tests;
 
 use crate::node::Method;
-use crate::plan::{Effort, Model};
+use crate::plan::{Model, Models};
 use crate::symbols::{ByteSet, Counts};
 
 /// What it adds to the time of each byte.
@@ -20,7 +20,7 @@ pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: PACK, name: "pack", pace: 1, decode: decode::decode }];
 
 pub(in crate::model) const MODEL: Model =
-    Model { methods: METHODS, effort: Effort::Utmost, takes_long_blocks: false, bid: bid::bid };
+    Model { is: Models::PACK, methods: METHODS, takes_long_blocks: false, bid: bid::bid };
 
 /// Symbols as the digits of a byte, the first least significant.
 struct Packing {

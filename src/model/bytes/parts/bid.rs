@@ -38,11 +38,11 @@ fn bid_to_fit_memory<'a>(_: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let part = |data| input.child(PARTS, Origin::Stretch, data);
     if input.must_be_cut() {
-        let pieces: Vec<_> = input.data.chunks(LONGEST_PIECE).map(part).collect();
+        let pieces: Vec<_> =
+            input.data.chunks(LONGEST_PIECE).map(part).map(Input::open_to_parent).collect();
         // With no rival, an estimate would only cost time.
         return vec![Bid::new(Estimate::default(), 0, move |planner, to_beat, out| {
             let size = to_beat.map(|_| pieces.iter().map(|piece| planner.estimate(piece)).sum());
-            let pieces = pieces.into_iter().map(Input::open_to_parent).collect();
             match size {
                 Some(size) => {
                     Ok(vec![Bid::to_write(size, 0, |planner, out| write(planner, pieces, out))])
@@ -88,20 +88,12 @@ pub(super) fn changes(piece: &[u8], kernel: Kernel) -> Vec<usize> {
     places
 }
 
-/// Appends a node for the stretches of `input` in `parts`, each with whether it is hurried.
-pub(in crate::model) fn write_stretches(
+/// Appends a node for some consecutive `parts`.
+pub(in crate::model) fn write(
     planner: &mut Planner,
-    input: &Input,
-    parts: &[(&[u8], bool)],
+    parts: Vec<Input>,
     out: &mut Vec<u8>,
 ) -> Result<()> {
-    let part = |&(data, is_hurried)| {
-        input.child(PARTS, Origin::Stretch, data).hurried(is_hurried).open_to_parent()
-    };
-    write(planner, parts.iter().map(part).collect(), out)
-}
-
-fn write(planner: &mut Planner, parts: Vec<Input>, out: &mut Vec<u8>) -> Result<()> {
     out.push(PARTS);
     for part in parts {
         let entry = out.len();

@@ -1,24 +1,18 @@
 //! Decides whether to bid, and writes the node.
 
-use std::ops::RangeInclusive;
-
 use super::ENTROPY;
 use crate::arch::Kernel;
 use crate::entropy::segment::{self, Grain};
 use crate::entropy::{self, cost};
 use crate::model::bytes::{COUNTING_ERROR, SHORTEST_FOR_SKIMMING, SKIMMED_BYTES};
 use crate::node::STORED;
-use crate::plan::tuning::DENSE_EIGHTHS;
-use crate::plan::{Bid, Effort, Estimate, Input, Planner};
-use crate::symbols::add_counts;
+use crate::plan::{Bid, Estimate, Input, Means, Planner};
 
 /// The bytes of a sample that get a table of their own, to see what segments might gain. Fewer
 /// would flatter them.
 const LOCAL_SAMPLE: usize = 1 << 10;
-/// The shortest segment that is looked for is an eighth of a stream, within these bounds. Finer
-/// ones gain under half a per cent, and only the utmost effort has time for them.
-const SEGMENT_SIZES: RangeInclusive<usize> = 2 << 10..=16 << 10;
-const FINEST_SEGMENT: usize = 1 << 10;
+/// Where time has a price, a stream is not looked at in finer segments than an eighth of it, up to this.
+const LONGEST_GRAIN: usize = 16 << 10;
 /// A table takes as long to build as thousands of bytes to decode, so it must save a bit for each
 /// so many bytes of its stream, up to [`MOST_TABLE_TOLL`].
 const BYTES_PER_TOLL_BIT: usize = 2048;
@@ -28,21 +22,18 @@ const SKIMMED_PAGE: usize = 4093;
 const NOISE_SHARE: u64 = 256;
 
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
-    if input.level.effort == Effort::Least || input.sample().len() == input.length {
+    if input.means.shortest_segment == usize::MAX || input.sample().len() == input.length {
         return vec![counted_bid(planner, input)];
     }
-    let (kernel, mut all, mut apart) = (planner.kernel, [0; 256], 0);
-    for counts in input.sample().chunks(LOCAL_SAMPLE).map(|bytes| kernel.count(bytes)) {
-        apart += cost::sampled_entropy(&counts, kernel);
-        add_counts(&mut all, &counts);
-    }
-    let bits = cost::sampled_entropy(&all, kernel);
+    let (kernel, bits) = (planner.kernel, input.look(planner.kernel).bits);
     // Pieces of a long block do as well and stay in the cache, unless it is all one byte.
     if input.must_be_cut() && bits > 0 {
         return Vec::new();
     }
+    let local = |bytes| cost::sampled_entropy(&kernel.count(bytes), kernel);
+    let apart = input.sample().chunks(LOCAL_SAMPLE).map(local).sum();
     let size = input.scaled(bits, bits.saturating_sub(apart));
-    let may_be_noise = 8 * apart > DENSE_EIGHTHS * input.sample().len() as u64;
+    let may_be_noise = input.look(kernel).is_dense_at(apart);
     vec![Bid::new(size, 0, move |planner, _, out| {
         if may_be_noise && is_noise_throughout(input, planner.kernel) {
             store_unless_smaller(input.data, out.len(), out);
@@ -54,7 +45,7 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
 
 /// Whether a long input is not worth coding, going by a few bytes from each page.
 fn is_noise_throughout(input: &Input, kernel: Kernel) -> bool {
-    if input.data.len() < SHORTEST_FOR_SKIMMING || input.level.effort == Effort::Utmost {
+    if input.data.len() < SHORTEST_FOR_SKIMMING || input.is_time_free() {
         return false;
     }
     let pages = input.data.as_chunks::<SKIMMED_PAGE>().0;
@@ -66,12 +57,8 @@ fn is_noise_throughout(input: &Input, kernel: Kernel) -> bool {
 
 /// The bid once every byte is counted and the segments are found.
 fn counted_bid<'a>(planner: &Planner, input: &'a Input) -> Bid<'a> {
-    let (data, style) = (input.data, input.style());
-    let mut grain = grain(input.level.effort, data.len());
-    if input.is_hurried && input.level.races() {
-        grain.chunk = *SEGMENT_SIZES.end();
-    }
-    let segments = segment::split(data, grain, planner.kernel);
+    let (data, style) = (input.data, input.means.lanes);
+    let segments = segment::split(data, grain(input.means, data.len()), planner.kernel);
     let bits = entropy::Encoder::estimate(&segments, style);
     Bid::to_write(Estimate { bits, doubt: bits / COUNTING_ERROR }, 0, move |planner, out| {
         let start = out.len();
@@ -85,14 +72,11 @@ fn counted_bid<'a>(planner: &Planner, input: &'a Input) -> Bid<'a> {
 }
 
 /// How finely to look for changes in `length` bytes.
-pub(in crate::model) fn grain(effort: Effort, length: usize) -> Grain {
-    match effort {
-        Effort::Least => Grain { chunk: length, toll: 0 },
-        Effort::Utmost => Grain { chunk: FINEST_SEGMENT, toll: 0 },
-        _ => Grain {
-            chunk: (length / 8).clamp(*SEGMENT_SIZES.start(), *SEGMENT_SIZES.end()),
-            toll: MOST_TABLE_TOLL.min((length / BYTES_PER_TOLL_BIT) as u64),
-        },
+pub(in crate::model) fn grain(means: &Means, length: usize) -> Grain {
+    let timed = if means.terms.price > 0 { length } else { 0 };
+    Grain {
+        chunk: (timed / 8).min(LONGEST_GRAIN).max(means.shortest_segment).min(length.max(1)),
+        toll: MOST_TABLE_TOLL.min((timed / BYTES_PER_TOLL_BIT) as u64),
     }
 }
 

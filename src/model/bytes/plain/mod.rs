@@ -7,7 +7,7 @@ mod tests;
 
 pub(in crate::model) use self::bid::{grain, store_unless_smaller};
 use crate::node::{Method, STORED};
-use crate::plan::{Effort, Model};
+use crate::plan::{Model, Models};
 
 const ENTROPY: u8 = 1;
 
@@ -17,4 +17,4 @@ pub(in crate::model) const METHODS: &[Method] = &[
 ];
 
 pub(in crate::model) const MODEL: Model =
-    Model { methods: METHODS, effort: Effort::Least, takes_long_blocks: true, bid: bid::bid };
+    Model { is: Models::PLAIN, methods: METHODS, takes_long_blocks: true, bid: bid::bid };

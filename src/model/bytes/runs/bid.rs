@@ -5,7 +5,7 @@ use crate::arch::Kernel;
 use crate::arch::baseline::GLANCE;
 use crate::entropy::bits::put_length;
 use crate::error::Result;
-use crate::plan::{Bid, Effort, Input, Origin, Planner};
+use crate::plan::{Bid, Input, Origin, Planner};
 
 /// What it adds to the time of each byte.
 const RUNS_TIME: u64 = 2;
@@ -21,7 +21,7 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     if !input.is_bytes() {
         return Vec::new();
     }
-    if input.level.effort < Effort::Utmost {
+    if !input.is_time_free() {
         let offer = || Bid::on_trust(false, |planner, out| write(planner, input, out));
         return Vec::from_iter(has_long_runs(input, planner.kernel).then(offer));
     }

@@ -6,7 +6,7 @@ mod decode;
 mod tests;
 
 use crate::node::Method;
-use crate::plan::{Effort, Model};
+use crate::plan::{Model, Models};
 
 const RUNS: u8 = 5;
 
@@ -14,4 +14,4 @@ pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: RUNS, name: "runs", pace: 4, decode: decode::decode }];
 
 pub(in crate::model) const MODEL: Model =
-    Model { methods: METHODS, effort: Effort::Keen, takes_long_blocks: false, bid: bid::bid };
+    Model { is: Models::RUNS, methods: METHODS, takes_long_blocks: false, bid: bid::bid };

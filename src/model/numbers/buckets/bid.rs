@@ -7,8 +7,7 @@ use crate::entropy::bits::put_length;
 use crate::entropy::cost::{FRACTION, log2};
 use crate::error::Result;
 use crate::model::numbers::{self, BUCKETS_ERROR, Places, Sample, by_width};
-use crate::plan::tuning::SHORTEST_FOR_CONTEXTS;
-use crate::plan::{Bid, Effort, Input, Numbers, Origin, Planner};
+use crate::plan::{Bid, Input, Models, Numbers, Origin, Planner};
 
 /// What it adds to the time of each byte.
 const BUCKETS_TIME: u64 = 4;
@@ -32,7 +31,7 @@ fn write(planner: &mut Planner, input: &Input, sample: &Sample, out: &mut Vec<u8
 
     let mut coded = input.child(BUCKETS, Origin::Stream, codes);
     let (mut scales, mut frame_code) = (Vec::new(), 0);
-    if input.level.effort >= Effort::Moderate && count >= SHORTEST_FOR_CONTEXTS {
+    if input.allows(Models::CONTEXTS) && count >= input.level.block.shortest_for_contexts {
         let frame = 8 << SCALE_FRAME_CODE;
         scales.extend(codes.chunks(frame).map(|codes| scale(codes, buckets.mantissa)));
         spread(&scales, frame, guide);

@@ -10,7 +10,7 @@ mod decode;
 mod tests;
 
 use crate::node::Method;
-use crate::plan::{Effort, Model};
+use crate::plan::{Model, Models};
 
 const BUCKETS: u8 = 15;
 
@@ -18,7 +18,7 @@ pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: BUCKETS, name: "buckets", pace: 4, decode: decode::decode }];
 
 pub(in crate::model) const MODEL: Model =
-    Model { methods: METHODS, effort: Effort::Light, takes_long_blocks: false, bid: bid::bid };
+    Model { is: Models::BUCKETS, methods: METHODS, takes_long_blocks: false, bid: bid::bid };
 
 /// Gives each number its frame's scale.
 fn spread(scales: &[u8], frame: usize, guide: &mut [u8]) {

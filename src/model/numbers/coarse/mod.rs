@@ -11,7 +11,7 @@ mod tests;
 pub(in crate::model) use self::bid::{apply, outlooks};
 pub(in crate::model) use self::step::Step;
 use crate::node::Method;
-use crate::plan::{Effort, Model};
+use crate::plan::{Model, Models};
 
 /// What it adds to the time of each byte.
 const COARSE_TIME: u64 = 4;
@@ -25,4 +25,4 @@ pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: COARSE, name: "coarse", pace: 4, decode: decode::decode }];
 
 pub(in crate::model) const MODEL: Model =
-    Model { methods: METHODS, effort: Effort::Light, takes_long_blocks: false, bid: bid::bid };
+    Model { is: Models::COARSE, methods: METHODS, takes_long_blocks: false, bid: bid::bid };

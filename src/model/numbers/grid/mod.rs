@@ -10,7 +10,7 @@ mod tests;
 
 use crate::model::numbers::Number;
 use crate::node::Method;
-use crate::plan::{Effort, Model};
+use crate::plan::{Model, Models};
 
 /// What it adds to the time of each byte.
 const GRID_TIME: u64 = 2;
@@ -23,7 +23,7 @@ pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: GRID, name: "grid", pace: 4, decode: decode::decode }];
 
 pub(in crate::model) const MODEL: Model =
-    Model { methods: METHODS, effort: Effort::Light, takes_long_blocks: false, bid: bid::bid };
+    Model { is: Models::GRID, methods: METHODS, takes_long_blocks: false, bid: bid::bid };
 
 #[derive(Clone, Copy)]
 struct Grid {

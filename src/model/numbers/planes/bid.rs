@@ -4,7 +4,7 @@ use super::guess::seems_numeric;
 use super::{Guess, LONGEST_UNGUESSED, PLANES, Shape, Transform};
 use crate::error::Result;
 use crate::plan::tuning::LONGEST_SMALL_BLOCK;
-use crate::plan::{Bid, Effort, Input, Kind, Origin, Planner, likeliest};
+use crate::plan::{Bid, Input, Kind, Models, Origin, Planner, likeliest};
 
 /// What it adds to the time of each byte.
 const PLANES_TIME: u64 = 1;
@@ -17,24 +17,20 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     if input.origin == Origin::Stream && !is_field || input.data.len() < SHORTEST_FOR_PLANES {
         return Vec::new();
     }
-    let is_short_of_time =
-        input.is_pressed() || input.is_hurried && input.length <= LONGEST_SMALL_BLOCK;
-    if (input.length <= LONGEST_UNGUESSED || is_short_of_time)
-        && input.level.effort < Effort::Utmost
-        && !seems_numeric(input.sample(), planner.kernel)
-    {
+    // The dearer time is, the longer the bytes must be to repay a guess, but all long ones get one.
+    let unguessed = (LONGEST_UNGUESSED * input.terms().price as usize).min(LONGEST_SMALL_BLOCK);
+    if input.length <= unguessed && !seems_numeric(input.sample(), planner.kernel) {
         return Vec::new();
     }
     let guess = Guess::new(input.sample(), planner.kernel);
     let mut shapes = vec![guess.best().0];
     // The guess saw one table for each plane, and contexts can gain more than deltas did.
-    if input.level.effort >= Effort::Moderate && shapes[0].transform == Transform::Delta {
+    if input.allows(Models::CONTEXTS) && shapes[0].transform == Transform::Delta {
         shapes.push(Shape { transform: Transform::None, ..shapes[0] });
     }
     let is_long_shot = |shape: &Shape| !shapes.contains(shape) && *shape != Shape::PLAIN;
-    let is_utmost = input.level.effort == Effort::Utmost;
     let long_shots: Vec<_> =
-        guess.all_shapes().take_while(|_| is_utmost).filter(is_long_shot).collect();
+        guess.all_shapes().take_while(|_| input.is_time_free()).filter(is_long_shot).collect();
     shapes.retain(|&shape| shape != Shape::PLAIN);
     let mut offer = |shape: Shape| {
         let planes = shape.split_sample(input.sample(), planner.kernel);

@@ -49,7 +49,7 @@ impl<'a> Guess<'a> {
 
     /// Elements of this width. They start where the cost jumps most from one byte to the next, as
     /// it does from the top of one number to the bottom of another.
-    fn shape(&self, width: usize, transform: Transform) -> Shape {
+    pub fn shape(&self, width: usize, transform: Transform) -> Shape {
         let places = &self.places[width.ilog2() as usize];
         let drop = |lead: usize| places[(lead + width - 1) % width] as i64 - places[lead] as i64;
         Shape { width, lead: (0..width).min_by_key(|&lead| drop(lead)).unwrap_or(0), transform }

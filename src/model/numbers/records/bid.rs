@@ -9,18 +9,15 @@ use crate::entropy::bits::put_length;
 use crate::error::Result;
 use crate::model::bytes::parts;
 use crate::model::numbers::RECORDS_ERROR;
-use crate::plan::{Bid, Effort, Estimate, Input, Kind, Numbers, Origin, Planner};
+use crate::plan::{Bid, Estimate, Input, Kind, Numbers, Origin, Planner};
 
 /// What it adds to the time of each byte.
 const RECORDS_TIME: u64 = 16;
-/// Cutting a longer one would take more time than all else that is done to a pressed block.
-const LONGEST_PRESSED_RECORD: usize = 16;
 /// Spans whose trials differ by more than this share hold different numbers.
 const DENSITY_SHARE: u64 = 4;
 
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
-    // What a search leaves over is out of step.
-    if input.origin == Origin::Stream || input.is_hurried {
+    if input.origin == Origin::Stream {
         return Vec::new();
     }
     let (data, kernel) = (input.data, planner.kernel);
@@ -29,11 +26,8 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
         let size = Estimate { bits: layout.bits, doubt: layout.bits / RECORDS_ERROR };
         Bid::to_write(size, RECORDS_TIME, move |planner, out| write(planner, input, &layout, out))
     };
-    if input.level.effort < Effort::Heavy {
+    if input.level.fields == 1 {
         return Layout::find_coarse(data, &periods, kernel).map(offer).into_iter().collect();
-    }
-    if input.is_pressed() && periods.size > LONGEST_PRESSED_RECORD {
-        return Vec::new();
     }
     let cut = parts::offer_cut(planner, input, |_| period::changes(data, periods.size, kernel));
     Layout::find(data, &periods, kernel).map(offer).into_iter().chain(cut).collect()

@@ -14,7 +14,7 @@ mod tests;
 pub(in crate::model) use self::bid::Forecast;
 use self::field::Field;
 use crate::node::Method;
-use crate::plan::{Effort, Model};
+use crate::plan::{Model, Models};
 
 /// The channels of a record this short may look alike from afar.
 const LONGEST_PIXEL: usize = 4;
@@ -37,7 +37,7 @@ pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: RECORDS, name: "records", pace: 2, decode: decode::decode }];
 
 pub(in crate::model) const MODEL: Model =
-    Model { methods: METHODS, effort: Effort::Moderate, takes_long_blocks: false, bid: bid::bid };
+    Model { is: Models::RECORDS, methods: METHODS, takes_long_blocks: false, bid: bid::bid };
 
 fn size_of_record(fields: &[Field]) -> usize {
     fields.iter().map(|field| field.size).sum()

@@ -6,7 +6,7 @@ use crate::arch::Kernel;
 use crate::entropy::bits::put_length;
 use crate::error::Result;
 use crate::model::numbers::{self, BUCKETS_ERROR, Number, Places, by_width};
-use crate::plan::{Bid, Effort, Input, Numbers, Planner};
+use crate::plan::{Bid, Input, Numbers, Planner};
 
 /// What it adds to the time of each byte.
 const WAVE_TIME: u64 = 4;
@@ -16,8 +16,6 @@ const SHORTEST_FOR_FILTERS: usize = 4096;
 const LEAST_PRICE_FOR_FILTERS: u64 = 512;
 /// The share that a filter must save, since it takes as long to undo as all else.
 const FILTER_SHARE: u64 = 64;
-/// The longest filter below the utmost effort.
-const USUAL_ORDER: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(super) struct Wave {
@@ -34,11 +32,7 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let prices = places.of_array(input.data, width, 0).prices_by_differences(kernel);
     let mut wave = Wave { width, differences: prices.len() - 1, order: 0 };
     let mut price = prices[wave.differences];
-    let most_order = match input.level.effort {
-        Effort::Utmost => MOST_ORDER,
-        effort if effort >= Effort::Heavy => USUAL_ORDER,
-        _ => 0,
-    };
+    let most_order = input.level.filter_order.min(MOST_ORDER);
     if most_order > 0 && count >= SHORTEST_FOR_FILTERS && price > LEAST_PRICE_FOR_FILTERS {
         use fit::trial;
         let (filtered, saved) = by_width!(width, trial(input.data, wave, most_order, kernel));

@@ -8,7 +8,7 @@ mod fit;
 mod tests;
 
 use crate::node::Method;
-use crate::plan::{Effort, Model};
+use crate::plan::{Model, Models};
 
 const WAVE: u8 = 14;
 const MOST_DIFFERENCES: usize = 3;
@@ -17,4 +17,4 @@ pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: WAVE, name: "wave", pace: 6, decode: decode::decode }];
 
 pub(in crate::model) const MODEL: Model =
-    Model { methods: METHODS, effort: Effort::Light, takes_long_blocks: false, bid: bid::bid };
+    Model { is: Models::WAVE, methods: METHODS, takes_long_blocks: false, bid: bid::bid };

@@ -1,40 +1,54 @@
 //! Decides whether to bid, and writes the node.
 
 use super::{CALLS, Code, find};
+use crate::arch::Kernel;
 use crate::budget::Cost;
 use crate::entropy::bits::put_length;
-use crate::error::Result;
 use crate::plan::{Bid, Input, Origin, Planner};
+use crate::survey::Survey;
+
+/// The share of what a search would save that may seem to be lost, by the luck of the survey.
+const SURVEY_ERROR: u64 = 64;
 
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
-    let code =
-        if input.origin == Origin::Block { find::code(input, planner.kernel) } else { Vec::new() };
+    let kernel = planner.kernel;
+    let code = if input.origin == Origin::Block { find::code(input, kernel) } else { Vec::new() };
     if code.is_empty() {
         return Vec::new();
     }
+    // Copies of a call get different targets, which may break more repeats than it makes.
+    let bytes = shifted(input.data, &code, kernel);
+    let (before, after) = (input.survey(kernel), Survey::of(&bytes, input.look(kernel), kernel));
+    if after.saved_bits + before.saved_bits / SURVEY_ERROR < before.saved_bits {
+        return Vec::new();
+    }
     // The gain has been counted, and all other models see the result.
-    vec![Bid::on_trust(true, move |planner, out| write(planner, input, &code, out))]
+    vec![Bid::on_trust(true, move |planner, out| {
+        if input.must_be_cut() {
+            planner.make_room(out);
+        }
+        write_header(planner, &code, out);
+        planner.code(&input.child(CALLS, Origin::Block, &bytes).with_survey(after), out)
+    })]
 }
 
-pub(super) fn write(
-    planner: &mut Planner,
-    input: &Input,
-    code: &[Code],
-    out: &mut Vec<u8>,
-) -> Result<()> {
-    if input.must_be_cut() {
-        planner.make_room(out);
+pub(super) fn shifted(data: &[u8], code: &[Code], kernel: Kernel) -> Vec<u8> {
+    let mut bytes = data.to_vec();
+    for (machine, range) in code {
+        machine.shift(&mut bytes, range.clone(), u32::wrapping_add, kernel);
     }
-    let (mut bytes, mut done) = (input.data.to_vec(), 0);
+    bytes
+}
+
+pub(super) fn write_header(planner: &mut Planner, code: &[Code], out: &mut Vec<u8>) {
     planner.spent.add(Cost { steps: 0, bytes: size_of_val(code) });
     out.push(CALLS);
     put_length(out, code.len());
+    let mut done = 0;
     for (machine, range) in code {
         out.push(*machine as u8);
         put_length(out, range.start - done);
         put_length(out, range.len());
-        machine.shift(&mut bytes, range.clone(), u32::wrapping_add, planner.kernel);
         done = range.end;
     }
-    planner.code(&input.child(CALLS, Origin::Block, &bytes), out)
 }

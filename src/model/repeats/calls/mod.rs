@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use self::machine::Machine;
 use crate::node::Method;
-use crate::plan::{Effort, Model};
+use crate::plan::{Model, Models};
 
 const CALLS: u8 = 20;
 /// A node has at most one stretch of code for so many bytes.
@@ -21,7 +21,7 @@ pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: CALLS, name: "calls", pace: 3, decode: decode::decode }];
 
 pub(in crate::model) const MODEL: Model =
-    Model { methods: METHODS, effort: Effort::Keen, takes_long_blocks: true, bid: bid::bid };
+    Model { is: Models::CALLS, methods: METHODS, takes_long_blocks: true, bid: bid::bid };
 
 /// A stretch of bytes that holds code.
 type Code = (Machine, Range<usize>);

@@ -1,10 +1,9 @@
 use fastrand::Rng;
 
-use super::bid::write;
+use super::bid::{shifted, write_header};
 use super::{MODEL, Machine};
 use crate::Kernel;
 use crate::model::tests::{assert_decodes_to, awkward_lengths, decode, nodes, planner};
-use crate::plan::{Input, Level};
 
 #[test]
 fn any_stretches_of_bytes_that_are_nearly_calls_invert() {
@@ -18,8 +17,9 @@ fn any_stretches_of_bytes_that_are_nearly_calls_invert() {
             if length > 256 {
                 code = vec![(machine, start..middle), (Machine::X86, middle..end)];
             }
-            let (input, mut node) = (Input::block(&data, Level::of(1)), Vec::new());
-            write(&mut planner(Kernel::best()), &input, &code, &mut node).unwrap();
+            let mut node = Vec::new();
+            write_header(&mut planner(Kernel::best()), &code, &mut node);
+            crate::model::tests::store(&shifted(&data, &code, Kernel::best()), &mut node);
             assert_decodes_to(&node, &data);
         }
     }

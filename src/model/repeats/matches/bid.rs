@@ -3,15 +3,16 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::search::{Route, Searcher, Survey, is_binary};
-use super::{LONGEST_SHORT_BLOCK, SPAN, STREAMS_OVERHEAD, Sequences, encode};
+use super::search::{Route, Searcher};
+use super::{LONGEST_SHORT_BLOCK, LONGEST_TINY_BLOCK, STREAMS_OVERHEAD, Sequences, encode};
 use crate::arch::Kernel;
 use crate::entropy::cost;
 use crate::error::Result;
 use crate::model::numbers::planes::{Guess, Shape};
 use crate::model::numbers::records::Forecast;
 use crate::plan::tuning::{FEW_SYMBOLS, LONGEST_PIECE, LONGEST_SMALL_BLOCK};
-use crate::plan::{Bid, Estimate, Input, Origin, Planner, Search, slices};
+use crate::plan::{Bid, Estimate, Input, Models, Origin, Planner, Search, slices};
+use crate::survey::Survey;
 use crate::symbols::ByteSet;
 
 /// What it adds to the time of each byte.
@@ -52,10 +53,16 @@ const REPETITIVE_RATIO: usize = 24;
 /// shrink eightfold.
 const LUCKY_BYTES: u64 = 16;
 
+/// Copies that make up this share of a block are tried apart from what they copy.
+const COPIED_SHARE: usize = 3;
+/// The survey's forecast of a search counts if it saves this share.
+const FORECAST_SHARE: u64 = 16;
+/// A search that is this share over the forecast has had its long matches crowded out by short ones.
+const CROWDED_SHARE: u64 = 4;
+
 /// The memory of the search, kept from one block to the next.
 #[derive(Default)]
 struct Workspace {
-    survey: Survey,
     searcher: Searcher,
     sequences: Sequences,
 }
@@ -63,7 +70,6 @@ struct Workspace {
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let [long, short, stream] = input.level.searches;
     let search = match input.origin {
-        Origin::Block if input.is_pressed() => long.min(Some(Search::Quick)),
         Origin::Block if input.length <= LONGEST_SHORT_BLOCK => short,
         Origin::Block => long,
         // The search of the whole block has seen these bytes.
@@ -86,7 +92,9 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     vec![Bid::new(Estimate::default(), MATCHES_TIME, move |planner, to_beat, _| {
         Ok(planner.with_workspace(|planner, workspace: &mut Workspace| {
             let kernel = planner.kernel;
-            let is_outdone = to_beat.is_some_and(|bits| bits < workspace.hope(input, kernel));
+            let is_outdone = to_beat.is_some_and(|bits| {
+                bits < workspace.hope(input, kernel) && !has_copies(input, kernel)
+            });
             if is_outdone { Vec::new() } else { offers(workspace, input, search, kernel) }
         }))
     })]
@@ -99,24 +107,60 @@ fn offers<'a>(
     search: Search,
     kernel: Kernel,
 ) -> Vec<Bid<'a>> {
-    let routes = workspace.routes(input, search, kernel);
+    let (routes, is_all_searched) = workspace.routes(input, search, kernel);
     // A stream has rivals that do well, and a sample shows only its near repeats.
     let mut size = Estimate::default();
     if input.origin == Origin::Stream && !routes.is_empty() {
         let bits = workspace.trial(input.sample(), kernel);
-        let repeated =
-            if input.data.len() < SHORTEST_FOR_SURVEY { 0 } else { workspace.survey.repeated() };
+        let repeated = if input.data.len() < SHORTEST_FOR_SURVEY {
+            0
+        } else {
+            input.survey(kernel).repeated()
+        };
         size = input.scaled(bits, bits * repeated as u64 / input.data.len() as u64);
     }
     let is_passed_over = !routes.iter().any(Route::has_search);
     let mut bids = offers_along(input, size, routes, search);
-    if is_passed_over && input.is_at_leisure() && input.length <= LONGEST_SHORT_BLOCK {
+    if input.origin != Origin::Block || input.length <= LONGEST_TINY_BLOCK {
+        return bids;
+    }
+    let survey = input.survey(kernel);
+    if has_copies(input, kernel) {
+        // The originals are searched in their turn, so the copies need no priced search.
+        let (route, search) = (Rc::new(Route::through_copies(survey)), search.min(Search::Deep));
+        bids.insert(0, offer(input, Estimate::default(), route, search, false));
+    }
+    let (size, has_forecast) =
+        (forecast(survey), survey.saved_bits > survey.plain_bits / FORECAST_SHARE);
+    if has_forecast && search < Search::Priced {
+        let size = Estimate { bits: size.bits + size.bits / CROWDED_SHARE, doubt: 0 };
+        let route = Rc::new(Route::sparse(survey, input.length));
+        bids.push(offer(input, size, route, search, false));
+    }
+    if has_forecast && !is_all_searched {
+        // Trials see no distant repeats, so this bounds what it costs to trust them.
+        bids.extend(offers_along(input, size, vec![Route::whole(input.length)], search));
+    } else if is_passed_over && search >= Search::Thorough && input.length <= LONGEST_SHORT_BLOCK {
         // Repeats too short for the survey may follow a pattern, which no trial shows.
         let bits = workspace.trial(input.sample(), kernel);
         let size = input.scaled(bits, bits / LONG_SHOT_ERROR);
         bids.extend(offers_along(input, size, vec![Route::close(input.length)], search));
     }
     bids
+}
+
+/// Whether the copies in a block are worth taking out, so that models can have what they copy.
+fn has_copies(input: &Input, kernel: Kernel) -> bool {
+    input.depth == 0
+        && input.allows(Models::TEXT.with(Models::CALLS).with(Models::CONTEXTS))
+        && input.survey(kernel).copied() > input.length / COPIED_SHARE
+}
+
+/// What a search of the whole block would take, going by the matches at its anchors. Those see only
+/// other anchors, so a search mostly does better, and may well save twice as much or take half.
+fn forecast(survey: &Survey) -> Estimate {
+    let bits = survey.plain_bits.saturating_sub(survey.saved_bits);
+    Estimate { bits, doubt: survey.saved_bits.min(bits / 2) }
 }
 
 fn offers_along<'a>(
@@ -151,7 +195,7 @@ fn scout<'a>(input: &'a Input, size: Estimate, routes: Vec<Route>, search: Searc
         // There is little to gain where little is matched.
         let (bits, matched) = (8 * node.len() as u64, (input.length - literals) as u64);
         let open = bits.min(2 * bits * matched / input.length as u64);
-        let doubt = open / PRICED_ERROR[usize::from(is_binary(input.data, planner.kernel))];
+        let doubt = open / PRICED_ERROR[usize::from(!input.look(planner.kernel).is_padded_text())];
         let size = Estimate { bits: bits - open / PRICED_GAIN, doubt };
         Ok(vec![Bid::to_write(size, MATCHES_TIME, move |planner, out| {
             write(planner, input, &route, search, out).map(drop)
@@ -179,8 +223,11 @@ fn write(
     }
     planner.with_workspace(|planner, Workspace { searcher, sequences, .. }| {
         searcher.parse((input.data, route), search, planner.kernel, sequences);
-        let order =
-            if sequences.is_empty() { 0 } else { encode::write(planner, input, sequences, out)? };
+        let order = if sequences.is_empty() {
+            0
+        } else {
+            encode::write(planner, input, route, sequences, out)?
+        };
         Ok(Outcome { literals: sequences.literals.len(), order })
     })
 }
@@ -211,44 +258,47 @@ fn offer<'a>(
 }
 
 impl Workspace {
-    /// The ways through `input` that are worth a parse.
-    fn routes(&mut self, input: &Input, search: Search, kernel: Kernel) -> Vec<Route> {
+    /// The ways through `input` that are worth a parse, and whether one searches all of it.
+    fn routes(&mut self, input: &Input, search: Search, kernel: Kernel) -> (Vec<Route>, bool) {
         let block = input.data;
         if block.len() < SHORTEST_FOR_SURVEY {
-            return vec![Route::whole(block.len())];
+            return (vec![Route::whole(block.len())], true);
         }
-        let span = block.len().div_ceil(block.len().div_ceil(SPAN));
-        self.survey.take(block, span, kernel);
-        let may_be_records = input.origin == Origin::Block && block.len() > LONGEST_SMALL_BLOCK;
+        let survey @ &Survey { span, .. } = input.survey(kernel);
+        let may_be_records = input.origin == Origin::Block
+            && block.len() > LONGEST_SMALL_BLOCK
+            && input.allows(Models::RECORDS)
+            && input.level.fields > 1;
         let (mut promising, mut possible, mut records) =
             (Vec::new(), Vec::new(), Forecast::default());
         for (number, data) in block.chunks(span).enumerate() {
-            if self.survey.is_barren(number) && !has_few_symbols(data) {
+            if survey.is_barren(number) && !has_few_symbols(data) {
                 continue;
             }
             let range = number * span..number * span + data.len();
             join(&mut possible, range.clone());
             let is_as_before =
                 promising.last().is_some_and(|last: &Range<_>| last.end == range.start)
-                    && self.survey.is_like_the_last(number);
-            let is_sure = block.len() <= LONGEST_SMALL_BLOCK || self.survey.is_rich(number);
+                    && survey.is_like_the_last(number);
+            let is_sure = block.len() <= LONGEST_SMALL_BLOCK || survey.is_rich(number);
             if (is_sure || self.search_pays(data, is_as_before, kernel))
                 && (is_as_before
                     || !may_be_records
-                    || self.may_beat(&mut records, data, number, kernel))
+                    || self.may_beat(&mut records, data, survey.repeated_in(number), kernel))
             {
                 join(&mut promising, range);
             }
         }
         let is_exhaustive = search == Search::Exhaustive;
         let shortest = TAKEN_AS_FOUND[usize::from(is_exhaustive)];
-        let mut routes = vec![self.survey.route(&promising, shortest)];
+        let mut routes = vec![Route::through(survey, &promising, shortest)];
         if is_exhaustive && possible != promising {
-            routes.push(self.survey.route(&possible, shortest));
+            routes.push(Route::through(survey, &possible, shortest));
         }
-        let is_worth_taking = self.survey.taken() > block.len() / TAKEN_SHARE;
+        let is_worth_taking = survey.taken() > block.len() / TAKEN_SHARE;
         routes.retain(|route| route.has_search() || is_worth_taking);
-        routes
+        let searched = if is_exhaustive { possible } else { promising };
+        (routes, searched.first() == Some(&(0..block.len())))
     }
 
     /// Whether matches beat the best shape on a few slices of `data`. Bytes that have no shape need
@@ -266,12 +316,12 @@ impl Workspace {
         self.trial(&sample, kernel) < (bits - bonus).max(STREAMS_OVERHEAD)
     }
 
-    /// Whether matches may take fewer bits than `records` for the span with this `number`.
+    /// Whether matches may take fewer bits than `records` for a span, of which so much is `repeated`.
     fn may_beat(
         &mut self,
         records: &mut Forecast,
         data: &[u8],
-        number: usize,
+        repeated: usize,
         kernel: Kernel,
     ) -> bool {
         let (sample, mut trial) = (slices(data, SEARCH_TRIAL), 0);
@@ -280,7 +330,7 @@ impl Workspace {
             trial
         };
         let Some(bits) = records.bits(data, density, kernel) else { return true };
-        let unrepeated = data.len().saturating_sub(self.survey.repeated_in(number));
+        let unrepeated = data.len().saturating_sub(repeated);
         let whole = 8 * sample.len() as u64;
         // The more a trial saves, the more the models gain on its sequences: a size that is a
         // quarter of the whole may well halve.
@@ -291,17 +341,18 @@ impl Workspace {
     /// The least that a search of the block may well take, going by a stretch of it.
     fn hope(&mut self, input: &Input, kernel: Kernel) -> u64 {
         let length = RIVAL_TRIAL;
-        if length * RIVAL_TRIAL_SHARE > input.length || !input.level.hurries() {
+        if length * RIVAL_TRIAL_SHARE > input.length || input.level.streams.terms.price <= 1 {
             return 0;
         }
         let stretch =
             |number: usize| &input.data[input.length * (2 * number + 1) / 8..][..length / 4];
         let bits = self.trial(&[0, 1, 2, 3].map(stretch).concat(), kernel);
-        self.survey.take(input.data, input.length, kernel);
-        let (taken, repeated) = (self.survey.taken(), self.survey.repeated());
+        let survey = input.survey(kernel);
+        let (taken, repeated) = (survey.taken(), survey.repeated());
         let fresh =
             (input.length - taken).saturating_sub((repeated - taken) * REPEATED_EIGHTHS / 8);
-        bits * fresh as u64 / length as u64 * RIVAL_EIGHTHS / 8
+        let Estimate { bits: forecast, doubt } = forecast(survey);
+        (bits * fresh as u64 / length as u64 * RIVAL_EIGHTHS / 8).min(forecast - doubt)
     }
 
     /// The bits of a quick parse of `sample`.

@@ -1,18 +1,17 @@
 //! Writes a parse as a node.
 
-use super::{FEW_MATCHES, MATCHES, Sequences, based, few};
+use super::search::Route;
+use super::{MATCHES, Sequences, based, few};
 use crate::budget::Cost;
 use crate::entropy::cost;
 use crate::error::Result;
 use crate::model::bytes::parts;
-use crate::plan::{Input, Origin, Planner};
+use crate::model::bytes::parts::PARTS;
+use crate::plan::{Input, Means, Origin, Planner};
 
-/// The streams of fewer sequences are so small that the lanes and tables of a hurry would cost them
-/// a per cent or more.
-const FEWEST_FOR_HURRY: usize = 16 << 10;
 /// The fewest literals, passed over by the search, that repay a node of their own.
 const SHORTEST_STRETCH: usize = 16 << 10;
-/// With more sequences, fixed codes win too seldom and by too little for a level that hurries.
+/// With more sequences, fixed codes win too seldom and by too little for a quick level.
 const MOST_FOR_FIXED_CODES: usize = 768;
 /// Codes follow a pattern if a model saves this share of them. In prose and programs it is a tenth.
 const PATTERN_SHARE: u64 = 4;
@@ -21,14 +20,15 @@ const PATTERN_SHARE: u64 = 4;
 pub(super) fn write(
     planner: &mut Planner,
     input: &Input,
+    route: &Route,
     sequences: &mut Sequences,
     out: &mut Vec<u8>,
 ) -> Result<u64> {
     if sequences.has_bases {
         return based::write(planner, input, sequences, out).map(|()| 0);
     }
-    let (start, is_hurried) = (out.len(), is_hurried(input, sequences));
-    if !input.level.hurries() || sequences.len() <= MOST_FOR_FIXED_CODES {
+    let (start, means) = (out.len(), means_of_streams(input, sequences));
+    if input.level.streams.terms.price <= 1 || sequences.len() <= MOST_FOR_FIXED_CODES {
         sequences.write_if_few(out);
         let bytes = if out.len() > start { few::further_bytes(sequences.len()) } else { 0 };
         planner.spent.add(Cost { steps: 0, bytes });
@@ -39,7 +39,7 @@ pub(super) fn write(
         let mut guide = None;
         for codes in [&sequences.run_codes, &sequences.offset_codes, &sequences.length_codes] {
             let codes =
-                child(input, MATCHES, Origin::Stream, codes).guided(guide).hurried(is_hurried);
+                child(input, MATCHES, Origin::Stream, codes).guided(guide).with_means(means);
             let (node, kernel) = (out.len(), planner.kernel);
             planner.code(&codes, out)?;
             let plain = codes.scale(cost::entropy(&kernel.count(codes.sample()), kernel));
@@ -51,13 +51,52 @@ pub(super) fn write(
         out.drain(if fixed_codes_win { middle..out.len() } else { start..middle });
     }
 
-    write_literals(planner, input, (FEW_MATCHES, None), sequences, out)?;
+    match route.spares_originals {
+        true => write_originals(planner, input, out[start], sequences, out)?,
+        false => write_literals(planner, input, (out[start], None), sequences, out)?,
+    }
     Ok(order)
 }
 
-fn is_hurried(input: &Input, sequences: &Sequences) -> bool {
-    let is_spared = input.is_at_leisure() && sequences.len() < FEWEST_FOR_HURRY;
-    input.length > input.level.hurried_above && !is_spared
+fn means_of_streams(input: &Input, sequences: &Sequences) -> &'static Means {
+    if sequences.len() < input.level.long_search { input.means } else { &input.level.streams }
+}
+
+/// Appends the literals of a search that took only copies. What those copy is a block in its own right,
+/// and what the last copy's edits leave would only get in its way.
+fn write_originals(
+    planner: &mut Planner,
+    input: &Input,
+    method: u8,
+    sequences: &Sequences,
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    let (literals, last) =
+        (&sequences.literals, sequences.searched.last().cloned().unwrap_or_default());
+    if last.end < literals.len() || last.is_empty() {
+        return planner.code(&child(input, method, Origin::Block, literals), out);
+    }
+    let whole = child(input, method, Origin::Stretch, literals);
+    let (originals, edits) = literals.split_at(last.start);
+    write_parts(
+        planner,
+        &whole,
+        &[(originals, Origin::Block, input.means), (edits, Origin::Stretch, input.means)],
+        out,
+    )
+}
+
+/// Appends a node for some stretches that make up the `whole`.
+fn write_parts(
+    planner: &mut Planner,
+    whole: &Input,
+    parts: &[(&[u8], Origin, &'static Means)],
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    let part = |&(data, origin, means)| {
+        whole.child(PARTS, origin, data).with_means(means).open_to_parent()
+    };
+    parts::write(planner, parts.iter().map(part).collect(), out)
 }
 
 /// Appends the last child of a node with this `method`. A `guide` serves if all were searched.
@@ -70,18 +109,20 @@ pub(super) fn write_literals(
 ) -> Result<()> {
     let origin = if input.origin == Origin::Block { Origin::Stretch } else { input.origin };
     let literals = child(input, method, origin, &sequences.literals);
-    let is_hurried = is_hurried(input, sequences);
+    let searched = means_of_streams(input, sequences);
+    let means = |is_searched| if is_searched { searched } else { &input.level.block };
     match stretches(sequences)[..] {
         [] => Ok(()),
         [(data, true)] if guide.is_some() => {
             planner.code(&child(input, method, Origin::Stream, data).guided(guide), out)
         }
         [_, _, ..] if origin == Origin::Stream => planner.code(&literals, out),
-        [(_, is_searched)] => planner.code(&literals.hurried(is_hurried && is_searched), out),
+        [(_, is_searched)] => planner.code(&literals.with_means(means(is_searched)), out),
         ref stretches => {
-            let parts =
-                stretches.iter().map(|&(data, is_searched)| (data, is_hurried && is_searched));
-            parts::write_stretches(planner, &literals, &Vec::from_iter(parts), out)
+            let parts = stretches
+                .iter()
+                .map(|&(data, is_searched)| (data, Origin::Stretch, means(is_searched)));
+            write_parts(planner, &literals, &Vec::from_iter(parts), out)
         }
     }
 }

@@ -20,14 +20,16 @@ mod tests;
 pub(in crate::model) use self::code::{code_length, ensure_spent, read_length};
 use self::sequences::Sequences;
 use crate::node::Method;
-use crate::plan::{Effort, Model};
+use crate::plan::{Model, Models};
+use crate::survey::Match;
 
-/// A block up to this long has few candidates, all in the cache, so it can afford a harder search.
+/// A block up to this long has few candidates, all in the cache, so a level has another search for it.
 const LONGEST_SHORT_BLOCK: usize = 512 << 10;
-/// The bytes that are searched or passed over together.
-const SPAN: usize = 512 << 10;
 /// The least that three streams spend on headers and states, in bits.
 const STREAMS_OVERHEAD: u64 = 24 * 8;
+
+/// A block this short has matches for fixed codes, and is parsed in little more time than sampled.
+const LONGEST_TINY_BLOCK: usize = 8 << 10;
 
 const FEW_MATCHES: u8 = 8;
 const MATCHES: u8 = 9;
@@ -40,14 +42,7 @@ pub(in crate::model) const METHODS: &[Method] = &[
 ];
 
 pub(in crate::model) const MODEL: Model =
-    Model { methods: METHODS, effort: Effort::Heavy, takes_long_blocks: true, bid: bid::bid };
+    Model { is: Models::MATCHES, methods: METHODS, takes_long_blocks: true, bid: bid::bid };
 
 /// The shortest match that the format can hold.
 const SHORTEST: usize = 2;
-
-/// A repeat of `length` bytes from `offset` bytes before.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(in crate::model) struct Match {
-    pub length: usize,
-    pub offset: usize,
-}

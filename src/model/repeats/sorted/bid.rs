@@ -10,7 +10,6 @@ use crate::entropy::bits::put_length;
 use crate::entropy::cost;
 use crate::error::Result;
 use crate::model::bytes::contexts::{deal, pairs_recur};
-use crate::plan::tuning::DENSE_EIGHTHS;
 use crate::plan::{Bid, Estimate, Input, Origin, Planner};
 
 /// What it adds to the time of each byte.
@@ -35,8 +34,7 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
         return Vec::new();
     }
     let (sample, kernel) = (input.sample(), planner.kernel);
-    let plain = cost::sampled_entropy(&kernel.count(sample), kernel);
-    if 8 * plain > DENSE_EIGHTHS * sample.len() as u64 && !pairs_recur(sample, &sample[1..]) {
+    if input.look(kernel).is_dense() && !pairs_recur(sample, &sample[1..]) {
         return Vec::new();
     }
     let offer = |size| Bid::to_write(size, SORTED_TIME, |planner, out| write(planner, input, out));

@@ -12,7 +12,7 @@ mod tests;
 mod transform;
 
 use crate::node::Method;
-use crate::plan::{Effort, Model};
+use crate::plan::{Model, Models};
 
 const SORTED: u8 = 19;
 /// So many loads keep memory busy.
@@ -22,7 +22,7 @@ pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: SORTED, name: "sorted", pace: 6, decode: decode::decode }];
 
 pub(in crate::model) const MODEL: Model =
-    Model { methods: METHODS, effort: Effort::Patient, takes_long_blocks: true, bid: bid::bid };
+    Model { is: Models::SORTED, methods: METHODS, takes_long_blocks: true, bid: bid::bid };
 
 /// What a decoder takes over `length` bytes in so many `runs`. The chains wait for memory together, once
 /// for each byte of a `chain`, and the larger the table, the longer.

@@ -7,7 +7,7 @@ use crate::entropy::bits::put_length;
 use crate::error::Result;
 use crate::model::text::FEWEST_LINES;
 use crate::model::text::lines::{self, Numeral};
-use crate::plan::tuning::{FEW_SYMBOLS, SHORTEST_FOR_HURRIED_CONTEXTS};
+use crate::plan::tuning::FEW_SYMBOLS;
 use crate::plan::{Bid, Input, Kind, Numbers, Origin, Planner};
 
 /// A dictionary is sure to pay if it holds at most one line in so many: of words, and of numbers.
@@ -74,9 +74,13 @@ fn write(
         let bytes: Vec<u8> = places.iter().map(|&place| place as u8).collect();
         drop(places);
         // A few values in long runs gain much from contexts, and take little time.
-        let is_quick = entries.len() <= FEW_SYMBOLS && bytes.len() < SHORTEST_FOR_HURRIED_CONTEXTS;
-        let mut child =
-            input.child(DICTIONARY, Origin::Stream, &bytes).hurried(input.is_hurried && !is_quick);
+        let is_quick =
+            entries.len() <= FEW_SYMBOLS && bytes.len() < input.means.shortest_for_contexts;
+        let mut child = input.child(DICTIONARY, Origin::Stream, &bytes).with_means(if is_quick {
+            &input.level.block
+        } else {
+            input.means
+        });
         child.numbers = are_numbers.then(|| numbers(1));
         child.is_list = input.is_list;
         return planner.code(&child, out);

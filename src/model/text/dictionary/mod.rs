@@ -11,7 +11,7 @@ mod tests;
 
 pub(in crate::model) use self::decode::read;
 use crate::node::Method;
-use crate::plan::{Effort, Model};
+use crate::plan::{Model, Models};
 
 pub(in crate::model) const DICTIONARY: u8 = 17;
 /// How the lines' places are written: in one byte, in two, or by [`recent`] ones.
@@ -24,4 +24,4 @@ pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: DICTIONARY, name: "dictionary", pace: 5, decode: decode::decode }];
 
 pub(in crate::model) const MODEL: Model =
-    Model { methods: METHODS, effort: Effort::Keen, takes_long_blocks: false, bid: bid::bid };
+    Model { is: Models::DICTIONARY, methods: METHODS, takes_long_blocks: false, bid: bid::bid };

@@ -14,10 +14,12 @@ use crate::plan::{Bid, Input, Origin, Planner};
 pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let is_text =
         (input.origin == Origin::Block || input.is_column) && input.length >= SHORTEST_TABLE;
-    if !is_text {
+    if !is_text || !input.look(planner.kernel).is_text() {
         return Vec::new();
     }
-    let Some(syntax) = sniff::sniff(input.data, input.is_column, planner.kernel) else {
+    let Some(syntax) = sniff::sniff(input.data, input.is_column, planner.kernel)
+        .filter(|_| !input.is_mostly_copies(planner.kernel))
+    else {
         return Vec::new();
     };
     let Some(links) = rehearse::rehearse(input.data, &syntax, input.is_column) else {

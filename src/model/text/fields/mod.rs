@@ -16,7 +16,7 @@ mod syntax;
 mod tests;
 
 use crate::node::Method;
-use crate::plan::{Effort, Model};
+use crate::plan::{Model, Models};
 
 const FIELDS: u8 = 16;
 const MOST_COLUMNS: usize = 1024;
@@ -31,4 +31,4 @@ pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: FIELDS, name: "fields", pace: 1, decode: decode::decode }];
 
 pub(in crate::model) const MODEL: Model =
-    Model { methods: METHODS, effort: Effort::Keen, takes_long_blocks: true, bid: bid::bid };
+    Model { is: Models::FIELDS, methods: METHODS, takes_long_blocks: true, bid: bid::bid };

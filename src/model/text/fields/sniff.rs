@@ -5,7 +5,6 @@ use crate::arch::Kernel;
 use crate::model::text::lines::{self, END};
 use crate::model::text::{SNIFFED_BYTES, SNIFFED_PLACES};
 use crate::plan::slices;
-use crate::plan::tuning::{HABITS_SAMPLE, TEXT_SHARE};
 
 /// The most lines in a record.
 const LONGEST_CYCLE: usize = 8;
@@ -14,19 +13,17 @@ const LONGEST_PREAMBLE: usize = 8;
 /// Beyond so many fields a line may be a list, whose items share a column.
 const FEWEST_FOR_LIST: usize = 32;
 
+/// Enough to meet each mark of a syntax often.
+const SNIFFED_SAMPLE: usize = 2 << 10;
 /// Of two that part the lines as well, the earlier is the likelier to part the fields.
 const SEPARATORS: &[u8] = b"\t;|, :";
 
 /// The syntax that most lines of `text` keep to. If it `is_column`, they are one kind of value.
 pub fn sniff(text: &[u8], is_column: bool, kernel: Kernel) -> Option<Syntax> {
-    let sample = slices(text, HABITS_SAMPLE);
+    let sample = slices(text, SNIFFED_SAMPLE);
     let counts = kernel.count(&sample);
     let count =
         |bytes: &[u8]| bytes.iter().map(|&byte| counts[usize::from(byte)] as usize).sum::<usize>();
-    let controls = counts[..32].iter().sum::<u32>() as usize - count(b"\t\r\n");
-    if controls > sample.len() / TEXT_SHARE {
-        return None;
-    }
     let twins = |pair: [u8; 2]| memchr::memmem::find_iter(&sample, &pair).count();
     let often = sample.len() / 256;
     if count(b"\"") > often && twins(*b"\":") > often

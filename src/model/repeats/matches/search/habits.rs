@@ -1,11 +1,10 @@
 //! Suits a search to the kind of data, going by a sample.
 
 use super::LONGEST_TINY_BLOCK;
-use crate::arch::Kernel;
-use crate::entropy::cost;
-use crate::model::repeats::matches::SPAN;
-use crate::plan::tuning::{HABITS_SAMPLE, LONGEST_SMALL_BLOCK, MIXED_SHARE, TEXT_SHARE};
-use crate::plan::{Search, slices};
+use crate::entropy::cost::{FRACTION, log2};
+use crate::plan::Search;
+use crate::plan::tuning::{FEW_SYMBOLS, LONGEST_SMALL_BLOCK};
+use crate::survey::{Look, SPAN};
 
 /// A key with fewer bits of entropy recurs by chance in a long block, and crowds out true matches.
 const KEY_BITS: usize = 27;
@@ -40,32 +39,35 @@ const TINY: Habits =
     Habits { key: 4, is_binary: false, byte: 36, delay: 24, match_cost: 32, recent_cost: 24 };
 
 impl Habits {
-    /// The habits for a block of `length` bytes like the `typical` ones. A deep search has room for
-    /// the candidates of a shorter key, and a hasty one no time for the shortest matches.
-    pub fn of(length: usize, typical: &[u8], search: Search, kernel: Kernel) -> Self {
+    /// The habits for a block of `length` bytes with this `look`. A deep search has room for the
+    /// candidates of a shorter key, and a hasty one no time for the shortest matches.
+    pub fn of(length: usize, look: impl FnOnce() -> Look, search: Search) -> Self {
         if length <= LONGEST_TINY_BLOCK {
             return TINY;
         }
-        let (is_deep, is_hasty) = (search >= Search::Deep, search == Search::Hasty);
-        let sample = slices(typical, HABITS_SAMPLE);
-        let counts = kernel.count(&sample);
-        let bits = cost::sampled_entropy(&counts, kernel).max(1) as usize;
+        let (is_deep, is_hasty, look) = (search >= Search::Deep, search == Search::Hasty, look());
         // The bytes that hold so many bits.
-        let holding = |wanted: usize| wanted * sample.len() / bits;
-        let controls: u32 =
-            [1..9, 14..32, 0xF8..256].into_iter().flat_map(|bytes| &counts[bytes]).sum();
-        let share = sample.len() / (controls as usize).max(1);
-        let (habits, key) = if share >= TEXT_SHARE {
+        let holding = |wanted: usize| wanted * look.length / look.bits.max(1) as usize;
+        let (habits, key) = if look.is_padded_text() {
             let usual = if is_deep { TEXT.key } else { TEXT.key + 1 };
-            let bits = if search < Search::Lazy { QUICK_KEY_BITS } else { KEY_BITS };
+            let bits = if search < Search::Thorough { QUICK_KEY_BITS } else { KEY_BITS };
             (TEXT, if length > SPAN { holding(bits).clamp(usual, 8) } else { TEXT.key })
-        } else if is_hasty || share >= MIXED_SHARE && holding(KEY_BITS) > BINARY.key - 1 {
+        } else if is_hasty || look.is_mostly_text() && holding(KEY_BITS) > BINARY.key - 1 {
             (BINARY, TEXT.key)
         } else {
             // The more candidates, the likelier that a match covers what a later one would leave.
             (Self { delay: BINARY.delay + 8 * i64::from(is_deep), ..BINARY }, BINARY.key)
         };
-        Self { key: if length <= LONGEST_SMALL_BLOCK { key.min(4) } else { key }, ..habits }
+        let key = if length <= LONGEST_SMALL_BLOCK { key.min(4) } else { key };
+        // Among few symbols, short keys recur by chance and a matched byte saves little.
+        let eighths = (log2(look.symbols.max(2) as u32) >> (FRACTION - 3)) as usize;
+        let telling = (8 * (length.ilog2() as usize + 2)).div_ceil(eighths).min(8);
+        match look.symbols <= FEW_SYMBOLS {
+            true => {
+                Self { key: key.max(telling), byte: habits.byte.min(eighths as i64 + 4), ..habits }
+            }
+            false => Self { key, ..habits },
+        }
     }
 }
 

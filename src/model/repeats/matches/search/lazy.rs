@@ -53,6 +53,9 @@ pub(super) fn parse<
         let first = out.recent.0.into_iter().fold(start as u32, u32::max);
         let (end, mut floor) = (data.len().min(block.len() - GLANCE) as u32, start);
         (parser.at, parser.end, parser.recent) = (first, end, out.recent);
+        while task.route.spares_originals && rows.next + rows::BATCH < start {
+            rows.advance(rows.next);
+        }
         while parser.at < end {
             if parser.at as usize + parser.reach() >= rows.next {
                 rows.advance(parser.at as usize);

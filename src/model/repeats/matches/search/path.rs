@@ -1,11 +1,12 @@
 //! Chooses the cheapest path through a chunk's matches, by keeping the best way to each position.
 
 use super::prices::{HALF_BIT, Prices, length_context};
-use super::{Match, WORD, common_length, word};
+use super::{Match, WORD, common_length};
 use crate::model::repeats::matches::SHORTEST;
 use crate::model::repeats::matches::based::{BASES, Literal};
 use crate::model::repeats::matches::code::Recent;
 use crate::model::repeats::matches::sequences::Found;
+use crate::survey::word;
 
 /// A match this long is always taken at once, which bounds the work at each position.
 pub(super) const LONG: usize = 256;

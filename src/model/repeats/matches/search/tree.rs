@@ -3,8 +3,9 @@
 //! A new position becomes the root of the tree for its hash, and the walk that splits the old tree
 //! around it passes the nearest match of every length.
 
-use super::{Finder, Match, WORD, common_length, hash, word, zeroed};
+use super::{Finder, Match, WORD, common_length, zeroed};
 use crate::arch::baseline::prefetch;
+use crate::survey::{hash, word};
 
 /// The most nodes that a walk visits. What lies below is dropped, which costs about 0.2%.
 const DEPTH: usize = 24;

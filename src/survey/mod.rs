@@ -1,22 +1,34 @@
-//! Looks over a whole block for repeats, many times faster than a search.
+//! Looks over a block once, many times faster than a search, and tells every model what it found.
 //!
 //! Only one position in each row of bytes is looked up: its anchor, where a hash is least. Two
 //! copies of a stretch then share most of their anchors, however far apart and however aligned.
 
+mod compare;
+mod look;
+
 use std::ops::Range;
 
-use super::{Match, Route, Step, WORD, common_length, extend_back, hash, word, zeroed};
+pub(crate) use self::compare::{Match, WORD, common_length, extend_back, hash, word};
+pub(crate) use self::look::Look;
 use crate::arch::Kernel;
 
 const ROW: usize = 256;
+/// The bytes that are judged together.
+pub(crate) const SPAN: usize = 512 << 10;
 /// The bytes at an anchor that must recur for it to count.
-pub(super) const KEY: u32 = 6;
+pub(crate) const KEY: u32 = 6;
 /// The bytes at an anchor by which a repeat is found.
 const LONG_KEY: usize = 3 * WORD;
 /// The [`substance`] from which a repeat is no accident, whatever the alphabet.
 const TELLING: usize = 24;
 /// The substance from which a repeat is taken without a search.
 const LONG: usize = 512;
+/// A copy goes on through gaps of up to so many bytes, and counts from this length. Long lines of a log
+/// recur by themselves.
+const EDIT: usize = 2 << 10;
+const SHORTEST_COPY: usize = 8 << 10;
+/// About the bits of a match, besides those of its offset.
+const MATCH_BITS: u32 = 9;
 
 /// What the anchors of one span showed.
 #[derive(Clone, Copy, Default)]
@@ -27,48 +39,71 @@ struct Tally {
     telling: usize,
 }
 
-#[derive(Default)]
-pub(in crate::model) struct Survey {
-    table: Vec<u32>,
-    span: usize,
+#[derive(Clone, Default)]
+pub(crate) struct Survey {
+    /// The length of each span but the last.
+    pub span: usize,
     tallies: Vec<Tally>,
-    long: Vec<(usize, Match)>,
+    /// The repeats that need no search, each with where it starts.
+    pub long: Vec<(usize, Match)>,
+    /// The stretches that are copies of earlier ones, apart from edits.
+    pub copies: Vec<Range<usize>>,
+    /// About the bits that the block takes under one table, and how many of those a search would save.
+    pub plain_bits: u64,
+    pub saved_bits: u64,
 }
 
 impl Survey {
-    /// Surveys `block` in spans of `span` bytes.
-    pub fn take(&mut self, block: &[u8], span: usize, kernel: Kernel) {
-        self.span = span;
-        self.long.clear();
-        self.tallies.clear();
-        self.tallies.resize(block.len().div_ceil(span), Tally::default());
+    pub fn of(block: &[u8], look: &Look, kernel: Kernel) -> Self {
+        let spans = block.len().div_ceil(SPAN).max(1);
+        let row_bits = look.bits * ROW as u64 / look.length.max(1) as u64;
+        let mut survey = Self {
+            span: block.len().div_ceil(spans).max(1),
+            tallies: vec![Tally::default(); spans],
+            plain_bits: row_bits * block.len() as u64 / ROW as u64,
+            ..Self::default()
+        };
         kernel.vectorise(
             #[inline(always)]
-            || self.scan(block, span),
+            || survey.scan(block, row_bits),
         );
+        survey.copies.retain(|copy| copy.len() >= SHORTEST_COPY);
+        survey
     }
 
     #[inline(always)]
-    fn scan(&mut self, block: &[u8], span: usize) {
+    fn scan(&mut self, block: &[u8], row_bits: u64) {
         let log = (2 * block.len() / ROW).next_power_of_two().ilog2().max(1);
-        let (short, long) = zeroed(&mut self.table, 2 << log).split_at_mut(1 << log);
+        let mut table = vec![0; 2 << log];
+        let (short, long) = table.split_at_mut(1 << log);
         // The ends of the last repeat that was measured and of the last that was taken.
-        let (mut measured, mut taken, mut is_telling) = (0, 0, false);
+        let (mut measured, mut taken, mut is_telling, mut copy_offset) = (0, 0, false, 0);
         for start in (0..block.len()).step_by(ROW) {
             let Some(row) = block[start..].first_chunk() else { break };
             if start + ROW <= taken {
+                self.saved_bits += row_bits;
                 continue;
             }
             let mut at = start + anchor(row);
-            let tally = &mut self.tallies[(start as u32 / span as u32) as usize];
+            let tally = &mut self.tallies[(start as u32 / self.span as u32) as usize];
             tally.anchors += 1;
-            tally.recurring += usize::from(swap(short, hash(word(block, at), KEY), at).is_some());
+            let near = swap(short, hash(word(block, at), KEY), at);
+            tally.recurring += usize::from(near.is_some());
+            if let Some(copy) = self.copies.last_mut().filter(|copy| at < copy.end + EDIT)
+                && block[at..at + LONG_KEY] == block[at - copy_offset..][..LONG_KEY]
+            {
+                copy.end = copy.end.max(at + LONG_KEY);
+            }
 
             // A key of many bytes tells repeats from chance even among few letters.
             let words = block[at..at + LONG_KEY].as_chunks().0.iter();
             let key = words
                 .fold(0u64, |key, &word| hash(key.rotate_left(29) ^ u64::from_le_bytes(word), 8));
-            let Some(from) = swap(long, key, at) else { continue };
+            let far = swap(long, key, at);
+            if let Some(from) = far.or(near) {
+                self.saved_bits += row_bits.saturating_sub(matched_row_bits(block, from, at));
+            }
+            let Some(from) = far else { continue };
             if at >= measured {
                 let mut found = Match { length: common_length(block, from, at), offset: at - from };
                 if found.length < LONG_KEY {
@@ -82,13 +117,31 @@ impl Survey {
                 let substance = substance(&block[at..measured]);
                 is_telling = (TELLING..LONG).contains(&substance);
                 if substance >= LONG {
-                    taken = measured;
+                    (taken, copy_offset) = (measured, found.offset);
                     self.long.push((at, found));
+                    match self.copies.last_mut().filter(|copy| at < copy.end + EDIT) {
+                        Some(copy) => copy.end = copy.end.max(measured),
+                        None => self.copies.push(at..measured),
+                    }
                 }
             }
 
             tally.telling += usize::from(is_telling);
         }
+    }
+
+    pub fn spans(&self) -> usize {
+        self.tallies.len()
+    }
+
+    /// How many bytes lie in copies.
+    pub fn copied(&self) -> usize {
+        self.copies.iter().map(Range::len).sum()
+    }
+
+    /// Whether few keys recur in a span, so that any matches there must be shorter than they are.
+    pub fn has_few_keys(&self, span: usize) -> bool {
+        self.tallies[span].recurring < self.tallies[span].anchors / 8
     }
 
     /// Whether next to no key recurs in a span.
@@ -122,37 +175,15 @@ impl Survey {
     pub fn taken(&self) -> usize {
         self.long.iter().map(|(_, found)| found.length).sum()
     }
+}
 
-    /// The route that takes the long repeats of at least `shortest` bytes, and searches the rest of
-    /// `ranges`. Outside those, all long repeats are taken.
-    pub fn route(&self, ranges: &[Range<usize>], shortest: usize) -> Route {
-        let (mut steps, mut done) = (Vec::new(), 0);
-        let search = |steps: &mut Vec<Step>, from: usize, to: usize| {
-            let parts = ranges.iter().map(|range| range.start.max(from)..range.end.min(to));
-            steps.extend(parts.filter(|part| !part.is_empty()).map(Step::Search));
-        };
-        for &(at, mut found) in &self.long {
-            let is_searched = |at: usize| ranges.iter().any(|range| range.contains(&at));
-            if !is_searched(at + found.length - 1) {
-                // Whole words keep the numbers among the literals in step.
-                found.length -= found.length % WORD;
-            }
-            if found.length >= shortest || !is_searched(at) {
-                search(&mut steps, done, at);
-                steps.push(Step::Take(at, found));
-                done = at + found.length;
-            }
-        }
-        search(&mut steps, done, usize::MAX);
-        // If a search is worthwhile where few keys recur, as in a list of numbers, its matches
-        // must be shorter than they are.
-        let has_short_repeats =
-            (0..).step_by(self.span).zip(&self.tallies).any(|(start, tally)| {
-                tally.recurring < tally.anchors / 8
-                    && ranges.iter().any(|range| range.contains(&start))
-            });
-        Route { steps, has_short_repeats, is_repetitive: false }
-    }
+/// The bits that a row would take, if all its matches were like the one through `at` from `from`.
+#[inline(always)]
+fn matched_row_bits(block: &[u8], from: usize, mut at: usize) -> u64 {
+    let length = common_length(&block[..block.len().min(at + ROW)], from, at);
+    let mut found = Match { length, offset: at - from };
+    extend_back(block, at.saturating_sub(ROW), &mut at, &mut found);
+    u64::from((MATCH_BITS + found.offset.ilog2()) * ROW as u32 / found.length.max(1) as u32)
 }
 
 /// Remembers `at`, and returns the last position that probably had the same `hash`.
