@@ -183,7 +183,7 @@ pub fn buckets(mut node: Node) -> Vec<u8> {
 }
 
 pub fn palette(mut node: Node) -> Vec<u8> {
-    let (shape, entries) = (node.input.integer(1) as usize, node.input.length());
+    let (shape, entries) = (node.input.integer(1), node.input.length());
     let (w, lead) = (1 << (shape & 3), shape >> 2);
     let m = (node.n - lead) / w;
     assert!(lead < w && (1..=m.min(65_536)).contains(&entries));

@@ -14,6 +14,8 @@ const PALETTE_TIME: u64 = 16;
 const SHORTEST_FOR_PALETTE: usize = 4 << 10;
 /// The share by which the count of values, and so the size, may well be less.
 const PALETTE_ERROR: u64 = 16;
+/// If values are not equally likely and this share are seen once, there is no telling how many there are.
+const UNEVEN_SHARE: usize = 16;
 /// Numbers that crowd more slots than this were made to, and would take quadratic time.
 const MOST_PROBES: usize = 64;
 
@@ -53,6 +55,9 @@ fn forecast(input: &Input, shape: Shape) -> Option<(u64, usize)> {
     let most = once * (count / places.len() - 1);
     // That holds if the rare values are about equally likely. If not, far more are seen three times.
     let are_even = seen(3) <= 2 * twice * twice / once.max(1) + 2;
+    if !are_even && once > places.len() / UNEVEN_SHARE {
+        return None;
+    }
     let unseen = if are_even { most.min(once * once / (2 * twice + 1)) } else { most / 2 };
     let entries =
         Some(list.len() + unseen).filter(|&entries| entries <= MOST_ENTRIES.min(count / 2))?;

@@ -57,6 +57,8 @@ const LUCKY_BYTES: u64 = 16;
 const COPIED_SHARE: usize = 3;
 /// The survey's forecast of a search counts if it saves this share.
 const FORECAST_SHARE: u64 = 16;
+/// The bits that a forecast may miss for each byte in long repeats. Short ones hide half as much at most.
+const MISSED_BITS: u64 = 16;
 /// A search that is this share over the forecast has had its long matches crowded out by short ones.
 const CROWDED_SHARE: u64 = 4;
 
@@ -160,7 +162,8 @@ fn has_copies(input: &Input, kernel: Kernel) -> bool {
 /// other anchors, so a search mostly does better, and may well save twice as much or take half.
 fn forecast(survey: &Survey) -> Estimate {
     let bits = survey.plain_bits.saturating_sub(survey.saved_bits);
-    Estimate { bits, doubt: survey.saved_bits.min(bits / 2) }
+    let most = survey.saved_bits.min(bits / 2);
+    Estimate { bits, doubt: (MISSED_BITS * survey.repeated() as u64).clamp(most / 2, most) }
 }
 
 fn offers_along<'a>(
