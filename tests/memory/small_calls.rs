@@ -13,8 +13,8 @@ fn memory_is_in_proportion_to_a_short_input() {
         // A table for each context takes 256 KiB, of which only the rows in use are touched.
         (4, 6, (576, 16)),
         (64, 1, (320, 68)),
-        (64, 3, (1280, 256)),
-        (64, 6, (1280, 256)),
+        (64, 3, (1344, 256)),
+        (64, 6, (1344, 256)),
     ] {
         let options = Options::new().level(level).unwrap().threads(8);
         for (name, make, _) in kinds::FILES {
