@@ -298,6 +298,16 @@ fn a_frame_of_too_many_blocks_for_an_index_still_seeks() {
 }
 
 #[test]
+fn a_sound_block_is_recovered_though_its_mask_leaves_a_header_in_sight() {
+    let content = [noise(30, 1), ranz::compress(&noise(30, 2))].concat();
+    let (length, body) = (content.len() as u8, [&[0], &content[..]].concat());
+    let fields = [0x10, 0, (2 * length + 1) | 0x80, 1, length];
+    let archive = frame(&[record(&fields, crc32fast::hash(&content), &body)]);
+    assert_eq!(ranz::decompress(&archive).unwrap(), content);
+    assert_eq!(crate::damage::recover(&archive), (content, vec![]));
+}
+
+#[test]
 fn recovery_does_bounded_work_on_forged_headers() {
     let limit = Options::new().max_output(20 << 24);
     let recover = |records: &[Vec<u8>]| {

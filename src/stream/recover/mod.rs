@@ -62,7 +62,7 @@ pub fn recover(
         scanner,
         options,
         slot: Slot::new(options.settings.kernel, options.limits()),
-        doubtful_attempts: DOUBTFUL_ATTEMPTS,
+        doubtful_attempts: [DOUBTFUL_ATTEMPTS; 2],
         allowance: options.max_output,
     };
     recovery.run()?;
@@ -74,7 +74,7 @@ struct Recovery<'a, R, W> {
     salvage: Salvage<W>,
     options: &'a Options,
     slot: Slot,
-    doubtful_attempts: u32,
+    doubtful_attempts: [u32; 2],
     /// What is left of the output limit. Damaged blocks count too, so that it bounds the work.
     allowance: u64,
 }
@@ -116,14 +116,15 @@ impl<R: Read + Seek, W: Write> Recovery<'_, R, W> {
         loop {
             *next = self.scanner.find(record.body_offset())?;
             let mut may_be_whole = next.is_none_or(|next| next.body_offset() > record.end());
-            // Only under the highest mask can a whole body hold headers.
-            if !may_be_whole && record.header.mask == Header::MAX_MASK && self.doubtful_attempts > 0
-            {
+            // Our encoder leaves headers in a body only under the highest mask, so that has attempts
+            // of its own, which blocks that were cut short do not use up.
+            let kind = usize::from(record.header.mask == Header::MAX_MASK);
+            if !may_be_whole && self.doubtful_attempts[kind] > 0 {
                 may_be_whole = self.decode(&record, record.header.record_size())?.1;
                 if may_be_whole {
                     *next = self.scanner.find(record.end())?;
                 } else {
-                    self.doubtful_attempts -= 1;
+                    self.doubtful_attempts[kind] -= 1;
                 }
             }
             let end = next.map_or(self.scanner.archive_size, |next| next.offset);
