@@ -107,7 +107,7 @@ fn ratios(content: &[u8]) -> [(f64, u8); 2] {
 const BOUNDS: [f64; 2] = [1.05, 1.03];
 const USUAL_ROUNDS: u64 = 60;
 /// The usual seeds that still break each bound. The test fails when one joins them, and when one is mended.
-const KNOWN_MISSES: [&[u64]; 2] = [&[40], &[1, 3, 27, 34, 40, 42, 43, 47, 55, 57, 58]];
+const KNOWN_MISSES: [&[u64]; 2] = [&[], &[43, 58]];
 
 #[test]
 fn only_the_known_inputs_fall_through_the_floor() {
@@ -129,4 +129,26 @@ fn only_the_known_inputs_fall_through_the_floor() {
         misses.iter().take(20).for_each(|(_, ratio, name)| println!("{ratio:.3} at {name}"));
     }
     assert_eq!(usual, KNOWN_MISSES);
+}
+
+#[test]
+fn one_byte_more_makes_no_archive_much_smaller() {
+    // Below this, models start to bid at lengths where they first repay their time.
+    const SHORTEST: usize = 16 << 10;
+    // It is of 2.1%, where the keys of the search grow by a byte.
+    const KNOWN_STEP: (usize, usize) = (53, 64 << 10);
+    let (mut steps, mut tried) = (Vec::new(), 0);
+    for (seed, (_, content)) in (0..USUAL_ROUNDS).map(input).enumerate() {
+        // Thresholds of length are powers of two, and may count from either side.
+        let lengths = (0..4).map(|doublings| SHORTEST << doublings);
+        for length in lengths.filter(|&length| length < content.len()) {
+            let sizes =
+                [length - 1, length, length + 1].map(|it| ranz::compress(&content[..it]).len());
+            let is_step = sizes.windows(2).any(|pair| 100 * (pair[0] - 4) > 102 * pair[1]);
+            steps.extend(is_step.then_some((seed, length)));
+            tried += 1;
+        }
+    }
+    assert!(tried > 100);
+    assert_eq!(steps, [KNOWN_STEP]);
 }

@@ -19,29 +19,30 @@ use crate::budget::{Budget, Ceiling};
 use crate::error::{Result, unless_damaged};
 use crate::node::{self, Layout, Method, Spent};
 use crate::normalise::Normaliser;
-use crate::plan::{Input, Level, Model, Models, Planner};
+use crate::plan::{Input, Level, Model, Models, Planner, Takes};
 
-/// Every model. Of two equal bids, the earlier model's is followed first.
+/// Every model, in the order in which they are asked. Of two equal bids, the earlier is followed first.
+#[rustfmt::skip]
 static MODELS: &[Model] = &[
-    parts::TO_FIT_MEMORY,
-    calls::MODEL,
-    dictionary::MODEL,
-    digits::MODEL,
-    fields::MODEL,
-    runs::MODEL,
-    plain::MODEL,
-    matches::MODEL,
-    planes::MODEL,
-    contexts::MODEL,
-    parts::MODEL,
-    pack::MODEL,
-    records::MODEL,
-    palette::MODEL,
-    buckets::MODEL,
-    coarse::MODEL,
-    grid::MODEL,
-    wave::MODEL,
-    sorted::MODEL,
+    Model { is: Models::PARTS,      takes: Takes::Over,   methods: &[],                 bid: parts::bid_to_fit_memory },
+    Model { is: Models::CALLS,      takes: Takes::Over,   methods: calls::METHODS,      bid: calls::bid },
+    Model { is: Models::DICTIONARY, takes: Takes::Pieces, methods: dictionary::METHODS, bid: dictionary::bid },
+    Model { is: Models::DIGITS,     takes: Takes::Pieces, methods: digits::METHODS,     bid: digits::bid },
+    Model { is: Models::FIELDS,     takes: Takes::Blocks, methods: fields::METHODS,     bid: fields::bid },
+    Model { is: Models::RUNS,       takes: Takes::Pieces, methods: runs::METHODS,       bid: runs::bid },
+    Model { is: Models::PLAIN,      takes: Takes::Blocks, methods: plain::METHODS,      bid: plain::bid },
+    Model { is: Models::MATCHES,    takes: Takes::Blocks, methods: matches::METHODS,    bid: matches::bid },
+    Model { is: Models::PLANES,     takes: Takes::Pieces, methods: planes::METHODS,     bid: planes::bid },
+    Model { is: Models::CONTEXTS,   takes: Takes::Pieces, methods: contexts::METHODS,   bid: contexts::bid },
+    Model { is: Models::PARTS,      takes: Takes::Blocks, methods: parts::METHODS,      bid: parts::bid },
+    Model { is: Models::PACK,       takes: Takes::Pieces, methods: pack::METHODS,       bid: pack::bid },
+    Model { is: Models::RECORDS,    takes: Takes::Pieces, methods: records::METHODS,    bid: records::bid },
+    Model { is: Models::PALETTE,    takes: Takes::Pieces, methods: palette::METHODS,    bid: palette::bid },
+    Model { is: Models::BUCKETS,    takes: Takes::Pieces, methods: buckets::METHODS,    bid: buckets::bid },
+    Model { is: Models::COARSE,     takes: Takes::Pieces, methods: coarse::METHODS,     bid: coarse::bid },
+    Model { is: Models::GRID,       takes: Takes::Pieces, methods: grid::METHODS,       bid: grid::bid },
+    Model { is: Models::WAVE,       takes: Takes::Pieces, methods: wave::METHODS,       bid: wave::bid },
+    Model { is: Models::SORTED,     takes: Takes::Blocks, methods: sorted::METHODS,     bid: sorted::bid },
 ];
 
 /// Every method. A decoder reads only this list, so that a program that only decodes links no encoder.

@@ -2,10 +2,12 @@
 
 use fastrand::Rng;
 
-use super::{BlockDecoder, MODELS};
+use super::{BlockDecoder, MODELS, parts, plain};
 use crate::budget::Ceiling;
 use crate::node::{self, STORED};
-use crate::plan::{Bid, Estimate, Input, Kind, Level, Model, Models, Numbers, Origin, Planner};
+use crate::plan::{
+    Bid, Bidder, Estimate, Input, Kind, Level, Model, Models, Numbers, Origin, Planner, Takes,
+};
 use crate::{Error, Kernel, Result};
 
 /// Lengths around the widths of registers, tiles and chains.
@@ -50,13 +52,13 @@ pub fn planner(kernel: Kernel) -> Planner {
 }
 
 /// The node of each bid that `model` makes for `data`, win or lose. Each is checked to decode.
-pub fn nodes(model: &Model, data: &[u8], level: u8) -> Vec<Vec<u8>> {
-    nodes_of(model, &Input::block(data, Level::of(level)))
+pub fn nodes(bid: Bidder, data: &[u8], level: u8) -> Vec<Vec<u8>> {
+    nodes_of(bid, &Input::block(data, Level::of(level)))
 }
 
-pub fn nodes_of(model: &Model, input: &Input) -> Vec<Vec<u8>> {
+pub fn nodes_of(bid: Bidder, input: &Input) -> Vec<Vec<u8>> {
     let (data, mut planner) = (input.data, planner(Kernel::best()));
-    let bids = (model.bid)(&mut planner, input);
+    let bids = bid(&mut planner, input);
     let nodes: Vec<_> = bids.into_iter().flat_map(|bid| bid.every_node(&mut planner)).collect();
     nodes.iter().for_each(|node| assert_decodes_to(node, data));
     nodes
@@ -95,7 +97,7 @@ fn every_bid_of_every_model_gives_the_bytes_back() {
     {
         let column: String = (0..2000).map(column).collect();
         for (model, written) in MODELS.iter().zip(&mut written) {
-            *written += super::text::lines::tests::column_nodes(model, &column).len();
+            *written += super::text::lines::tests::column_nodes(model.bid, &column).len();
         }
     }
     for data in inputs {
@@ -103,9 +105,9 @@ fn every_bid_of_every_model_gives_the_bytes_back() {
         let mut numbers = bytes.clone();
         numbers.numbers = Some(Numbers { width: 4, row: Some(9), kind: Kind::Unknown });
         for (model, written) in MODELS.iter().zip(&mut written) {
-            *written += nodes_of(model, &bytes).len();
+            *written += nodes_of(model.bid, &bytes).len();
             if data.len() == 12_000 {
-                *written += nodes_of(model, &numbers).len();
+                *written += nodes_of(model.bid, &numbers).len();
             }
         }
     }
@@ -216,8 +218,8 @@ fn a_tree_that_a_decoder_would_refuse_is_not_kept() {
         })]
     }
     static NESTING: [Model; 2] = [
-        Model { bid: endless, is: Models::PACK, ..super::bytes::parts::MODEL },
-        super::bytes::plain::MODEL,
+        Model { is: Models::PACK, takes: Takes::Blocks, methods: parts::METHODS, bid: endless },
+        Model { is: Models::PLAIN, takes: Takes::Blocks, methods: plain::METHODS, bid: plain::bid },
     ];
     let (mut planner, mut body) = (Planner::default(), Vec::new());
     planner.models = &NESTING;

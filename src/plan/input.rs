@@ -12,6 +12,9 @@ use crate::survey::{Look, Survey};
 /// What the models may hold between them, in blocks. Two threads at the default then fit in 64 MiB.
 const BLOCKS_HELD: usize = 5;
 
+/// A deep column that a model has made so many times smaller is seldom done better by another.
+const AMPLE_SHRINKING: u64 = 4;
+
 /// Where bytes came from.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Origin {
@@ -60,8 +63,6 @@ pub(crate) struct Input<'a> {
     pub numbers: Option<Numbers>,
     /// Whether the bytes are the values of a column, each ended by a line feed.
     pub is_column: bool,
-    /// Whether they are, or name, the items of rows that share one column. Rows may well repeat.
-    pub is_list: bool,
     pub level: &'static Level,
     /// One of the level's two.
     pub means: &'static Means,
@@ -89,7 +90,6 @@ impl<'a> Input<'a> {
             origin: Origin::Block,
             numbers: None,
             is_column: false,
-            is_list: false,
             level,
             means: &level.block,
             allowed: Models::ALL,
@@ -179,10 +179,14 @@ impl<'a> Input<'a> {
         self.barred >> method & 1 == 0
     }
 
-    /// Whether every model is asked though one is sure. A careful level affords that for the
-    /// columns of a block, whose own columns would multiply it.
-    pub fn has_time_for_all(&self) -> bool {
-        self.means.terms.care > 1 && self.is_column && self.depth <= 1
+    /// What other models are taken to reach, once one has taken the bytes apart. Asking them at every
+    /// depth would multiply the time, so a deep column is left alone if it has shrunk enough.
+    pub(super) fn hope_of_rivals(&self) -> Estimate {
+        let is_deep = self.is_column && self.depth > self.level.rivalled_depth;
+        Estimate {
+            bits: if is_deep { 8 * self.length as u64 / AMPLE_SHRINKING } else { 0 },
+            doubt: 0,
+        }
     }
 
     pub fn is_sample(&self) -> bool {

@@ -47,6 +47,8 @@ pub(crate) struct Level {
     /// The longest flush that is searched for short repeats. The models alone are several times
     /// quicker, and the longer the flush, the less they lose.
     pub short_flush: usize,
+    /// How deep bytes may lie and still be offered to every model. A block's columns and pieces lie at 1.
+    pub rivalled_depth: usize,
 }
 
 const KIB: usize = 1 << 10;
@@ -58,8 +60,8 @@ static LEVELS: [Level; 9] = {
     const fn means(models: Models, [price, retry, care]: [u64; 3], lanes: Style, [sample_share, shortest_segment, shortest_for_contexts]: [usize; 3]) -> Means {
         Means { models, terms: Terms { price, retry, least_gain: 0, care }, lanes, sample_share, shortest_segment, shortest_for_contexts }
     }
-    const fn level(block_size: usize, [block, streams]: [Means; 2], long_search: usize, searches: [Option<Search>; 3], [fields, filter_order, refinements, short_flush]: [usize; 4]) -> Level {
-        Level { block_size, block, streams, long_search, searches, fields, filter_order, refinements, short_flush }
+    const fn level(block_size: usize, [block, streams]: [Means; 2], long_search: usize, searches: [Option<Search>; 3], [fields, filter_order, refinements, short_flush, rivalled_depth]: [usize; 5]) -> Level {
+        Level { block_size, block, streams, long_search, searches, fields, filter_order, refinements, short_flush, rivalled_depth }
     }
     const ONE: Models = Models::PLAIN;
     const TWO: Models = ONE.with(Models::PARTS).with(Models::PLANES).with(Models::MATCHES);
@@ -76,16 +78,16 @@ static LEVELS: [Level; 9] = {
     const PATIENT: Means =                    means(EIGHT,  [1, 4, 2],  Balanced, [32, 2 * KIB, 2 * KIB]);
     const UTMOST: Means =               means(Models::ALL,  [0, 2, 3],  Smallest, [32, KIB, 2 * KIB]);
     [
-        //    Block    Means for it, streams     Long     Long block        Short block       Stream      Fields, filter, refinements, flush
-        level(MIB,     [LEAST,        LEAST],      0,        [None,             None,             None],       [0,    0,  0, 8 * KIB]),
-        level(MIB,     [usual(TWO),   QUICK],      0,        [Some(Hasty),      Some(Quick),      None],       [0,    0,  0, 8 * KIB]),
-        level(4 * MIB, [usual(THREE), QUICK],      0,        [Some(Greedy),     Some(Quick),      None],       [1,    0,  0, 64 * KIB]),
-        level(4 * MIB, [usual(THREE), QUICK],      0,        [Some(Quick),      Some(Lazy),       None],       [1024, 16, 0, 64 * KIB]),
-        level(4 * MIB, [usual(THREE.with(Models::CALLS)), QUICK], 0, [Some(Lazy), Some(Thorough), None],       [1024, 16, 0, 128 * KIB]),
-        level(4 * MIB, [usual(SIX),   BRISK],      16 * KIB, [Some(Lazy),       Some(Thorough),   None],       [1024, 16, 0, 128 * KIB]),
-        level(4 * MIB, [usual(SIX),   usual(SIX)], 0,        [Some(Deep),       Some(Thorough),   None],       [1024, 16, 0, 512 * KIB]),
-        level(8 * MIB, [PATIENT,      PATIENT],    0,        [Some(Priced),     Some(Priced),     Some(Lazy)], [1024, 16, 0, 512 * KIB]),
-        level(8 * MIB, [UTMOST,       UTMOST],     0,        [Some(Exhaustive), Some(Exhaustive), Some(Lazy)], [1024, 32, 2, 512 * KIB]),
+        //    Block    Means for it, streams     Long     Long block        Short block       Stream      Fields, filter, refinements, flush, depth
+        level(MIB,     [LEAST,        LEAST],      0,        [None,             None,             None],       [0,    0,  0, 8 * KIB, 0]),
+        level(MIB,     [usual(TWO),   QUICK],      0,        [Some(Hasty),      Some(Quick),      None],       [0,    0,  0, 8 * KIB, 0]),
+        level(4 * MIB, [usual(THREE), QUICK],      0,        [Some(Greedy),     Some(Quick),      None],       [1,    0,  0, 64 * KIB, 0]),
+        level(4 * MIB, [usual(THREE), QUICK],      0,        [Some(Quick),      Some(Lazy),       None],       [1024, 16, 0, 64 * KIB, 0]),
+        level(4 * MIB, [usual(THREE.with(Models::CALLS)), QUICK], 0, [Some(Lazy), Some(Thorough), None],       [1024, 16, 0, 128 * KIB, 0]),
+        level(4 * MIB, [usual(SIX),   BRISK],      16 * KIB, [Some(Lazy),       Some(Thorough),   None],       [1024, 16, 0, 128 * KIB, 0]),
+        level(4 * MIB, [usual(SIX),   usual(SIX)], 0,        [Some(Deep),       Some(Thorough),   None],       [1024, 16, 0, 512 * KIB, 1]),
+        level(8 * MIB, [PATIENT,      PATIENT],    0,        [Some(Priced),     Some(Priced),     Some(Lazy)], [1024, 16, 0, 512 * KIB, 1]),
+        level(8 * MIB, [UTMOST,       UTMOST],     0,        [Some(Exhaustive), Some(Exhaustive), Some(Lazy)], [1024, 32, 2, 512 * KIB, 1]),
     ]
 };
 

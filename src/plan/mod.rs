@@ -29,16 +29,28 @@ pub(crate) fn likeliest<'a>(variants: impl Iterator<Item = Bid<'a>>) -> Option<B
     variants.min_by_key(|bid| bid.size.bits)
 }
 
+/// A model's offers for an input. It must take next to no time on data that is not for it.
+pub(crate) type Bidder = for<'a> fn(&mut Planner, &'a Input) -> Vec<Bid<'a>>;
+
 /// A way to code bytes.
 pub(crate) struct Model {
     /// The set of which it is the only member.
     pub is: Models,
+    pub takes: Takes,
     /// The kinds of node that it writes.
     pub methods: &'static [Method],
-    /// Whether it is asked about a long block before that is cut into pieces.
-    pub takes_long_blocks: bool,
-    /// Its offers for an input. This must take next to no time on data that is not for it.
-    pub bid: for<'a> fn(&mut Planner, &'a Input) -> Vec<Bid<'a>>,
+    pub bid: Bidder,
+}
+
+/// What a model is asked about.
+#[derive(PartialEq)]
+pub(crate) enum Takes {
+    /// Streams, and the pieces that a long block is cut into.
+    Pieces,
+    /// A long block too.
+    Blocks,
+    /// The same, and its bid ends the asking: the others get the same bytes from it, made easier.
+    Over,
 }
 
 /// What a model codes its node with. The buffers are kept from one block to the next.
@@ -60,7 +72,7 @@ impl Planner {
     pub fn code(&mut self, input: &Input, out: &mut Vec<u8>) -> Result<()> {
         let start = out.len();
         self.spent.add_node(input.data.len(), input.depth);
-        choose::choose(self.bids(input), input.terms(), self, out)?;
+        choose::choose(self.bids(input, self.models), input.terms(), self, out)?;
         let method =
             self.models.iter().flat_map(|model| model.methods).find(|it| it.number == out[start]);
         let method = method.expect("a model writes its own methods");
@@ -71,24 +83,30 @@ impl Planner {
 
     /// What [`Self::code`] would be charged for `input`, which may be a sample.
     pub fn estimate(&mut self, input: &Input) -> Estimate {
-        let (bids, terms) = (self.bids(input), choose::Terms { care: 1, ..input.terms() });
+        let (bids, terms) =
+            (self.bids(input, self.models), choose::Terms { care: 1, ..input.terms() });
         let bits = bids.iter().map(|bid| terms.charge(bid.size.bits, bid.time)).min().unwrap_or(0);
         let hope = bids.iter().map(|bid| terms.hope(bid)).min().unwrap_or(0);
         Estimate { bits, doubt: bits - hope }
     }
 
-    fn bids<'a>(&mut self, input: &'a Input) -> Vec<Bid<'a>> {
-        let is_asked = |model: &&Model| {
-            input.allows(model.is)
+    fn bids<'a>(&mut self, input: &'a Input, mut models: &'static [Model]) -> Vec<Bid<'a>> {
+        let mut bids = Vec::new();
+        while let Some(model) = models.split_off_first() {
+            if input.allows(model.is)
                 && model.methods.iter().all(|method| input.admits(method.number))
-                && (model.takes_long_blocks || !input.must_be_cut())
-        };
-        let mut bids: Vec<Bid> = Vec::new();
-        for model in self.models.iter().filter(is_asked) {
-            if bids.last().is_some_and(|bid| bid.is_sure) && !input.has_time_for_all() {
+                && (model.takes != Takes::Pieces || !input.must_be_cut())
+            {
+                bids.extend((model.bid)(self, input));
+            }
+            // That bid goes first whatever the others say. They are asked if it leaves them any hope.
+            if bids.last().is_some_and(Bid::is_unmeasured) {
+                let others = Bid::new(input.hope_of_rivals(), 0, move |planner, _, _| {
+                    Ok(planner.bids(input, models))
+                });
+                bids.extend((model.takes != Takes::Over).then_some(others));
                 break;
             }
-            bids.extend((model.bid)(self, input));
         }
         bids
     }

@@ -22,5 +22,3 @@ pub const GUESSING_ERROR: u64 = 64;
 pub const LONGEST_PIECE: usize = 1 << 20;
 /// Fields in fields in a dictionary in fields, as in VCF, lie above this depth.
 pub const DEEPEST_COLUMN: usize = 7;
-/// With no more symbols than this, as in genomes, short repeats abound though no anchor recurs.
-pub const FEW_SYMBOLS: usize = 24;

@@ -9,6 +9,8 @@ const TEXT_SHARE: usize = 128;
 const MIXED_SHARE: usize = 20;
 /// Data that takes more eighths of a bit than this for each byte is most often noise.
 const DENSE_EIGHTHS: u64 = 60;
+/// With no more symbols than this, as in genomes, short repeats abound though no anchor recurs.
+const FEW_SYMBOLS: usize = 24;
 
 /// The findings of one count of a sample, which every model shares.
 #[derive(Clone)]
@@ -43,6 +45,10 @@ impl Look {
 
     pub fn is_mostly_text(&self) -> bool {
         self.controls * MIXED_SHARE <= self.length
+    }
+
+    pub fn has_few_symbols(&self) -> bool {
+        self.symbols <= FEW_SYMBOLS
     }
 
     pub fn is_dense(&self) -> bool {

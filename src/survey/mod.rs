@@ -130,8 +130,14 @@ impl Survey {
         }
     }
 
-    pub fn spans(&self) -> usize {
-        self.tallies.len()
+    /// About the bits that a search would leave.
+    pub fn bits_left(&self) -> u64 {
+        self.plain_bits.saturating_sub(self.saved_bits)
+    }
+
+    /// Whether next to no key recurs in any span.
+    pub fn is_all_barren(&self) -> bool {
+        (0..self.tallies.len()).all(|span| self.is_barren(span))
     }
 
     /// How many bytes lie in copies.

@@ -149,8 +149,10 @@ fn a_table_whose_strings_repeat_in_part_is_also_searched() {
         let fields = (0..24).map(|field| format!("{field}{}{}", phrase(), phrase()));
         text += &(Vec::from_iter(fields).join(",") + "\n");
     }
-    let (default, searched) = (pack(text.as_bytes(), 6).len(), pack(text.as_bytes(), 4).len());
-    assert!(default < searched * 7 / 8, "{default} against {searched}");
+    let without_text = ranz::Options::new().models("bytes,repeats".parse().unwrap());
+    let searched = ranz::compress_with(text.as_bytes(), &without_text).unwrap().len();
+    let default = pack(text.as_bytes(), 6).len();
+    assert!(default <= searched, "{default} against {searched}");
 }
 
 #[test]

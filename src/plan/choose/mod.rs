@@ -29,8 +29,6 @@ pub(crate) struct Bid<'a, C> {
     /// The time that the model adds to each byte. A unit is about what splitting a byte into planes
     /// and joining it again takes.
     pub time: u64,
-    /// Whether its model knows these bytes for its own, so that no other need be asked.
-    pub is_sure: bool,
     step: Step<'a, C>,
     only_writes: bool,
 }
@@ -41,7 +39,7 @@ impl<'a, C> Bid<'a, C> {
         time: u64,
         step: impl FnOnce(&mut C, Option<u64>, &mut Vec<u8>) -> Result<Vec<Self>> + 'a,
     ) -> Self {
-        Self { size, time, is_sure: false, step: Box::new(step), only_writes: false }
+        Self { size, time, step: Box::new(step), only_writes: false }
     }
 
     /// A bid whose one step appends its node.
@@ -55,11 +53,22 @@ impl<'a, C> Bid<'a, C> {
     }
 
     /// A bid whose size only writing can show, and which is therefore written first.
-    pub fn on_trust(
-        is_sure: bool,
-        write: impl FnOnce(&mut C, &mut Vec<u8>) -> Result<()> + 'a,
-    ) -> Self {
-        Self { is_sure, ..Self::to_write(Estimate::default(), 0, write) }
+    pub fn unmeasured(write: impl FnOnce(&mut C, &mut Vec<u8>) -> Result<()> + 'a) -> Self {
+        Self::to_write(Estimate::default(), 0, write)
+    }
+
+    pub(super) fn is_unmeasured(&self) -> bool {
+        self.only_writes && self.size.bits == 0
+    }
+
+    /// The same bid, whose `size` is worked out only if another node has been written by its turn.
+    pub fn estimated_if_rivalled(self, size: impl FnOnce(&mut C) -> Estimate + 'a) -> Self
+    where
+        C: 'a,
+    {
+        Self::new(Estimate::default(), self.time, move |context, to_beat, _| {
+            Ok(vec![Self { size: to_beat.map_or(self.size, |_| size(context)), ..self }])
+        })
     }
 }
 

@@ -4,7 +4,7 @@ use super::cluster::Clusters;
 use super::direct::Plan;
 use super::pairs::Pairs;
 use super::trial::{self, Trial};
-use super::{CACHED_TABLES, CLUSTER_TOLL, queues};
+use super::{CLUSTER_TOLL, queues};
 use crate::arch::FEWEST_FOR_UNIFORM;
 use crate::entropy::{self};
 use crate::model::bytes::plain::grain;
@@ -14,19 +14,18 @@ use crate::survey::Look;
 
 /// Counting pairs, and coding from many tables, take twice as long as one table does.
 const CONTEXTS_TIME: u64 = 16;
+/// So many tables of 16 KiB fit a core's own cache.
+const CACHED_TABLES: usize = 16;
 /// The share of the size that may go on halving more tables than that, once or twice. Each time they
 /// decode about a tenth faster.
 const SMALLER_TABLES_SHARE: u64 = 256;
-/// With no more contexts than this, as in text, a decoder mostly copies a table for each, so a further
-/// cluster costs it little.
-const FEW_CONTEXTS: usize = 128;
 /// The share by which tables that change along their queues may well beat the count.
 const QUEUES_ERROR: u64 = 128;
 
 /// More lanes make contexts no faster, and each costs about four bytes.
 const MOST_CHAINS: usize = 128;
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     if input.length < input.means.shortest_for_contexts
         || input.sample().len() < 2
         || !input.is_bytes()
@@ -80,8 +79,7 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
 fn counted_bid<'a>(planner: &mut Planner, input: &'a Input, pairs: Pairs<'a>) -> Vec<Bid<'a>> {
     let (means, refinements, kernel) = (input.means, input.level.refinements, planner.kernel);
     let contexts = planner.with_workspace(|_, counts| pairs.count(counts, kernel));
-    let is_dear = means.terms.price > 1 || contexts.len() > FEW_CONTEXTS;
-    let toll = CLUSTER_TOLL + if is_dear { grain(means, input.data.len()).toll } else { 0 };
+    let toll = CLUSTER_TOLL + grain(means, input.data.len()).toll;
     let plan = Plan { pairs, clusters: Clusters::new(&contexts, toll, refinements, kernel) };
     if plan.clusters.segments.len() == 1 {
         return Vec::new();

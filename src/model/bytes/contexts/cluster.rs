@@ -3,16 +3,11 @@
 //! Contexts come in order of size. Each finds the cluster whose table would code it best, by one
 //! dot product for each cluster, and joins it if that is cheaper than a table of its own.
 
-use super::CACHED_TABLES;
 use super::map::Map;
 use crate::arch::Kernel;
 use crate::entropy::cost::{self, FRACTION, log2};
 use crate::entropy::segment::Segment;
 use crate::symbols::{ByteSet, add_counts};
-
-/// While there are few clusters, a context of this many bytes pays only half for a table of its own,
-/// since others are likely to join it. That gains up to 1.5% on images.
-const SHORTEST_FOUNDER: usize = 512;
 
 /// What a table would spend on each symbol, in 256ths of a bit.
 type Prices = [i16; 256];
@@ -76,9 +71,6 @@ impl Search {
         self.charge(context, charges);
         // The extra bits, the cluster, and what it would then cost.
         let mut best = (context.cost + self.toll, None, context.cost);
-        if self.segments.len() < CACHED_TABLES && context.length >= SHORTEST_FOUNDER {
-            best.0 -= context.cost.saturating_sub(cost::entropy(&context.counts, self.kernel)) / 2;
-        }
         for _ in 0..tries {
             let Some(least) = charges.iter().copied().min() else { break };
             let likeliest = charges.iter().take_while(|&&charge| charge != least).count();

@@ -15,14 +15,12 @@ mod queues;
 mod tests;
 mod trial;
 
+pub(in crate::model) use self::bid::bid;
 pub(in crate::model) use self::queues::{Dealt, deal};
 pub(in crate::model) use self::trial::pairs_recur;
 use crate::error::Error;
 use crate::node::Method;
-use crate::plan::{Model, Models};
 
-/// So many tables of 16 KiB fit a core's own cache.
-const CACHED_TABLES: usize = 16;
 /// The bits that a cluster must save, for the time that its table takes.
 const CLUSTER_TOLL: u64 = 16;
 
@@ -46,6 +44,3 @@ pub(in crate::model) const METHODS: &[Method] = &[
         decode: |reader, guide, out| queues::decode(reader, Some(guide.ok_or(NO_GUIDE)?), out),
     },
 ];
-
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::CONTEXTS, methods: METHODS, takes_long_blocks: false, bid: bid::bid };

@@ -3,7 +3,7 @@
 use super::{PACK, PACK_TIME, Packing};
 use crate::plan::{Bid, Input, Origin, Planner, likeliest};
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     if !input.is_bytes() {
         return Vec::new();
     }

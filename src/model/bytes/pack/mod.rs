@@ -7,8 +7,8 @@ mod decode;
 #[cfg(test)]
 mod tests;
 
+pub(in crate::model) use self::bid::bid;
 use crate::node::Method;
-use crate::plan::{Model, Models};
 use crate::symbols::{ByteSet, Counts};
 
 /// What it adds to the time of each byte.
@@ -18,9 +18,6 @@ const PACK: u8 = 4;
 
 pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: PACK, name: "pack", pace: 1, decode: decode::decode }];
-
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::PACK, methods: METHODS, takes_long_blocks: false, bid: bid::bid };
 
 /// Symbols as the digits of a byte, the first least significant.
 struct Packing {

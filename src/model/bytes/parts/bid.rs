@@ -1,6 +1,6 @@
 //! Decides whether to bid, and writes the node.
 
-use super::{MODEL, PARTS, PROBE};
+use super::{PARTS, PROBE};
 use crate::arch::Kernel;
 use crate::entropy::bits::put_length;
 use crate::error::Result;
@@ -8,13 +8,10 @@ use crate::model::numbers::planes::Guess;
 use crate::model::text::lines;
 use crate::node::{self};
 use crate::plan::tuning::{GUESSING_ERROR, LONGEST_PIECE};
-use crate::plan::{Bid, Estimate, Input, Model, Origin, Planner};
+use crate::plan::{Bid, Input, Origin, Planner};
 
-/// Cuts a stream for which the other models would need more memory than is left. It is asked first.
-pub(in crate::model) const TO_FIT_MEMORY: Model =
-    Model { methods: &[], bid: bid_to_fit_memory, ..MODEL };
-
-fn bid_to_fit_memory<'a>(_: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+/// Cuts a stream for which the other models would need more memory than is left.
+pub fn bid_to_fit_memory<'a>(_: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let mut rest = input.data;
     if input.origin != Origin::Stream || rest.len() <= LONGEST_PIECE || !input.admits(PARTS) {
         return Vec::new();
@@ -28,28 +25,26 @@ fn bid_to_fit_memory<'a>(_: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
         let least = LONGEST_PIECE.min(rest.len()).checked_sub(1)?;
         let last = if input.is_column { lines::find(rest, least, [lines::END]) } else { least };
         let mut piece = input.child(PARTS, Origin::Stream, rest.split_off(..=last)?);
-        (piece.numbers, piece.is_column, piece.is_list) =
-            (input.numbers, input.is_column, input.is_list);
+        (piece.numbers, piece.is_column) = (input.numbers, input.is_column);
         Some(piece)
     }));
-    vec![Bid::on_trust(true, |planner, out| write(planner, pieces, out))]
+    vec![Bid::unmeasured(|planner, out| write(planner, pieces, out))]
 }
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let part = |data| input.child(PARTS, Origin::Stretch, data);
     if input.must_be_cut() {
-        let pieces: Vec<_> =
-            input.data.chunks(LONGEST_PIECE).map(part).map(Input::open_to_parent).collect();
-        // With no rival, an estimate would only cost time.
-        return vec![Bid::new(Estimate::default(), 0, move |planner, to_beat, out| {
-            let size = to_beat.map(|_| pieces.iter().map(|piece| planner.estimate(piece)).sum());
-            match size {
-                Some(size) => {
-                    Ok(vec![Bid::to_write(size, 0, |planner, out| write(planner, pieces, out))])
-                }
-                None => write(planner, pieces, out).map(|()| Vec::new()),
-            }
-        })];
+        let pieces = move || input.data.chunks(LONGEST_PIECE).map(part);
+        // Pieces may be cut again, which is slow to estimate.
+        let is_open = input.level.rivalled_depth > 0;
+        let size = move |planner: &mut Planner| {
+            let pieces = pieces().map(|piece| if is_open { piece.open_to_parent() } else { piece });
+            pieces.map(|piece| planner.estimate(&piece)).sum()
+        };
+        let write = move |planner: &mut Planner, out: &mut Vec<u8>| {
+            write(planner, pieces().map(Input::open_to_parent).collect(), out)
+        };
+        return vec![Bid::unmeasured(write).estimated_if_rivalled(size)];
     }
     if input.origin == Origin::Stream || input.data.len() <= PROBE {
         return Vec::new();

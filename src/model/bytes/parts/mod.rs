@@ -6,9 +6,8 @@ mod decode;
 #[cfg(test)]
 mod tests;
 
-pub(in crate::model) use self::bid::{TO_FIT_MEMORY, offer_cut, write};
+pub(in crate::model) use self::bid::{bid, bid_to_fit_memory, offer_cut, write};
 use crate::node::Method;
-use crate::plan::{Model, Models};
 
 /// The bytes that are taken to hold one kind of data.
 const PROBE: usize = 256 << 10;
@@ -17,6 +16,3 @@ pub(in crate::model) const PARTS: u8 = 7;
 
 pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: PARTS, name: "parts", pace: 0, decode: decode::decode }];
-
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::PARTS, methods: METHODS, takes_long_blocks: true, bid: bid::bid };

@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
 use super::bid::changes;
-use super::{MODEL, PROBE, TO_FIT_MEMORY};
+use super::{PROBE, bid, bid_to_fit_memory};
 use crate::Kernel;
 use crate::budget::Ceiling;
 use crate::model::BlockDecoder;
@@ -24,7 +24,7 @@ fn a_piece_is_cut_only_where_its_kind_changes() {
 #[test]
 fn the_pieces_and_regions_of_a_long_block_share_one_node() {
     let mut data = mixed(5);
-    let nodes = nodes(&MODEL, &data, 2);
+    let nodes = nodes(bid, &data, 2);
     let layout = BlockDecoder::default()
         .inspect(&nodes[0], (Kernel::best(), Ceiling::NONE), &mut data)
         .unwrap();
@@ -37,9 +37,9 @@ fn a_stream_that_would_take_too_much_memory_is_cut_between_its_lines() {
     let column: String = (0..400_000).map(|line| format!("{}\n", line % 100_003)).collect();
     let block = Input::block(&[], Level::of(6));
     let mut input = block.column(0, column.as_bytes());
-    assert!(nodes_of(&TO_FIT_MEMORY, &input).is_empty());
+    assert!(nodes_of(bid_to_fit_memory, &input).is_empty());
     input.memory_left = 2 * column.len();
-    let (node, out) = (nodes_of(&TO_FIT_MEMORY, &input).remove(0), &mut vec![0; column.len()]);
+    let (node, out) = (nodes_of(bid_to_fit_memory, &input).remove(0), &mut vec![0; column.len()]);
     let root =
         BlockDecoder::default().inspect(&node, (Kernel::best(), Ceiling::NONE), out).unwrap();
     assert_eq!(Vec::from_iter(root.children.iter().map(|part| part.method)), ["digits"; 3]);

@@ -21,7 +21,7 @@ const MOST_TABLE_TOLL: u64 = 128;
 const SKIMMED_PAGE: usize = 4093;
 const NOISE_SHARE: u64 = 256;
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     if input.means.shortest_segment == usize::MAX || input.sample().len() == input.length {
         return vec![counted_bid(planner, input)];
     }

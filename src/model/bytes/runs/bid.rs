@@ -17,12 +17,12 @@ const LONG_RUN: usize = 128;
 const SHORTEST_FOR_RUNS: usize = 1 << 10;
 const LONGEST_RUN: usize = 256;
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     if !input.is_bytes() {
         return Vec::new();
     }
     if !input.is_time_free() {
-        let offer = || Bid::on_trust(false, |planner, out| write(planner, input, out));
+        let offer = || Bid::unmeasured(|planner, out| write(planner, input, out));
         return Vec::from_iter(has_long_runs(input, planner.kernel).then(offer));
     }
     let repeating = input.data.len().saturating_sub(1 + changes(input.data, planner.kernel));

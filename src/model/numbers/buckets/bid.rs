@@ -14,7 +14,7 @@ const BUCKETS_TIME: u64 = 4;
 /// A scale is for 8 numbers times 2 to this.
 const SCALE_FRAME_CODE: u32 = 2;
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let Some(Numbers { width, .. }) = input.numbers else { return Vec::new() };
     let Some(places) = Places::usual(0, input.length / width) else { return Vec::new() };
     let sample = places.of_array(input.data, width, 0);

@@ -9,16 +9,13 @@ mod decode;
 #[cfg(test)]
 mod tests;
 
+pub(in crate::model) use self::bid::bid;
 use crate::node::Method;
-use crate::plan::{Model, Models};
 
 const BUCKETS: u8 = 15;
 
 pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: BUCKETS, name: "buckets", pace: 4, decode: decode::decode }];
-
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::BUCKETS, methods: METHODS, takes_long_blocks: false, bid: bid::bid };
 
 /// Gives each number its frame's scale.
 fn spread(scales: &[u8], frame: usize, guide: &mut [u8]) {

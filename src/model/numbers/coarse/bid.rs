@@ -69,7 +69,7 @@ pub(in crate::model) fn outlooks(
     Step::suiting(sample, kind).map(outlook).collect()
 }
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let Some(shape @ Numbers { width, row, kind: Kind::Unknown | Kind::Integers }) = input.numbers
     else {
         return Vec::new();

@@ -8,10 +8,9 @@ mod step;
 #[cfg(test)]
 mod tests;
 
-pub(in crate::model) use self::bid::{apply, outlooks};
+pub(in crate::model) use self::bid::{apply, bid, outlooks};
 pub(in crate::model) use self::step::Step;
 use crate::node::Method;
-use crate::plan::{Model, Models};
 
 /// What it adds to the time of each byte.
 const COARSE_TIME: u64 = 4;
@@ -23,6 +22,3 @@ const NEW_EXCEPTION: u8 = 255;
 
 pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: COARSE, name: "coarse", pace: 4, decode: decode::decode }];
-
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::COARSE, methods: METHODS, takes_long_blocks: false, bid: bid::bid };

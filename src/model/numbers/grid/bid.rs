@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::model::numbers::{self, GRID_ERROR, Number, Places, by_width};
 use crate::plan::{Bid, Input, Numbers, Planner};
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let Some(Numbers { width, row: Some(row), .. }) = input.numbers else { return Vec::new() };
     let Some(places) = Places::usual(row, input.length / width) else { return Vec::new() };
     let (take, kernel) = (|back| places.of_array(input.data, width, back), planner.kernel);

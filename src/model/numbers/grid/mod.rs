@@ -8,9 +8,9 @@ mod decode;
 #[cfg(test)]
 mod tests;
 
+pub(in crate::model) use self::bid::bid;
 use crate::model::numbers::Number;
 use crate::node::Method;
-use crate::plan::{Model, Models};
 
 /// What it adds to the time of each byte.
 const GRID_TIME: u64 = 2;
@@ -21,9 +21,6 @@ pub(in crate::model) const SHORTEST_ROW: usize = 8;
 
 pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: GRID, name: "grid", pace: 4, decode: decode::decode }];
-
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::GRID, methods: METHODS, takes_long_blocks: false, bid: bid::bid };
 
 #[derive(Clone, Copy)]
 struct Grid {

@@ -19,7 +19,7 @@ const UNEVEN_SHARE: usize = 16;
 /// Numbers that crowd more slots than this were made to, and would take quadratic time.
 const MOST_PROBES: usize = 64;
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let shapes = match input.numbers {
         _ if input.data.len() < SHORTEST_FOR_PALETTE => return Vec::new(),
         // Planes and their contexts do as well on narrower numbers.

@@ -7,17 +7,14 @@ mod decode;
 #[cfg(test)]
 mod tests;
 
+pub(in crate::model) use self::bid::bid;
 use crate::node::Method;
-use crate::plan::{Model, Models};
 
 const PALETTE: u8 = 22;
 const MOST_ENTRIES: usize = 1 << 16;
 
 pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: PALETTE, name: "palette", pace: 2, decode: decode::decode }];
-
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::PALETTE, methods: METHODS, takes_long_blocks: false, bid: bid::bid };
 
 /// The bytes of a place among so many `entries`.
 fn place_width(entries: usize) -> usize {

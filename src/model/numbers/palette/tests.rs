@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::MODEL;
+use super::bid;
 use super::bid::write;
 use crate::Kernel;
 use crate::model::numbers::planes::Shape;
@@ -40,8 +40,8 @@ fn any_bytes_come_back_at_any_width_and_alignment() {
 fn it_bids_for_a_few_thousand_values_and_not_for_many() {
     let mut random = Rng::with_seed(2);
     let few = [vec![0; 3], drawn(&mut random, 100_000, 8, 4096)].concat();
-    assert!(nodes(&MODEL, &few, 6)[0].len() < 100_000 * 12 / 8 + 4096 * 7);
-    assert!(nodes(&MODEL, &drawn(&mut random, 100_000, 8, 1 << 20), 6).is_empty());
+    assert!(nodes(bid, &few, 6)[0].len() < 100_000 * 12 / 8 + 4096 * 7);
+    assert!(nodes(bid, &drawn(&mut random, 100_000, 8, 1 << 20), 6).is_empty());
 }
 
 #[test]

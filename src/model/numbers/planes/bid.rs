@@ -4,14 +4,14 @@ use super::guess::seems_numeric;
 use super::{Guess, LONGEST_UNGUESSED, PLANES, Shape, Transform};
 use crate::error::Result;
 use crate::plan::tuning::LONGEST_SMALL_BLOCK;
-use crate::plan::{Bid, Input, Kind, Models, Origin, Planner, likeliest};
+use crate::plan::{Bid, Input, Kind, Models, Origin, Planner};
 
 /// What it adds to the time of each byte.
 const PLANES_TIME: u64 = 1;
 /// Shorter data cannot repay a table for each plane.
 const SHORTEST_FOR_PLANES: usize = 256;
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let is_field =
         input.numbers.is_some_and(|numbers| numbers.width > 1 && numbers.kind != Kind::Errors);
     if input.origin == Origin::Stream && !is_field || input.data.len() < SHORTEST_FOR_PLANES {
@@ -28,11 +28,8 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     if input.allows(Models::CONTEXTS) && shapes[0].transform == Transform::Delta {
         shapes.push(Shape { transform: Transform::None, ..shapes[0] });
     }
-    let is_long_shot = |shape: &Shape| !shapes.contains(shape) && *shape != Shape::PLAIN;
-    let long_shots: Vec<_> =
-        guess.all_shapes().take_while(|_| input.is_time_free()).filter(is_long_shot).collect();
     shapes.retain(|&shape| shape != Shape::PLAIN);
-    let mut offer = |shape: Shape| {
+    let offer = |shape: Shape| {
         let planes = shape.split_sample(input.sample(), planner.kernel);
         let size = guided(&planes, shape)
             .map(|(plane, guide)| {
@@ -41,8 +38,7 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
             .sum();
         Bid::to_write(size, PLANES_TIME, move |planner, out| write(planner, input, shape, out))
     };
-    let long_shot = likeliest(long_shots.into_iter().map(&mut offer));
-    shapes.into_iter().map(offer).chain(long_shot).collect()
+    shapes.into_iter().map(offer).collect()
 }
 
 fn write(planner: &mut Planner, input: &Input, shape: Shape, out: &mut Vec<u8>) -> Result<()> {

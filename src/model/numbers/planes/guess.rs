@@ -55,16 +55,6 @@ impl<'a> Guess<'a> {
         Shape { width, lead: (0..width).min_by_key(|&lead| drop(lead)).unwrap_or(0), transform }
     }
 
-    /// Each width with each transform that suits it.
-    pub fn all_shapes(&self) -> impl Iterator<Item = Shape> {
-        let transforms = [Transform::None, Transform::Float, Transform::Delta];
-        let all = [1, 2, 4, 8]
-            .into_iter()
-            .flat_map(move |width| transforms.map(|transform| (width, transform)));
-        all.filter(|&pair| pair != (1, Transform::Float))
-            .map(|(width, transform)| self.shape(width, transform))
-    }
-
     /// The estimated bits of the sample in this shape.
     pub fn cost(&self, shape: Shape) -> u64 {
         if shape.transform == Transform::None {

@@ -10,12 +10,12 @@ mod guess;
 #[cfg(test)]
 mod tests;
 
+pub(in crate::model) use self::bid::bid;
 use self::element::Element;
 pub(in crate::model) use self::guess::Guess;
 use crate::arch::Kernel;
 use crate::node::Method;
 use crate::plan::tuning::{SAMPLE_SIZES, SLICES};
-use crate::plan::{Model, Models};
 
 /// Up to this length, a guess at the shape takes as long as coding. It is made only if bytes an
 /// element apart are closer than unrelated ones, by [`CLOSENESS_SHARE`].
@@ -26,9 +26,6 @@ const PLANES: u8 = 6;
 
 pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: PLANES, name: "planes", pace: 1, decode: decode::decode }];
-
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::PLANES, methods: METHODS, takes_long_blocks: false, bid: bid::bid };
 
 /// Elements handled at a time, so that the planes of a tile stay in the first cache.
 const TILE: usize = 512;

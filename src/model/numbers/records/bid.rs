@@ -16,7 +16,7 @@ const RECORDS_TIME: u64 = 16;
 /// Spans whose trials differ by more than this share hold different numbers.
 const DENSITY_SHARE: u64 = 4;
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     if input.origin == Origin::Stream {
         return Vec::new();
     }

@@ -13,8 +13,6 @@ const CHANNELS_SHARE: u64 = 24;
 /// What a field must save on each record, in 256ths of a bit. It settles ties for the wider field,
 /// and is about what a sample's price is wrong by.
 const FIELD_TOLL: u64 = 64;
-/// A field that seems to save less than this is noise.
-const NOISE_MARGIN: u64 = 192;
 /// The share that fields must save where planes could split the same bytes, as those are quicker.
 const PLANES_SHARE: u64 = 32;
 
@@ -199,13 +197,11 @@ fn options(records: Records, places: &Places, entropies: &[u64], at: usize) -> V
                 (different, is_smooth) = (price, prices.len() > 1);
             }
         }
-        // A sample flatters noise, which is most often the low part of a wider number.
-        let (price, whole) = (own.min(different), 8 * size as u64 * ONE_BIT);
-        let price = if price + NOISE_MARGIN > whole { whole + FIELD_TOLL } else { price };
         // Where nothing else tells, numbers are little-endian and aligned.
         let oddities = u64::from(is_big_endian)
             + u64::from(!at.is_multiple_of(size) && records.size.is_multiple_of(size));
-        choices.push(Choice { field, price: price + oddities * FIELD_TOLL / 4, is_smooth });
+        let price = own.min(different) + oddities * FIELD_TOLL / 4;
+        choices.push(Choice { field, price, is_smooth });
     }
     choices
 }

@@ -3,12 +3,10 @@
 use super::cut::{Cut, Records};
 use super::field::{Field, centred};
 use super::period::{self, Periods};
-use super::{CLOSE_SHARE, FEWEST_RUNS, LONGEST_PIXEL, MOST_RIVALS, PRICING_RUNS};
+use super::{CLOSE_SHARE, FEWEST_RUNS, MOST_RIVALS, PRICING_RUNS};
 use crate::arch::Kernel;
-use crate::model::numbers::grid::SHORTEST_ROW;
 use crate::model::numbers::{self, NUMBER_RUNS, NUMBERS_OVERHEAD, Places, Sample, coarse};
 use crate::plan::Kind;
-use crate::plan::tuning::GUESSING_ERROR;
 
 /// What leaning on the field before must save, likewise.
 const LEAST_LINK: u64 = 64;
@@ -148,22 +146,8 @@ impl Cut<'_> {
     /// The layout with the likeliest rows. Whether they help is for `grid` to say.
     fn best_layout(&self) -> Option<Layout> {
         let Records { data, size, kernel } = self.records;
-        let Some(row) = self.is_smooth.then(|| period::row(data, size, kernel)).flatten() else {
-            return Some(self.layout(&self.places(0)?, None));
-        };
-        let places = self.places(row + 1)?;
-        // Slanting features can put the peak beside the row's length.
-        let beside = [row - 1, row + 1]
-            .into_iter()
-            .filter(|&row| row >= SHORTEST_ROW && self.fields.len() <= LONGEST_PIXEL);
-        let better = |best: Layout, other: Layout| {
-            if other.bits + other.bits / GUESSING_ERROR < best.bits { other } else { best }
-        };
-        Some(
-            beside
-                .map(|row| self.layout(&places, Some(row)))
-                .fold(self.layout(&places, Some(row)), better),
-        )
+        let row = self.is_smooth.then(|| period::row(data, size, kernel)).flatten();
+        Some(self.layout(&self.places(row.map_or(0, |row| row + 1))?, row))
     }
 }
 

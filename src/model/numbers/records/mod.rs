@@ -11,10 +11,9 @@ mod period;
 #[cfg(test)]
 mod tests;
 
-pub(in crate::model) use self::bid::Forecast;
+pub(in crate::model) use self::bid::{Forecast, bid};
 use self::field::Field;
 use crate::node::Method;
-use crate::plan::{Model, Models};
 
 /// The channels of a record this short may look alike from afar.
 const LONGEST_PIXEL: usize = 4;
@@ -35,9 +34,6 @@ const TILE: usize = 16 << 10;
 
 pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: RECORDS, name: "records", pace: 2, decode: decode::decode }];
-
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::RECORDS, methods: METHODS, takes_long_blocks: false, bid: bid::bid };
 
 fn size_of_record(fields: &[Field]) -> usize {
     fields.iter().map(|field| field.size).sum()

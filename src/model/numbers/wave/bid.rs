@@ -25,7 +25,7 @@ pub(super) struct Wave {
     pub order: usize,
 }
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let Some(Numbers { width, .. }) = input.numbers else { return Vec::new() };
     let (count, kernel) = (input.length / width, planner.kernel);
     let Some(places) = Places::usual(0, count) else { return Vec::new() };

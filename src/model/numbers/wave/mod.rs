@@ -7,14 +7,11 @@ mod fit;
 #[cfg(test)]
 mod tests;
 
+pub(in crate::model) use self::bid::bid;
 use crate::node::Method;
-use crate::plan::{Model, Models};
 
 const WAVE: u8 = 14;
 const MOST_DIFFERENCES: usize = 3;
 
 pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: WAVE, name: "wave", pace: 6, decode: decode::decode }];
-
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::WAVE, methods: METHODS, takes_long_blocks: false, bid: bid::bid };

@@ -7,10 +7,10 @@ use crate::entropy::bits::put_length;
 use crate::plan::{Bid, Input, Origin, Planner};
 use crate::survey::Survey;
 
-/// The share of what a search would save that may seem to be lost, by the luck of the survey.
-const SURVEY_ERROR: u64 = 64;
+/// The share by which what a search would leave may seem to grow, by the luck of the survey.
+const SURVEY_ERROR: u64 = 16;
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let kernel = planner.kernel;
     let code = if input.origin == Origin::Block { find::code(input, kernel) } else { Vec::new() };
     if code.is_empty() {
@@ -19,11 +19,11 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     // Copies of a call get different targets, which may break more repeats than it makes.
     let bytes = shifted(input.data, &code, kernel);
     let (before, after) = (input.survey(kernel), Survey::of(&bytes, input.look(kernel), kernel));
-    if after.saved_bits + before.saved_bits / SURVEY_ERROR < before.saved_bits {
+    if after.bits_left() > before.bits_left() + before.bits_left() / SURVEY_ERROR {
         return Vec::new();
     }
     // The gain has been counted, and all other models see the result.
-    vec![Bid::on_trust(true, move |planner, out| {
+    vec![Bid::unmeasured(move |planner, out| {
         if input.must_be_cut() {
             planner.make_room(out);
         }

@@ -7,11 +7,11 @@ mod machine;
 #[cfg(test)]
 mod tests;
 
+pub(in crate::model) use self::bid::bid;
 use std::ops::Range;
 
 use self::machine::Machine;
 use crate::node::Method;
-use crate::plan::{Model, Models};
 
 const CALLS: u8 = 20;
 /// A node has at most one stretch of code for so many bytes.
@@ -19,9 +19,6 @@ const BYTES_PER_STRETCH: usize = 256;
 
 pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: CALLS, name: "calls", pace: 3, decode: decode::decode }];
-
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::CALLS, methods: METHODS, takes_long_blocks: true, bid: bid::bid };
 
 /// A stretch of bytes that holds code.
 type Code = (Machine, Range<usize>);

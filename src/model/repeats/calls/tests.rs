@@ -1,7 +1,7 @@
 use fastrand::Rng;
 
 use super::bid::{shifted, write_header};
-use super::{MODEL, Machine};
+use super::{Machine, bid};
 use crate::Kernel;
 use crate::model::tests::{assert_decodes_to, awkward_lengths, decode, nodes, planner};
 
@@ -46,9 +46,9 @@ fn only_calls_that_share_their_targets_get_a_bid() {
             })
             .collect()
     };
-    assert_eq!(nodes(&MODEL, &calls(|call| call % 9 * 1000 - 8 * call), 6).len(), 1);
-    assert!(nodes(&MODEL, &calls(|call| 300 + call % 9 * 1000), 6).is_empty());
-    assert!(nodes(&MODEL, &calls(|call| call * call), 6).is_empty());
+    assert_eq!(nodes(bid, &calls(|call| call % 9 * 1000 - 8 * call), 6).len(), 1);
+    assert!(nodes(bid, &calls(|call| 300 + call % 9 * 1000), 6).is_empty());
+    assert!(nodes(bid, &calls(|call| call * call), 6).is_empty());
 }
 
 #[test]

@@ -3,7 +3,6 @@
 use super::search::Route;
 use super::{MATCHES, Sequences, based, few};
 use crate::budget::Cost;
-use crate::entropy::cost;
 use crate::error::Result;
 use crate::model::bytes::parts;
 use crate::model::bytes::parts::PARTS;
@@ -13,19 +12,20 @@ use crate::plan::{Input, Means, Origin, Planner};
 const SHORTEST_STRETCH: usize = 16 << 10;
 /// With more sequences, fixed codes win too seldom and by too little for a quick level.
 const MOST_FOR_FIXED_CODES: usize = 768;
-/// Codes follow a pattern if a model saves this share of them. In prose and programs it is a tenth.
-const PATTERN_SHARE: u64 = 4;
+/// Sequences are regular if their lengths take fewer quarters of a bit than this. In prose and
+/// programs they take over three bits.
+const REGULAR_QUARTERS: usize = 10;
 
-/// Appends the node. Returns the bits that models saved on codes which follow a pattern.
+/// Appends the node. Returns whether its sequences are regular.
 pub(super) fn write(
     planner: &mut Planner,
     input: &Input,
     route: &Route,
     sequences: &mut Sequences,
     out: &mut Vec<u8>,
-) -> Result<u64> {
+) -> Result<bool> {
     if sequences.has_bases {
-        return based::write(planner, input, sequences, out).map(|()| 0);
+        return based::write(planner, input, sequences, out).map(|()| false);
     }
     let (start, means) = (out.len(), means_of_streams(input, sequences));
     if input.level.streams.terms.price <= 1 || sequences.len() <= MOST_FOR_FIXED_CODES {
@@ -33,20 +33,17 @@ pub(super) fn write(
         let bytes = if out.len() > start { few::further_bytes(sequences.len()) } else { 0 };
         planner.spent.add(Cost { steps: 0, bytes });
     }
-    let (middle, mut order) = (out.len(), 0);
+    let (middle, mut is_regular) = (out.len(), false);
     if middle == start || sequences.tables_may_beat(8 * (middle - start) as u64, planner.kernel) {
         sequences.write_header(planner.kernel, out);
-        let mut guide = None;
+        let (mut guide, mut last) = (None, 0);
         for codes in [&sequences.run_codes, &sequences.offset_codes, &sequences.length_codes] {
             let codes =
                 child(input, MATCHES, Origin::Stream, codes).guided(guide).with_means(means);
-            let (node, kernel) = (out.len(), planner.kernel);
+            (guide, last) = (Some(codes.data), out.len());
             planner.code(&codes, out)?;
-            let plain = codes.scale(cost::entropy(&kernel.count(codes.sample()), kernel));
-            let saved = plain.saturating_sub(8 * (out.len() - node) as u64);
-            order += if saved > plain / PATTERN_SHARE { saved } else { 0 };
-            guide = Some(codes.data);
         }
+        is_regular = 4 * 8 * (out.len() - last) < REGULAR_QUARTERS * sequences.len();
         let fixed_codes_win = middle > start && middle - start <= out.len() - middle;
         out.drain(if fixed_codes_win { middle..out.len() } else { start..middle });
     }
@@ -55,7 +52,7 @@ pub(super) fn write(
         true => write_originals(planner, input, out[start], sequences, out)?,
         false => write_literals(planner, input, (out[start], None), sequences, out)?,
     }
-    Ok(order)
+    Ok(is_regular)
 }
 
 fn means_of_streams(input: &Input, sequences: &Sequences) -> &'static Means {
@@ -113,9 +110,7 @@ pub(super) fn write_literals(
     let means = |is_searched| if is_searched { searched } else { &input.level.block };
     match stretches(sequences)[..] {
         [] => Ok(()),
-        [(data, true)] if guide.is_some() => {
-            planner.code(&child(input, method, Origin::Stream, data).guided(guide), out)
-        }
+        [(_, true)] if guide.is_some() => planner.code(&literals.guided(guide), out),
         [_, _, ..] if origin == Origin::Stream => planner.code(&literals, out),
         [(_, is_searched)] => planner.code(&literals.with_means(means(is_searched)), out),
         ref stretches => {

@@ -14,13 +14,15 @@ mod few;
 mod offsets;
 mod search;
 mod sequences;
+mod spans;
 #[cfg(test)]
 mod tests;
 
+pub(in crate::model) use self::bid::bid;
 pub(in crate::model) use self::code::{code_length, ensure_spent, read_length};
+use self::search::Searcher;
 use self::sequences::Sequences;
 use crate::node::Method;
-use crate::plan::{Model, Models};
 use crate::survey::Match;
 
 /// A block up to this long has few candidates, all in the cache, so a level has another search for it.
@@ -41,8 +43,12 @@ pub(in crate::model) const METHODS: &[Method] = &[
     Method { number: BASED_MATCHES, name: "based matches", pace: 16, decode: based::decode },
 ];
 
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::MATCHES, methods: METHODS, takes_long_blocks: true, bid: bid::bid };
-
 /// The shortest match that the format can hold.
 const SHORTEST: usize = 2;
+
+/// The memory of the search, kept from one block to the next.
+#[derive(Default)]
+struct Workspace {
+    searcher: Searcher,
+    sequences: Sequences,
+}

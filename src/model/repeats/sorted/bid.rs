@@ -27,7 +27,7 @@ const DISTANT_SHARE: u64 = 5;
 /// A shorter chain would not repay the bytes of its start.
 const SHORTEST_CHAIN: usize = 32 << 10;
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     // The stretches of a block were seen with the whole.
     let is_seen = input.origin == Origin::Stretch;
     if is_seen || input.is_sample() || input.length < SHORTEST_FOR_SORTING || !input.is_bytes() {

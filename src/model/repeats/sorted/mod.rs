@@ -11,8 +11,8 @@ mod suffixes;
 mod tests;
 mod transform;
 
+pub(in crate::model) use self::bid::bid;
 use crate::node::Method;
-use crate::plan::{Model, Models};
 
 const SORTED: u8 = 19;
 /// So many loads keep memory busy.
@@ -20,9 +20,6 @@ const MOST_CHAINS: usize = 32;
 
 pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: SORTED, name: "sorted", pace: 6, decode: decode::decode }];
-
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::SORTED, methods: METHODS, takes_long_blocks: true, bid: bid::bid };
 
 /// What a decoder takes over `length` bytes in so many `runs`. The chains wait for memory together, once
 /// for each byte of a `chain`, and the larger the table, the longer.

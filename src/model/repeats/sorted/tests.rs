@@ -2,7 +2,7 @@ use fastrand::Rng;
 
 use super::bid::write;
 use super::order::Order;
-use super::{MODEL, suffixes, transform};
+use super::{bid, suffixes, transform};
 use crate::Kernel;
 use crate::model::tests::{assert_decodes_to, awkward_lengths, chain, decode, nodes, planner};
 use crate::plan::{Input, Level};
@@ -143,6 +143,6 @@ fn bytes_that_do_not_depend_on_others_get_no_bid() {
         let data: Vec<u8> = (0..300_000)
             .map(|_| (random.usize(..letters) * random.usize(1..=letters) / letters) as u8)
             .collect();
-        assert!(nodes(&MODEL, &data, 9).is_empty(), "{letters}");
+        assert!(nodes(bid, &data, 9).is_empty(), "{letters}");
     }
 }

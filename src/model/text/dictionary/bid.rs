@@ -7,26 +7,22 @@ use crate::entropy::bits::put_length;
 use crate::error::Result;
 use crate::model::text::FEWEST_LINES;
 use crate::model::text::lines::{self, Numeral};
-use crate::plan::tuning::FEW_SYMBOLS;
 use crate::plan::{Bid, Input, Kind, Numbers, Origin, Planner};
 
-/// A dictionary is sure to pay if it holds at most one line in so many: of words, and of numbers.
+/// A dictionary pays if it holds at most one line in so many: of words, and of numbers.
 const LINES_PER_WORD: usize = 2;
 const LINES_PER_NUMBER: usize = 8;
-/// Rows repeat in their codes only if few of their items are new.
-const LINES_PER_LIST_ITEM: usize = 64;
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let count = if input.is_column { lines::count(input.data) } else { 0 };
     if count < FEWEST_LINES {
         return Vec::new();
     }
     let are_numbers = lines::are_numbers(&lines::sample(input.data));
-    let sure = count / if are_numbers { LINES_PER_NUMBER } else { LINES_PER_WORD };
-    let most = if input.terms().care > 1 { count - count / 8 } else { sure };
+    let most = count / if are_numbers { LINES_PER_NUMBER } else { LINES_PER_WORD };
     let index = Index::of(input.data, count, most.min(MOST_ENTRIES), planner.kernel);
     let offer = |index: Index| {
-        Bid::on_trust(true, move |planner, out| write(planner, input, index, are_numbers, out))
+        Bid::unmeasured(move |planner, out| write(planner, input, index, are_numbers, out))
     };
     index.map(offer).into_iter().collect()
 }
@@ -73,23 +69,13 @@ fn write(
     if kind == NARROW {
         let bytes: Vec<u8> = places.iter().map(|&place| place as u8).collect();
         drop(places);
-        // A few values in long runs gain much from contexts, and take little time.
-        let is_quick =
-            entries.len() <= FEW_SYMBOLS && bytes.len() < input.means.shortest_for_contexts;
-        let mut child = input.child(DICTIONARY, Origin::Stream, &bytes).with_means(if is_quick {
-            &input.level.block
-        } else {
-            input.means
-        });
+        let mut child = input.child(DICTIONARY, Origin::Stream, &bytes);
         child.numbers = are_numbers.then(|| numbers(1));
-        child.is_list = input.is_list;
         return planner.code(&child, out);
     }
     if kind == RECENT {
         let codes = recent::encode(entries.len(), &mut places);
-        let mut child = input.child(DICTIONARY, Origin::Stream, &codes);
-        child.is_list = input.is_list && entries.len() < codes.len() / LINES_PER_LIST_ITEM;
-        planner.code(&child, out)?;
+        planner.code(&input.child(DICTIONARY, Origin::Stream, &codes), out)?;
     }
     let bytes: Vec<u8> = places.iter().flat_map(|place| place.to_le_bytes()).collect();
     planner.code(&input.numbers(DICTIONARY, &bytes, numbers(2)), out)

@@ -9,9 +9,9 @@ mod recent;
 #[cfg(test)]
 mod tests;
 
+pub(in crate::model) use self::bid::bid;
 pub(in crate::model) use self::decode::read;
 use crate::node::Method;
-use crate::plan::{Model, Models};
 
 pub(in crate::model) const DICTIONARY: u8 = 17;
 /// How the lines' places are written: in one byte, in two, or by [`recent`] ones.
@@ -22,6 +22,3 @@ const MOST_ENTRIES: usize = u16::MAX as usize;
 
 pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: DICTIONARY, name: "dictionary", pace: 5, decode: decode::decode }];
-
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::DICTIONARY, methods: METHODS, takes_long_blocks: false, bid: bid::bid };

@@ -11,6 +11,7 @@ const NEW: u8 = 0;
 pub const FAR: u8 = 1;
 const SEQUEL: u8 = 2;
 const AGAIN: u8 = 3;
+const _: () = assert!(RECENT_REACH + AGAIN as u32 <= 256);
 
 /// What both directions know. Its table has a power of two of entries, so that any place fits.
 struct Recent {

@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::{MODEL, NARROW, RECENT, WIDE};
+use super::{NARROW, RECENT, WIDE, bid};
 use crate::model::numbers::tests::assert_refused;
 use crate::model::text::lines::tests::column_nodes;
 
@@ -20,7 +20,7 @@ fn every_kind_of_places_inverts() {
             format!("{}{last}\n", word.repeat(1 + last % 17))
         };
         let column: String = (0..9000).map(&mut line).collect();
-        assert_eq!(column_nodes(&MODEL, &column)[0][1], kind, "{values} values");
+        assert_eq!(column_nodes(bid, &column)[0][1], kind, "{values} values");
     }
 }
 
@@ -30,15 +30,13 @@ fn long_values_that_differ_in_one_byte_stay_apart() {
         let line = |at: usize| {
             "x".repeat(at % length) + "y" + &"x".repeat(length - 1 - at % length) + "\n"
         };
-        assert_eq!(column_nodes(&MODEL, &String::from_iter((0..3000).map(line))).len(), 1);
+        assert_eq!(column_nodes(bid, &String::from_iter((0..3000).map(line))).len(), 1);
     }
 }
 
 #[test]
 fn values_that_never_repeat_get_no_bid() {
-    assert!(
-        column_nodes(&MODEL, &String::from_iter((0..999).map(|at| format!("{at}\n")))).is_empty()
-    );
+    assert!(column_nodes(bid, &String::from_iter((0..999).map(|at| format!("{at}\n")))).is_empty());
 }
 
 #[test]

@@ -13,7 +13,7 @@ use crate::plan::{Bid, Input, Kind, Numbers, Origin, Planner};
 /// The ways in which one column's numbers may be written, each of which is tried in turn.
 const MOST_FORMS: usize = 48;
 
-pub(super) fn bid<'a>(_: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(_: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let sample = if input.is_column { lines::sample(input.data) } else { Vec::new() };
     if sample.len() < FEWEST_LINES || !lines::are_numbers(&sample) {
         return Vec::new();
@@ -29,7 +29,7 @@ pub(super) fn bid<'a>(_: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
         return Vec::new();
     }
     let table = Table { scale, point: table.point, ..Table::default() };
-    vec![Bid::on_trust(true, move |planner, out| write(planner, input, table, out))]
+    vec![Bid::unmeasured(move |planner, out| write(planner, input, table, out))]
 }
 
 /// A column taken apart.

@@ -8,9 +8,9 @@ mod print;
 #[cfg(test)]
 mod tests;
 
+pub(in crate::model) use self::bid::bid;
 use crate::budget::Cost;
 use crate::node::Method;
-use crate::plan::{Model, Models};
 
 const DIGITS: u8 = 18;
 /// The form of a line that stays text.
@@ -18,9 +18,6 @@ const WORDS: u8 = 255;
 
 pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: DIGITS, name: "digits", pace: 2, decode: decode::decode }];
-
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::DIGITS, methods: METHODS, takes_long_blocks: false, bid: bid::bid };
 
 /// What a decoder takes to print so many `lines`, in so many `forms` that were `written` in those bytes.
 fn cost(lines: usize, forms: usize, written: usize) -> Cost {

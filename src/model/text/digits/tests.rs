@@ -1,6 +1,6 @@
 use fastrand::Rng;
 
-use super::MODEL;
+use super::bid;
 use super::bid::{Table, write};
 use crate::model::numbers::tests::{assert_inverts, assert_refused};
 use crate::model::text::lines::tests::{column_nodes, jumble};
@@ -61,7 +61,7 @@ fn one_way_of_writing_takes_one_form_after_its_first_lines() {
             Table { scale: 2, point: if number == 4 { b',' } else { b'.' }, ..Table::default() };
         table.add(column.as_bytes());
         assert!(table.choices.chunk_by(u8::eq).count() <= 4 && table.words.is_empty(), "{number}");
-        assert!(column_nodes(&MODEL, &column)[0].len() < 400, "{number}");
+        assert!(column_nodes(bid, &column)[0].len() < 400, "{number}");
     }
 }
 

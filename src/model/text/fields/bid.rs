@@ -8,10 +8,9 @@ use crate::entropy::bits::put_length;
 use crate::error::Result;
 use crate::model::bytes::plain::store_unless_smaller;
 use crate::model::text::SHORTEST_TABLE;
-use crate::model::text::lines::END;
 use crate::plan::{Bid, Input, Origin, Planner};
 
-pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let is_text =
         (input.origin == Origin::Block || input.is_column) && input.length >= SHORTEST_TABLE;
     if !is_text || !input.look(planner.kernel).is_text() {
@@ -25,8 +24,7 @@ pub(super) fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let Some(links) = rehearse::rehearse(input.data, &syntax, input.is_column) else {
         return Vec::new();
     };
-    let is_sure = input.is_column && !syntax.has_names();
-    vec![Bid::on_trust(is_sure, move |planner, out| write(planner, input, &syntax, &links, out))]
+    vec![Bid::unmeasured(move |planner, out| write(planner, input, &syntax, &links, out))]
 }
 
 pub(super) fn write(
@@ -70,16 +68,13 @@ pub(super) fn write(
         return Ok(());
     }
     planner.code(&input.child(FIELDS, Origin::Stream, &literals), out)?;
-    for (number, column) in columns.into_iter().enumerate() {
+    for column in columns {
         if !column.choices.is_empty() {
             planner.code(&input.child(FIELDS, Origin::Stream, &column.choices), out)?;
         }
         drop(column.choices);
         if !column.values.is_empty() {
-            let mut values = input.column(FIELDS, &column.values);
-            values.is_list =
-                column.turns.iter().any(|turn| turn.next == number && !turn.literal.contains(&END));
-            planner.code(&values, out)?;
+            planner.code(&input.column(FIELDS, &column.values), out)?;
         }
     }
     Ok(())

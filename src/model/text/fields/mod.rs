@@ -15,8 +15,8 @@ mod syntax;
 #[cfg(test)]
 mod tests;
 
+pub(in crate::model) use self::bid::bid;
 use crate::node::Method;
-use crate::plan::{Model, Models};
 
 const FIELDS: u8 = 16;
 const MOST_COLUMNS: usize = 1024;
@@ -29,6 +29,3 @@ const MOST_GROWTH: usize = 3;
 
 pub(in crate::model) const METHODS: &[Method] =
     &[Method { number: FIELDS, name: "fields", pace: 1, decode: decode::decode }];
-
-pub(in crate::model) const MODEL: Model =
-    Model { is: Models::FIELDS, methods: METHODS, takes_long_blocks: true, bid: bid::bid };

@@ -144,10 +144,6 @@ impl Syntax {
             && first != b'"'
             && !place.is_quoted
     }
-
-    pub fn has_names(&self) -> bool {
-        matches!(self, Self::Json | Self::Numerals { are_named: true })
-    }
 }
 
 /// The bytes of the name and `=` that `field` starts with, or 0.

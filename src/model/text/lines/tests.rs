@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use super::{Text, spans};
 use crate::model::tests::nodes_of;
-use crate::plan::{Input, Level, Model};
+use crate::plan::{Bidder, Input, Level};
 
 /// Up to `most` pieces, picked from a list.
 pub fn jumble(random: &mut Rng, pieces: &[&str], most: usize) -> String {
@@ -12,10 +12,10 @@ pub fn jumble(random: &mut Rng, pieces: &[&str], most: usize) -> String {
 }
 
 /// The nodes that `model` offers for a column. Each is checked to decode.
-pub fn column_nodes(model: &Model, column: &str) -> Vec<Vec<u8>> {
+pub fn column_nodes(bid: Bidder, column: &str) -> Vec<Vec<u8>> {
     let mut input = Input::block(column.as_bytes(), Level::of(6));
     input.is_column = true;
-    nodes_of(model, &input)
+    nodes_of(bid, &input)
 }
 
 #[test]

@@ -3,13 +3,13 @@
 use super::LONGEST_TINY_BLOCK;
 use crate::entropy::cost::{FRACTION, log2};
 use crate::plan::Search;
-use crate::plan::tuning::{FEW_SYMBOLS, LONGEST_SMALL_BLOCK};
+use crate::plan::tuning::LONGEST_SMALL_BLOCK;
 use crate::survey::{Look, SPAN};
 
 /// A key with fewer bits of entropy recurs by chance in a long block, and crowds out true matches.
 const KEY_BITS: usize = 27;
-/// A search that makes no probe for a longer match suffers from that sooner.
-const QUICK_KEY_BITS: usize = 32;
+/// Binary data gains more from its short matches, and bears with more of those.
+const BINARY_KEY_BITS: usize = 22;
 
 /// What a parser takes things to cost, in eighths of a bit, and what it tries.
 #[derive(Clone, Copy)]
@@ -50,19 +50,18 @@ impl Habits {
         let holding = |wanted: usize| wanted * look.length / look.bits.max(1) as usize;
         let (habits, key) = if look.is_padded_text() {
             let usual = if is_deep { TEXT.key } else { TEXT.key + 1 };
-            let bits = if search < Search::Thorough { QUICK_KEY_BITS } else { KEY_BITS };
-            (TEXT, if length > SPAN { holding(bits).clamp(usual, 8) } else { TEXT.key })
-        } else if is_hasty || look.is_mostly_text() && holding(KEY_BITS) > BINARY.key - 1 {
-            (BINARY, TEXT.key)
+            (TEXT, if length > SPAN { holding(KEY_BITS).clamp(usual, 8) } else { TEXT.key })
         } else {
-            // The more candidates, the likelier that a match covers what a later one would leave.
-            (Self { delay: BINARY.delay + 8 * i64::from(is_deep), ..BINARY }, BINARY.key)
+            let is_wordy = look.is_mostly_text() && holding(KEY_BITS) >= BINARY.key;
+            let least = BINARY.key + usize::from(is_hasty || is_wordy);
+            let most = if search < Search::Priced { 8 } else { least };
+            (BINARY, holding(BINARY_KEY_BITS).clamp(least, most))
         };
         let key = if length <= LONGEST_SMALL_BLOCK { key.min(4) } else { key };
         // Among few symbols, short keys recur by chance and a matched byte saves little.
         let eighths = (log2(look.symbols.max(2) as u32) >> (FRACTION - 3)) as usize;
         let telling = (8 * (length.ilog2() as usize + 2)).div_ceil(eighths).min(8);
-        match look.symbols <= FEW_SYMBOLS {
+        match look.has_few_symbols() {
             true => {
                 Self { key: key.max(telling), byte: habits.byte.min(eighths as i64 + 4), ..habits }
             }

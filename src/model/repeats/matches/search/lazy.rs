@@ -78,28 +78,38 @@ pub(super) fn parse<
             }
             if parser.count > BATCH - rows::BATCH || parser.at >= end {
                 let found = &mut parser.found[..std::mem::take(&mut parser.count)];
-                floor = kernel.vectorise(
+                let kept;
+                (floor, kept) = kernel.vectorise(
                     #[inline(always)]
                     || extend_all_back(data, floor, found),
                 );
-                out.extend(data, found, kernel);
+                out.extend(data, &found[..kept], kernel);
             }
         }
     });
 }
 
-/// Lets each match start as early as it can, the first at the `floor`. Returns the end of the last.
+/// Lets each match start as early as it can, the first at the `floor`, and drops those that a later
+/// one then covers. Returns the end of the last, and how many are left.
 #[inline(always)]
-fn extend_all_back(data: &[u8], mut floor: usize, matches: &mut [Found]) -> usize {
-    for found in matches {
-        let (mut at, mut whole) = (
-            found.at as usize,
-            Match { length: found.length as usize, offset: found.offset as usize },
-        );
+fn extend_all_back(data: &[u8], floor: usize, matches: &mut [Found]) -> (usize, usize) {
+    let (mut kept, mut end) = (0, floor);
+    for next in 0..matches.len() {
+        let Found { at, length, offset } = matches[next];
+        let (mut at, mut whole) =
+            (at as usize, Match { length: length as usize, offset: offset as usize });
         extend_back(data, floor, &mut at, &mut whole);
-        (*found, floor) = (Found::new(at, whole), at + whole.length);
+        // A last byte costs less as a literal than as a match.
+        while kept > 0 && at <= matches[kept - 1].at as usize + 1 {
+            kept -= 1;
+            end = matches[..kept].last().map_or(floor, |last| (last.at + last.length) as usize);
+        }
+        let start = at.max(end);
+        end = at + whole.length;
+        matches[kept] = Found { at: start as u32, length: (end - start) as u32, offset };
+        kept += 1;
     }
-    floor
+    (end, kept)
 }
 
 struct Parser<'a, const WAYS: usize, const WINDOW: usize, const PROBES: usize, const WATCHED: usize>

@@ -42,8 +42,6 @@ struct Task<'a> {
     block: &'a [u8],
     route: &'a Route,
     has_bases: bool,
-    /// A priced search takes a match of this length at once.
-    long: usize,
     kernel: Kernel,
 }
 
@@ -79,8 +77,7 @@ impl Searcher {
     ) {
         let has_bases =
             search == Search::Exhaustive && route.has_search() && block.len() > LONGEST_TINY_BLOCK;
-        let long = if route.is_repetitive { path::LONG / 8 } else { path::LONG };
-        let (task, table) = (Task { block, route, has_bases, long, kernel }, &mut self.table);
+        let (task, table) = (Task { block, route, has_bases, kernel }, &mut self.table);
         let ranges = route.steps.iter().filter_map(|step| match step {
             Step::Search(range) => Some(&block[range.clone()]),
             Step::Take(..) => None,
@@ -88,7 +85,7 @@ impl Searcher {
         let typical = ranges.max_by_key(|range| range.len()).unwrap_or(block);
         let look = || Look::at(&slices(typical, HABITS_SAMPLE), kernel);
         let mut habits = Habits::of(block.len(), look, search);
-        habits.key = route.keys.map_or(habits.key, |(least, most)| habits.key.clamp(least, most));
+        habits.key = habits.key.min(if route.has_short_repeats { KEY as usize - 1 } else { WORD });
         // The rows of a tiny block are nearly empty.
         let is_tiny = block.len() <= LONGEST_TINY_BLOCK && search < Search::Priced;
         let search = if is_tiny && search > Search::Greedy { Search::Lazy } else { search };
@@ -112,7 +109,7 @@ impl Searcher {
             }
             // The trees are eight times the block, so they are not kept while the parse is coded.
             (Search::Exhaustive, _) => {
-                self.priced.parse(&task, Tree::new(&mut Vec::new(), block, long), 3, out)
+                self.priced.parse(&task, Tree::new(&mut Vec::new(), block), 3, out)
             }
         }
     }

@@ -21,8 +21,6 @@ pub(super) struct Candidates {
     pub matches: Vec<(u32, u32)>,
     /// Where each position's matches begin, and where the last one's end.
     pub firsts: Vec<u32>,
-    /// The length from which one is taken at once: at most [`LONG`].
-    pub long: usize,
 }
 
 /// The cheapest known way to a position.
@@ -97,9 +95,8 @@ struct Departure<'a> {
     prices: &'a Prices,
     /// From this position on.
     arrivals: &'a mut [Arrival; 2 * LONG],
-    /// The best match that is to be taken at once, and the length from which one is.
+    /// The best match that is to be taken at once.
     long: Match,
-    shortest_long: usize,
 }
 
 impl Departure<'_> {
@@ -133,7 +130,7 @@ impl Departure<'_> {
     /// Tries a match at each length from the `shortest`, and resumed after a literal.
     #[inline(always)]
     fn try_match(&mut self, shortest: usize, length: usize, offset: u32, name: u32) {
-        if length >= self.shortest_long.min(LONG) {
+        if length >= LONG {
             if length > self.long.length + 1 {
                 self.long = Match { length, offset: offset as usize };
             }
@@ -154,9 +151,7 @@ impl Departure<'_> {
         let (whole, end) = (arrival(length), at + length);
         self.arrive(length, whole);
 
-        let Some(resumed) =
-            self.repeat(end + 1, offset).map(|length| length.min(self.shortest_long - 1))
-        else {
+        let Some(resumed) = self.repeat(end + 1, offset).map(|length| length.min(LONG - 1)) else {
             return;
         };
         let between = State::new(Recent([offset; _]), prices).with_literal(self.data, end, prices);
@@ -229,15 +224,12 @@ impl Pathfinder {
                 prices,
                 arrivals,
                 long: Match::default(),
-                shortest_long: candidates.long,
             };
             let matches = candidates.firsts[place] as usize..candidates.firsts[place + 1] as usize;
             let matches = &candidates.matches[matches];
             // Where the next position is about as cheap, nearly all these matches start there too.
             let is_outdone = departure.arrivals[1].price <= arrival.price + HALF_BIT;
-            if !is_outdone
-                || matches.last().is_some_and(|found| found.0 as usize >= candidates.long)
-            {
+            if !is_outdone || matches.last().is_some_and(|found| found.0 as usize >= LONG) {
                 departure.try_all(matches);
             }
             let long = departure.long;
@@ -260,7 +252,7 @@ impl Pathfinder {
                 (place, State::new(state.recent, prices), prices.run(0, start + place));
             if place < count {
                 // A resumed match may have reached further than the long one.
-                self.arrivals[place..][..candidates.long]
+                self.arrivals[place..][..LONG]
                     .fill(Arrival { price: u32::MAX, ..Arrival::default() });
                 self.arrivals[place].price = paid;
             }

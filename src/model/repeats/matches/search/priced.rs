@@ -2,7 +2,7 @@
 //!
 //! Each pass over them is priced by the symbols of the chunks before and of the pass before.
 
-use super::path::{Candidates, Pathfinder};
+use super::path::{Candidates, LONG, Pathfinder};
 use super::prices::Usage;
 use super::{Finder, Match, Sequences, Task, WORD, common_length};
 use crate::model::repeats::matches::SHORTEST;
@@ -29,7 +29,6 @@ impl Priced {
         out: &mut Sequences,
     ) {
         let (mut known, kernel) = (None, task.kernel);
-        self.candidates.long = task.long;
         task.run(out, |data, mut start, out| {
             while start + WORD < data.len() {
                 let end = kernel.vectorise(
@@ -69,7 +68,7 @@ impl Priced {
 /// have none, and only the last few are remembered.
 #[inline(always)]
 fn gather(data: &[u8], start: usize, finder: &mut impl Finder, found: &mut Candidates) -> usize {
-    let &mut Candidates { ref mut matches, ref mut firsts, long } = found;
+    let Candidates { matches, firsts } = found;
     matches.clear();
     firsts.clear();
     let (mut at, limit) = (start, data.len() - WORD);
@@ -91,10 +90,10 @@ fn gather(data: &[u8], start: usize, finder: &mut impl Finder, found: &mut Candi
             );
         }
         match matches.last_mut() {
-            Some((length, offset)) if longest >= long => {
+            Some((length, offset)) if longest >= LONG => {
                 let end = at + common_length(data, at - *offset as usize, at);
                 *length = (end - at) as u32;
-                for inside in (at + 1).max(end - long)..end.min(limit) {
+                for inside in (at + 1).max(end - LONG)..end.min(limit) {
                     finder.insert(data, inside);
                 }
                 firsts.resize(end.min(stop) - start, matches.len() as u32);

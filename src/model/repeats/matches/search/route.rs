@@ -2,19 +2,14 @@
 
 use std::ops::Range;
 
-use crate::survey::{KEY, Match, Survey, WORD};
-
-/// The keys for repeats that are too short for the survey's.
-const SHORT_KEYS: (usize, usize) = (0, KEY as usize - 1);
+use crate::survey::{Match, Survey, WORD};
 
 /// A way through a block.
 #[derive(Default)]
 pub(in crate::model) struct Route {
     pub(super) steps: Vec<Step>,
-    /// The shortest and the longest key for its search, if the usual one may not do.
-    pub(super) keys: Option<(usize, usize)>,
-    /// Whether it is known to be nearly all long matches, each byte of which is slow to price.
-    pub is_repetitive: bool,
+    /// Whether its matches must be shorter than the survey's keys.
+    pub(super) has_short_repeats: bool,
     /// Whether the bytes in no step are repeated later, and have had no search of their own.
     pub spares_originals: bool,
 }
@@ -25,19 +20,8 @@ impl Route {
         Self { steps: vec![Step::Search(0..length)], ..Self::default() }
     }
 
-    /// The same, for repeats too short for the survey.
-    pub fn close(length: usize) -> Self {
-        Self { keys: Some(SHORT_KEYS), ..Self::whole(length) }
-    }
-
-    /// Takes every long repeat, and searches the rest with the longest key.
-    pub fn sparse(survey: &Survey, length: usize) -> Self {
-        let all = Vec::from_iter(Some(0..length));
-        Self { keys: Some((WORD, WORD)), ..Self::through(survey, &all, 0) }
-    }
-
-    /// The route that takes the long repeats of at least `shortest` bytes, and searches the rest of
-    /// `ranges`. Outside those, all long repeats are taken.
+    /// The route that searches `ranges`, apart from their repeats of at least `shortest` bytes. Outside
+    /// them, it takes all that the survey found.
     pub fn through(survey: &Survey, ranges: &[Range<usize>], shortest: usize) -> Self {
         let (mut steps, mut done) = (Vec::new(), 0);
         let search = |steps: &mut Vec<Step>, from: usize, to: usize| {
@@ -57,13 +41,10 @@ impl Route {
             }
         }
         search(&mut steps, done, usize::MAX);
-        // If a search is worthwhile where few keys recur, as in a list of numbers, its matches
-        // must be shorter than they are.
-        let has_short_repeats = (0..survey.spans()).any(|span| {
-            survey.has_few_keys(span)
-                && ranges.iter().any(|range| range.contains(&(span * survey.span)))
-        });
-        Self { steps, keys: has_short_repeats.then_some(SHORT_KEYS), ..Self::default() }
+        // A search that pays where few keys recur, as in a list of numbers, does so by shorter ones.
+        let mut spans = ranges.iter().flat_map(|range| range.clone().step_by(survey.span));
+        let has_short_repeats = spans.any(|at| survey.has_few_keys(at / survey.span));
+        Self { steps, has_short_repeats, spares_originals: false }
     }
 
     /// The route that searches only the copies, so that what they copy stays whole for the other models.

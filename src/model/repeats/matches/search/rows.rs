@@ -5,6 +5,12 @@
 //!
 //! A position takes 24 bits, which leaves a byte for more of its hash. Subtracting two entries then
 //! gives their offset if those tags agree, and most often a number that is too large if not.
+//!
+//! Short keys that recur by chance crowd the long matches out of a row. So in each group of positions,
+//! the one whose 16 bytes have the least hash also goes into a second table. Two copies of a stretch
+//! mostly agree on which that is. What it meets there becomes a candidate of its neighbours.
+
+use std::mem::replace;
 
 use super::{Finder, Match, common_length, zeroed};
 use crate::arch::baseline::{GLANCE, prefetch, push_front};
@@ -22,12 +28,17 @@ const TAIL: usize = 4;
 const KEPT: usize = GLANCE + BATCH;
 /// The first positions are no candidates, so that a parser may try any offset so many bytes early.
 const MARGIN: u32 = 2;
+/// How far ahead the block is fetched. The table keeps the hardware from doing so in time.
+const AHEAD: usize = 1 << 10;
 /// A key has 4 to 8 bytes, and is hashed in halves.
 const HALF: usize = 4;
+/// The positions that share an entry among the long keys.
+const GROUP: usize = 8;
 
 pub(super) struct Rows<'a, const WAYS: usize> {
     block: &'a [u8],
     rows: &'a mut [[u32; WAYS]],
+    long_keys: &'a mut [u32],
     /// The bytes of the second half that belong to the key.
     key_mask: u32,
     kernel: Kernel,
@@ -50,11 +61,13 @@ impl<'a, const WAYS: usize> Rows<'a, WAYS> {
         // A short block can afford room for all its positions.
         let entries = (block.len() / 2).max((2 * block.len()).min(32 << 10));
         let log = entries.next_power_of_two().ilog2().clamp(8, most_log);
-        let table = zeroed(table, (1 << log) + LINE);
+        let (long_keys, table) =
+            zeroed(table, (1 << log) / GROUP + (1 << log) + LINE).split_at_mut((1 << log) / GROUP);
         let aligned = table.as_ptr().addr().wrapping_neg() / 4 % LINE;
         Self {
             block,
             rows: table[aligned..][..1 << log].as_chunks_mut().0,
+            long_keys,
             key_mask: !u32::MAX.unbounded_shl(8 * (key - HALF) as u32),
             kernel,
             next: 0,
@@ -87,10 +100,11 @@ impl<'a, const WAYS: usize> Rows<'a, WAYS> {
     /// The row and the entry of the position `at`, which has these `halves`.
     #[inline(always)]
     fn place(&self, halves: [u32; 2], at: u32) -> (u32, u32) {
-        let hash = halves[0].wrapping_mul(0x9E37_79B1) ^ halves[1] & self.key_mask;
-        let (hash, log) =
-            ((hash ^ hash >> 15).wrapping_mul(0x85EB_CA6B), self.rows.len().trailing_zeros());
-        (hash >> (32 - log), hash << log & 0xFF00_0000 | at)
+        slot_and_entry(
+            mix(halves[0], halves[1] & self.key_mask),
+            self.rows.len().trailing_zeros(),
+            at,
+        )
     }
 
     /// Puts in the next batch, or skips ahead to one that holds `at`.
@@ -107,10 +121,11 @@ impl<'a, const WAYS: usize> Rows<'a, WAYS> {
     fn insert_batch(&mut self, start: usize, kernel: Kernel) {
         let (rest, mut padded) = (self.block.get(start..).unwrap_or_default(), None);
         // Past the block, bytes count as zeros.
-        let bytes: &[u8; BATCH + 2 * HALF] =
+        let bytes: &[u8; BATCH + 4 * HALF] =
             rest.first_chunk().unwrap_or_else(|| padded.insert(pad(rest)));
         // Taking every fourth position at a time makes the loads contiguous, so that they vectorise.
         let (mut places, mut entries) = ([[0; BATCH / HALF]; HALF], [[0; BATCH / HALF]; HALF]);
+        let mut least = [u32::MAX; BATCH / HALF];
         for phase in 0..HALF {
             let halves = bytes[phase..].as_chunks().0;
             for step in 0..BATCH / HALF {
@@ -119,6 +134,21 @@ impl<'a, const WAYS: usize> Rows<'a, WAYS> {
                 (places[phase][step], entries[phase][step]) =
                     self.place([u32::from_le_bytes(halves[0]), u32::from_le_bytes(halves[1])], at);
             }
+            for step in 0..BATCH / HALF {
+                let half = |number: usize| u32::from_le_bytes(halves[step + number]);
+                let rest = (half(2) ^ half(3).rotate_left(13)).wrapping_mul(0x2545_F491);
+                let (hash, place) = (mix(half(0), half(1) ^ rest), (HALF * step + phase) % GROUP);
+                least[step] = least[step].min(hash & !(GROUP as u32 - 1) | place as u32);
+            }
+        }
+        prefetch(self.block, start + AHEAD);
+        // These go first, so that their cache misses overlap those of the rows.
+        let (mut far, log) = ([0; BATCH / GROUP], self.long_keys.len().trailing_zeros());
+        for (group, &[first, second]) in least.as_chunks().0.iter().enumerate() {
+            let (least, first) = (first.min(second), (start + GROUP * group) as u32);
+            let hash = (least / GROUP as u32).wrapping_mul(0x9E37_79B1);
+            let (slot, entry) = slot_and_entry(hash, log, first + least % GROUP as u32);
+            far[group] = entry.wrapping_sub(replace(&mut self.long_keys[slot as usize], entry));
         }
         let rows = &mut *self.rows;
         if WAYS >= 8 {
@@ -134,6 +164,15 @@ impl<'a, const WAYS: usize> Rows<'a, WAYS> {
             }
         }
 
+        // It takes the last way of every other position, which any parser's window then holds.
+        for (offsets, far) in met.chunks_exact_mut(GROUP).zip(far) {
+            let (offsets, real) =
+                (offsets.as_flattened_mut(), 0u32.wrapping_sub((far < start as u32).into()));
+            for at in 0..GROUP * WAYS {
+                let is_taken = at % WAYS == WAYS - 1 && at / WAYS % 2 == (WAYS - 1) % 2;
+                offsets[at] ^= (offsets[at] ^ far) & if is_taken { real } else { 0 };
+            }
+        }
         let mut hopeful = 0;
         for (number, offsets) in met.as_chunks_mut().0.iter_mut().enumerate() {
             let first = (start + SIEVE * number) as u32;
@@ -152,6 +191,18 @@ impl<'a, const WAYS: usize> Rows<'a, WAYS> {
         }
         self.next = start + BATCH;
     }
+}
+
+#[inline(always)]
+fn mix(first: u32, second: u32) -> u32 {
+    let hash = first.wrapping_mul(0x9E37_79B1) ^ second;
+    (hash ^ hash >> 15).wrapping_mul(0x85EB_CA6B)
+}
+
+/// Where a position goes among 2^`log` slots, and its entry there.
+#[inline(always)]
+fn slot_and_entry(hash: u32, log: u32, at: u32) -> (u32, u32) {
+    (hash >> (32 - log), hash << log & 0xFF00_0000 | at)
 }
 
 #[cold]

@@ -3,6 +3,7 @@
 //! A new position becomes the root of the tree for its hash, and the walk that splits the old tree
 //! around it passes the nearest match of every length.
 
+use super::path::LONG;
 use super::{Finder, Match, WORD, common_length, zeroed};
 use crate::arch::baseline::prefetch;
 use crate::survey::{hash, word};
@@ -18,8 +19,6 @@ const SHORT_BITS: u32 = 16;
 pub(super) struct Tree<'a> {
     /// The order must not depend on where a search stops, so comparisons see the whole block.
     block: &'a [u8],
-    /// The most bytes that are compared.
-    long: usize,
     roots: &'a mut [u32],
     /// The latest position for each hash of two bytes, and of three.
     latest: [&'a mut [u32]; 2],
@@ -28,12 +27,12 @@ pub(super) struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(table: &'a mut Vec<u32>, block: &'a [u8], long: usize) -> Self {
+    pub fn new(table: &'a mut Vec<u32>, block: &'a [u8]) -> Self {
         let roots = (block.len() / 2).next_power_of_two().clamp(1 << 10, 1 << 20);
         let short = roots.min(1 << SHORT_BITS);
         let (roots, rest) = zeroed(table, roots + 2 * short + 2 * block.len()).split_at_mut(roots);
         let (latest, children) = rest.split_at_mut(2 * short);
-        Self { block, long, roots, latest: latest.split_at_mut(short).into(), children }
+        Self { block, roots, latest: latest.split_at_mut(short).into(), children }
     }
 }
 
@@ -50,7 +49,7 @@ impl Finder for Tree<'_> {
 
     #[inline(always)]
     fn find(&mut self, data: &[u8], at: usize, mut offer: impl FnMut(Match)) {
-        let (ahead, seen) = (word(data, at), &self.block[..self.block.len().min(at + self.long)]);
+        let (ahead, seen) = (word(data, at), &self.block[..self.block.len().min(at + LONG)]);
         if at + 4 + WORD <= data.len() {
             prefetch(self.roots, slot(self.roots, word(data, at + 4), KEY));
         }
