@@ -82,7 +82,7 @@ static LEVELS: [Level; 9] = {
         level(MIB,     [LEAST,        LEAST],      0,        [None,             None,             None],       [0,    0,  0, 8 * KIB, 0]),
         level(MIB,     [usual(TWO),   QUICK],      0,        [Some(Hasty),      Some(Quick),      None],       [0,    0,  0, 8 * KIB, 0]),
         level(4 * MIB, [usual(THREE), QUICK],      0,        [Some(Greedy),     Some(Quick),      None],       [1,    0,  0, 64 * KIB, 0]),
-        level(4 * MIB, [usual(THREE), QUICK],      0,        [Some(Quick),      Some(Lazy),       None],       [1024, 16, 0, 64 * KIB, 0]),
+        level(4 * MIB, [usual(THREE), QUICK],      0,        [Some(Quick),      Some(Quick),      None],       [1024, 16, 0, 64 * KIB, 0]),
         level(4 * MIB, [usual(THREE.with(Models::CALLS)), QUICK], 0, [Some(Lazy), Some(Thorough), None],       [1024, 16, 0, 128 * KIB, 0]),
         level(4 * MIB, [usual(SIX),   BRISK],      16 * KIB, [Some(Lazy),       Some(Thorough),   None],       [1024, 16, 0, 128 * KIB, 0]),
         level(4 * MIB, [usual(SIX),   usual(SIX)], 0,        [Some(Deep),       Some(Thorough),   None],       [1024, 16, 0, 512 * KIB, 1]),
