@@ -16,6 +16,10 @@ use self::counting::with_peak;
 
 /// Any block may take as long as so many bytes more.
 const GRACE: u64 = 2560;
+/// The sanitiser takes milliseconds to hand out a window, which is charged as so many bytes. It also slows
+/// many tiny records over twice as much as prose.
+const SANITISER_GRACE: u64 = 16 << 10;
+const SANITISER_SKEW: f64 = 2.0;
 /// A limit that many inputs pass, and what is allocated whatever the limit.
 const TIGHT_LIMIT: usize = 1 << 20;
 const UNCOUNTED: usize = 128 << 10;
@@ -40,7 +44,7 @@ pub fn check_cost(archive: &[u8], options: &Options) {
     // The window holds no more than the content, but in whole pages.
     assert!(peak as u64 <= 21 * read.content_size + (18 << 20), "{peak} bytes for {read:?}");
     let length = read.content_size.max(read.archive_size) + GRACE * (read.blocks + 1);
-    let most = 10.0 * *PROSE * length as f64;
+    let most = 10.0 * SANITISER_SKEW * *PROSE * (length + SANITISER_GRACE) as f64;
     let mut tries = [seconds].into_iter().chain((0..4).map(|_| decode(archive, options).1));
     assert!(tries.any(|seconds| seconds <= most), "{seconds} s for {read:?}, over {most}");
 
