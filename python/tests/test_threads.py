@@ -141,7 +141,8 @@ def test_ctrl_c_ends_a_long_call(call):
         import io, random, signal, sys, ranz
         piece = random.Random(1).randbytes(1 << 20).translate(b"etaoin s" * 32)
         text = bytearray(piece) * 256
-        archive = ranz.compress(text, 3, threads=0)
+        # Signals are looked for 20 times a second. Short blocks make decoding last longer on any CPU.
+        archive = ranz.compress(text, 1, block_size=1024, threads=0)
 
         def watch(frame, event, function):
             if event == "c_call" and function.__name__.startswith(("compr", "decompr", "write")):
