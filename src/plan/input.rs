@@ -70,7 +70,8 @@ pub(crate) struct Input<'a> {
     pub allowed: Models,
     /// The method of the node above.
     pub(super) parent: Option<u8>,
-    /// The nodes above.
+    /// The nodes above, and those of them that lie below the last [`Self::afresh`].
+    pub(super) nesting: usize,
     pub depth: usize,
     /// The bytes that it and its children may hold while they are coded, after those of the nodes above.
     pub memory_left: usize,
@@ -94,6 +95,7 @@ impl<'a> Input<'a> {
             means: &level.block,
             allowed: Models::ALL,
             parent: None,
+            nesting: 0,
             depth: 0,
             memory_left: BLOCKS_HELD * level.block_size.max(data.len()),
             barred: 0,
@@ -111,12 +113,19 @@ impl<'a> Input<'a> {
             means: self.means,
             allowed: self.allowed,
             parent: Some(method),
+            nesting: self.nesting + 1,
             depth: self.depth + 1,
             // A model's streams come to about as much as its input.
             memory_left: self.memory_left.saturating_sub(self.data.len()),
             barred: self.barred | 1 << method,
             ..Input::block(data, self.level)
         }
+    }
+
+    /// As [`Self::child`], for content that was unwrapped, and is planned as a block of its own would be.
+    pub fn afresh<'c>(&self, method: u8, data: &'c [u8]) -> Input<'c> {
+        let child = self.child(method, Origin::Block, data);
+        Input { depth: self.depth, means: &self.level.block, ..child }
     }
 
     /// As [`Self::child`], for `data` that was made from [`Self::sample`].

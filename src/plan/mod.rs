@@ -71,7 +71,7 @@ impl Planner {
     /// Appends the best node for `input`.
     pub fn code(&mut self, input: &Input, out: &mut Vec<u8>) -> Result<()> {
         let start = out.len();
-        self.spent.add_node(input.data.len(), input.depth);
+        self.spent.add_node(input.data.len(), input.nesting);
         choose::choose(self.bids(input, self.models), input.terms(), self, out)?;
         let method =
             self.models.iter().flat_map(|model| model.methods).find(|it| it.number == out[start]);
