@@ -10,7 +10,7 @@ mod repeats;
 mod tests;
 mod text;
 
-use self::bytes::{contexts, pack, parts, plain, runs};
+use self::bytes::{contexts, pack, parts, plain, regions, runs};
 use self::numbers::{buckets, coarse, grid, palette, planes, records, wave};
 use self::repeats::{calls, matches, sorted};
 use self::text::{dictionary, digits, fields};
@@ -25,6 +25,7 @@ use crate::plan::{Input, Level, Model, Models, Planner, Takes};
 #[rustfmt::skip]
 static MODELS: &[Model] = &[
     Model { is: Models::PARTS,      takes: Takes::Over,   methods: &[],                 bid: parts::bid_to_fit_memory },
+    Model { is: Models::REGIONS,    takes: Takes::Over,   methods: regions::METHODS,    bid: regions::bid },
     Model { is: Models::CALLS,      takes: Takes::Over,   methods: calls::METHODS,      bid: calls::bid },
     Model { is: Models::DICTIONARY, takes: Takes::Pieces, methods: dictionary::METHODS, bid: dictionary::bid },
     Model { is: Models::DIGITS,     takes: Takes::Pieces, methods: digits::METHODS,     bid: digits::bid },
@@ -48,7 +49,7 @@ static MODELS: &[Model] = &[
 /// Every method. A decoder reads only this list, so that a program that only decodes links no encoder.
 #[rustfmt::skip]
 static METHODS: &[&[Method]] = &[
-    plain::METHODS, parts::METHODS, contexts::METHODS, runs::METHODS, pack::METHODS,
+    plain::METHODS, parts::METHODS, contexts::METHODS, runs::METHODS, pack::METHODS, regions::METHODS,
     matches::METHODS, sorted::METHODS, calls::METHODS,
     planes::METHODS, records::METHODS, palette::METHODS, coarse::METHODS, grid::METHODS, wave::METHODS, buckets::METHODS,
     fields::METHODS, dictionary::METHODS, digits::METHODS,

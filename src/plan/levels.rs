@@ -66,7 +66,7 @@ static LEVELS: [Level; 9] = {
     const ONE: Models = Models::PLAIN;
     const TWO: Models = ONE.with(Models::PARTS).with(Models::PLANES).with(Models::MATCHES);
     const THREE: Models = TWO.with(Models::CONTEXTS).with(Models::NUMBERS);
-    const SIX: Models = THREE.with(Models::TEXT).with(Models::CALLS).with(Models::RUNS);
+    const SIX: Models = THREE.with(Models::TEXT).with(Models::CALLS).with(Models::RUNS).with(Models::REGIONS);
     const EIGHT: Models = SIX.with(Models::SORTED);
     const SIX_STREAMS: Models = SIX.without(Models::RECORDS).without(Models::PALETTE);
     // At a price of 51, contexts must save a sixth, as they do on regular records and never on prose or programs.

@@ -40,7 +40,8 @@ macro_rules! families {
 }
 
 families! {
-    BYTES "bytes": PLAIN "plain", PARTS "parts", CONTEXTS "contexts", RUNS "runs", PACK "pack";
+    BYTES "bytes": PLAIN "plain", PARTS "parts", CONTEXTS "contexts", RUNS "runs", PACK "pack",
+        REGIONS "regions";
     REPEATS "repeats": MATCHES "matches", SORTED "sorted", CALLS "calls";
     NUMBERS "numbers": PLANES "planes", RECORDS "records", PALETTE "palette", COARSE "coarse",
         GRID "grid", WAVE "wave", BUCKETS "buckets";

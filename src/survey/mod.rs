@@ -5,11 +5,13 @@
 
 mod compare;
 mod look;
+mod stretches;
 
 use std::ops::Range;
 
 pub(crate) use self::compare::{Match, WORD, common_length, extend_back, hash, word};
 pub(crate) use self::look::Look;
+pub(crate) use self::stretches::{FAR, Mix, Profile, Sort, Stretch, border, stretches};
 use crate::arch::Kernel;
 
 const ROW: usize = 256;
@@ -51,6 +53,8 @@ pub(crate) struct Survey {
     /// About the bits that the block takes under one table, and how many of those a search would save.
     pub plain_bits: u64,
     pub saved_bits: u64,
+    /// Each anchor that adds to that, where it repeats from, and the bits.
+    savings: Vec<[u32; 3]>,
 }
 
 impl Survey {
@@ -81,11 +85,12 @@ impl Survey {
         for start in (0..block.len()).step_by(ROW) {
             let Some(row) = block[start..].first_chunk() else { break };
             if start + ROW <= taken {
-                self.saved_bits += row_bits;
+                self.save(start, start.saturating_sub(copy_offset), row_bits);
                 continue;
             }
             let mut at = start + anchor(row);
-            let tally = &mut self.tallies[(start as u32 / self.span as u32) as usize];
+            let span = (start as u32 / self.span as u32) as usize;
+            let tally = &mut self.tallies[span];
             tally.anchors += 1;
             let near = swap(short, hash(word(block, at), KEY), at);
             tally.recurring += usize::from(near.is_some());
@@ -101,7 +106,7 @@ impl Survey {
                 .fold(0u64, |key, &word| hash(key.rotate_left(29) ^ u64::from_le_bytes(word), 8));
             let far = swap(long, key, at);
             if let Some(from) = far.or(near) {
-                self.saved_bits += row_bits.saturating_sub(matched_row_bits(block, from, at));
+                self.save(at, from, row_bits.saturating_sub(matched_row_bits(block, from, at)));
             }
             let Some(from) = far else { continue };
             if at >= measured {
@@ -126,8 +131,19 @@ impl Survey {
                 }
             }
 
-            tally.telling += usize::from(is_telling);
+            self.tallies[span].telling += usize::from(is_telling);
         }
+    }
+
+    #[inline(always)]
+    fn save(&mut self, at: usize, from: usize, bits: u64) {
+        self.saved_bits += bits;
+        self.savings.push([at as u32, from as u32, bits as u32]);
+    }
+
+    /// Where a search would save, from where it would repeat, and about how many bits.
+    pub fn savings(&self) -> impl Iterator<Item = (usize, usize, u64)> {
+        self.savings.iter().map(|&[at, from, bits]| (at as usize, from as usize, bits.into()))
     }
 
     /// About the bits that a search would leave.

@@ -73,6 +73,7 @@ impl<'a> Node<'_, 'a> {
             20 => calls::decode(node),
             21 => based::decode(node),
             22 => numbers::palette(node),
+            23 => regions(node),
             _ => panic!("method {method} is reserved"),
         };
         assert_eq!(output.len(), n, "the output of method {method}");
@@ -87,6 +88,23 @@ fn parts(mut node: Node) -> Vec<u8> {
         assert!((1..=node.n - output.len()).contains(&length));
         output.extend(node.child(length, None));
     }
+    output
+}
+
+fn regions(mut node: Node) -> Vec<u8> {
+    let m = node.input.length();
+    assert!(m <= node.n);
+    let (groups, lengths) = (node.child(m, None), node.child(4 * m, None));
+    let lengths =
+        lengths.chunks(4).map(|bytes| u32::from_le_bytes(bytes.try_into().unwrap()) as usize);
+    let regions = Vec::from_iter(groups.into_iter().map(usize::from).zip(lengths));
+    assert!(regions.iter().all(|region| region.1 > 0));
+    let mut children = Vec::from_iter((0..256).map(|group| {
+        let length = regions.iter().filter(|region| region.0 == group).map(|region| region.1).sum();
+        VecDeque::from(if length > 0 { node.child(length, None) } else { Vec::new() })
+    }));
+    let mut output = Vec::new();
+    regions.into_iter().for_each(|(group, length)| output.extend(children[group].drain(..length)));
     output
 }
 

@@ -4,6 +4,7 @@ pub(super) mod contexts;
 pub(super) mod pack;
 pub(super) mod parts;
 pub(super) mod plain;
+pub(super) mod regions;
 pub(super) mod runs;
 
 /// The share by which a size may be wrong though every byte was counted: tables are not yet made.

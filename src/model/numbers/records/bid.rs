@@ -33,6 +33,11 @@ pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     Layout::find(data, &periods, kernel).map(offer).into_iter().chain(cut).collect()
 }
 
+/// The likeliest size of a record in `data`, if it seems to be records.
+pub(in crate::model) fn size(data: &[u8], kernel: Kernel) -> Option<usize> {
+    Periods::of(data, kernel).map(|periods| periods.size)
+}
+
 /// Says what records would make of each span of a block, for a model that must decide first.
 #[derive(Default)]
 pub(in crate::model) struct Forecast {

@@ -11,7 +11,7 @@ mod period;
 #[cfg(test)]
 mod tests;
 
-pub(in crate::model) use self::bid::{Forecast, bid};
+pub(in crate::model) use self::bid::{Forecast, bid, size};
 use self::field::Field;
 use crate::node::Method;
 

@@ -16,6 +16,7 @@ mod syntax;
 mod tests;
 
 pub(in crate::model) use self::bid::bid;
+pub(in crate::model) use self::sniff::shape;
 use crate::node::Method;
 
 const FIELDS: u8 = 16;

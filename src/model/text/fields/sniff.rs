@@ -69,6 +69,23 @@ pub fn sniff(text: &[u8], is_column: bool, kernel: Kernel) -> Option<Syntax> {
         .or_else(|| numerals(&lines, if is_column { 16 } else { 4 }))
 }
 
+/// A number that tables share if they have one syntax and, as far as that tells, as many columns.
+pub fn shape(text: &[u8], kernel: Kernel) -> Option<u64> {
+    let syntax = sniff(text, false, kernel)?;
+    Some(match syntax {
+        Syntax::Separated { by, last: usize::MAX, .. } => {
+            let lines = lines::sample(text);
+            (mode(lines.iter().map(|line| values(&syntax, line).len()))?.0 as u64) << 8
+                | u64::from(by)
+        }
+        Syntax::Separated { by, .. } | Syntax::Pairs { by } => by.into(),
+        Syntax::Fixed(_) => 1 << 32,
+        Syntax::Cycle { .. } => 2 << 32,
+        Syntax::Json => 3 << 32,
+        Syntax::Numerals { .. } => 4 << 32,
+    })
+}
+
 /// Lines in which most fields have names.
 fn pairs(lines: &[&[u8]]) -> Option<Syntax> {
     let count = |&by: &u8| {
@@ -197,7 +214,7 @@ fn fixed(lines: &[&[u8]]) -> Option<Syntax> {
 }
 
 /// A line with its digits and its letters made alike.
-fn shape(value: &[u8]) -> u64 {
+fn outline(value: &[u8]) -> u64 {
     let kind = |byte: &u8| {
         if byte.is_ascii_digit() {
             b'0'
@@ -222,7 +239,7 @@ fn preamble(lines: &[&[u8]]) -> Option<Syntax> {
     }
     let rows: Vec<_> = lines.iter().map(|line| values(&syntax(usize::MAX), line)).collect();
     let is_constant = |&index: &usize| {
-        let shapes = rows.iter().filter_map(|row| row.get(index)).map(|value| shape(value));
+        let shapes = rows.iter().filter_map(|row| row.get(index)).map(|value| outline(value));
         mode(shapes).is_some_and(|(_, count)| 2 * count > rows.len())
     };
     let has_digits = |&index: &usize| {
@@ -250,7 +267,7 @@ fn stamps(lines: &[&[u8]], is_column: bool) -> Option<Syntax> {
 }
 
 fn are_alike(lines: &[&[u8]]) -> bool {
-    mode(lines.iter().map(|line| shape(line)))
+    mode(lines.iter().map(|line| outline(line)))
         .is_some_and(|(_, alike)| 8 * alike >= 7 * lines.len())
 }
 

@@ -1,0 +1,291 @@
+//! Decides which stretches of a block are planned together.
+
+use std::cmp::Reverse;
+
+use super::{MOST_GROUPS, Region, phase};
+use crate::arch::Kernel;
+use crate::model::numbers::records;
+use crate::model::text::fields;
+use crate::plan::Input;
+use crate::survey::{self, FAR, Mix, Profile, Sort, Stretch};
+
+/// A smaller group cannot repay tables of its own, and a smaller block has no two that can.
+const SMALLEST_GROUP: usize = 4 << 10;
+/// A shorter binary stretch is not searched for records, unless it is like a longer one that has them.
+const SHORTEST_ARRAY: usize = 12 << 10;
+/// A longer array gains nothing from company, and its rows may be of another length.
+const LONGEST_GATHERED_ARRAY: usize = 96 << 10;
+/// The distances within which stretches are of one kind. A search does as well on a mixture, so only
+/// columns and records are particular.
+const TABLE_REACH: u32 = FAR / 48;
+const ARRAY_REACH: u32 = FAR / 12;
+const SEARCH_REACH: u32 = FAR / 3;
+/// Chance alone moves the profile of a sample of one byte so far.
+const CHANCE: u32 = 8 * FAR;
+/// Groups are joined if their repeats of each other are worth this share of the smaller: where both
+/// are only searched, and where one has a structure to lose.
+const SHARED_SHARES: [u64; 2] = [64, 6];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    Padding,
+    Prose,
+    /// Text with this [shape](fields::shape), once that is known.
+    Table(u64),
+    Binary,
+    /// Records of this size.
+    Array(usize),
+}
+
+impl Kind {
+    fn has_structure(self) -> bool {
+        matches!(self, Self::Table(_) | Self::Array(_))
+    }
+
+    /// The same bytes, left to the search.
+    fn plain(self) -> Self {
+        match self {
+            Self::Table(_) => Self::Prose,
+            Self::Array(_) => Self::Binary,
+            _ => self,
+        }
+    }
+}
+
+struct Group {
+    kind: Kind,
+    /// That of its longest stretch, which is the first.
+    profile: Profile,
+    stretches: Vec<usize>,
+    length: usize,
+}
+
+struct Grouper<'a> {
+    block: &'a [u8],
+    stretches: Vec<Stretch>,
+    /// Those that have joined another are left empty.
+    groups: Vec<Group>,
+    /// The group of each stretch.
+    homes: Vec<usize>,
+    kernel: Kernel,
+}
+
+/// The regions of a block, if it has several kinds.
+pub fn find(input: &Input, kernel: Kernel) -> Option<Vec<Region>> {
+    let block = Some(input.data).filter(|block| block.len() >= SMALLEST_GROUP)?;
+    let stretches = Some(survey::stretches(block, kernel)).filter(|found| found.len() > 1)?;
+    let homes = vec![0; stretches.len()];
+    let mut grouper = Grouper { block, stretches, groups: Vec::new(), homes, kernel };
+    grouper.group_by_profile();
+    grouper.demote_those_without_structure();
+    grouper.join_neighbours();
+    if grouper.kinds().filter(|&kind| kind != Kind::Padding).count() > 1 {
+        grouper.join_by_repeats(input);
+    }
+    grouper.is_worth_it().then(|| grouper.regions())
+}
+
+impl Grouper<'_> {
+    fn bytes(&self, stretch: usize) -> &[u8] {
+        &self.block[self.stretches[stretch].range.clone()]
+    }
+
+    fn kinds(&self) -> impl Iterator<Item = Kind> {
+        self.groups.iter().filter(|group| group.length > 0).map(|group| group.kind)
+    }
+
+    /// Lets each stretch, the longest first, join the nearest group within reach or start another.
+    fn group_by_profile(&mut self) {
+        let mut order = Vec::from_iter(0..self.stretches.len());
+        order.sort_by_key(|&stretch| Reverse(self.bytes(stretch).len()));
+        for stretch in order {
+            let (bytes, mix) = (self.bytes(stretch), self.stretches[stretch].mix);
+            let (length, profile) = (bytes.len(), mix.unwrap_or_default().profile());
+            let chance = CHANCE / mix.as_ref().map_or(1, Mix::total).max(1);
+            let kind = match mix.as_ref().map(Mix::sort) {
+                None => Kind::Padding,
+                Some(Sort::Prose) => Kind::Prose,
+                Some(Sort::Data) => Kind::Table(0),
+                Some(Sort::Binary) if length < SHORTEST_ARRAY => Kind::Binary,
+                Some(Sort::Binary) => {
+                    records::size(bytes, self.kernel).map_or(Kind::Binary, Kind::Array)
+                }
+            };
+            let is_home = |group: &Group, distance: u32| match group.kind {
+                Kind::Array(_) => {
+                    (group.kind == kind || kind == Kind::Binary && length < SHORTEST_ARRAY)
+                        && self.bytes(group.stretches[0]).len() <= LONGEST_GATHERED_ARRAY
+                        && distance < ARRAY_REACH + chance
+                }
+                Kind::Table(_) => group.kind == kind && distance < TABLE_REACH + chance,
+                _ => group.kind == kind && distance < SEARCH_REACH + chance,
+            };
+            let home = self.nearest(&profile, is_home).or_else(|| {
+                (self.groups.len() == MOST_GROUPS).then(|| {
+                    let alike =
+                        self.nearest(&profile, |group, _| group.kind.plain() == kind.plain());
+                    alike.unwrap_or(MOST_GROUPS - 1)
+                })
+            });
+            self.homes[stretch] = home.unwrap_or_else(|| {
+                self.groups.push(Group { kind, profile, stretches: Vec::new(), length: 0 });
+                self.groups.len() - 1
+            });
+            let home = &mut self.groups[self.homes[stretch]];
+            home.stretches.push(stretch);
+            home.length += length;
+        }
+    }
+
+    /// The nearest group that `suits` at its distance.
+    fn nearest(&self, profile: &Profile, suits: impl Fn(&Group, u32) -> bool) -> Option<usize> {
+        let groups = self.groups.iter().enumerate().filter(|(_, group)| group.length > 0);
+        let measured = groups.map(|(number, group)| (group.profile.distance(profile), number));
+        measured
+            .filter(|&(distance, number)| suits(&self.groups[number], distance))
+            .min()
+            .map(|it| it.1)
+    }
+
+    /// Leaves to the search what is no table after all, and what is too small to be anything.
+    fn demote_those_without_structure(&mut self) {
+        for number in 0..self.groups.len() {
+            let Group { kind, profile, length, ref stretches } = self.groups[number];
+            let is_small = length < SMALLEST_GROUP;
+            let shape = match kind {
+                Kind::Table(_) if !is_small => {
+                    let mut sample = Vec::new();
+                    for &stretch in stretches {
+                        if sample.len() < SMALLEST_GROUP
+                            && self.bytes(stretch).len() < SMALLEST_GROUP
+                        {
+                            sample.extend(self.bytes(stretch));
+                        }
+                    }
+                    let first = self.bytes(stretches[0]);
+                    fields::shape(
+                        if first.len() < SMALLEST_GROUP { &sample } else { first },
+                        self.kernel,
+                    )
+                }
+                _ if !is_small => continue,
+                _ => None,
+            };
+            self.groups[number].kind = shape.map_or(kind.plain(), Kind::Table);
+            let is_home = |group: &Group, distance| {
+                group.kind == kind.plain()
+                    && !std::ptr::eq(group, &self.groups[number])
+                    && (is_small || distance < SEARCH_REACH)
+            };
+            if let (None, Some(home)) = (shape, self.nearest(&profile, is_home)) {
+                self.join(home, number);
+            }
+        }
+    }
+
+    /// A table whose values change is still one table.
+    fn join_neighbours(&mut self) {
+        for stretch in 1..self.stretches.len() {
+            let [one, other] = [stretch - 1, stretch].map(|stretch| self.homes[stretch]);
+            let (first, second) = (&self.groups[one], &self.groups[other]);
+            let is_alike = match first.kind {
+                Kind::Array(_) => first.profile.distance(&second.profile) < ARRAY_REACH,
+                kind => kind.has_structure(),
+            };
+            if one != other && first.kind == second.kind && is_alike {
+                self.join(one, other);
+            }
+        }
+    }
+
+    /// Joins the groups that would lose more by being parted from their repeats than they can gain.
+    fn join_by_repeats(&mut self, input: &Input) {
+        let (survey, count) = (input.survey(self.kernel), self.groups.len());
+        let home = |at: usize| self.homes[self.stretches.partition_point(|it| it.range.end <= at)];
+        let mut shared = vec![vec![0; count]; count];
+        for (at, from, bits) in survey.savings() {
+            shared[home(at)][home(from)] += bits;
+        }
+        // The smallest first, as each is judged by what it would cost alone.
+        let mut order = Vec::from_iter(0..count);
+        order.sort_by_key(|&number| self.groups[number].length);
+        for own in order {
+            let is_open = |number: usize| {
+                self.groups[number].length > 0 && self.groups[number].kind != Kind::Padding
+            };
+            let between = |other: usize| shared[own][other] + shared[other][own];
+            let others = (0..count).filter(|&other| other != own && is_open(other) && is_open(own));
+            let Some(other) = others.max_by_key(|&other| between(other)) else { continue };
+            let alone = |number: usize| {
+                let plain =
+                    survey.plain_bits * self.groups[number].length as u64 / self.block.len() as u64;
+                plain.saturating_sub(shared[number][number]).max(plain / 16)
+            };
+            let stake = |number: usize| {
+                alone(number) / SHARED_SHARES[usize::from(self.groups[number].kind.has_structure())]
+            };
+            if between(other) > stake(own).min(stake(other)).max(stake(own)) {
+                for number in 0..count {
+                    shared[other][number] += std::mem::take(&mut shared[own][number]);
+                }
+                shared.iter_mut().for_each(|row| row[other] += std::mem::take(&mut row[own]));
+                self.join(other, own);
+            }
+        }
+    }
+
+    fn join(&mut self, home: usize, other: usize) {
+        let (stretches, length) = (
+            std::mem::take(&mut self.groups[other].stretches),
+            std::mem::take(&mut self.groups[other].length),
+        );
+        stretches.iter().for_each(|&stretch| self.homes[stretch] = home);
+        self.groups[home].stretches.extend(stretches);
+        self.groups[home].length += length;
+    }
+
+    /// Whether anything would be rid of enough that is not of its kind.
+    fn is_worth_it(&self) -> bool {
+        let largest =
+            self.groups.iter().max_by_key(|group| group.length).expect("a block has bytes");
+        let has_padding = self.kinds().any(|kind| kind == Kind::Padding);
+        self.block.len() - largest.length >= SMALLEST_GROUP
+            || has_padding && largest.kind.has_structure()
+    }
+
+    /// Cuts to the byte between groups, and keeps the records of each in step.
+    fn regions(&self) -> Vec<Region> {
+        let mut starts: Vec<(usize, usize)> = vec![(0, self.homes[0])];
+        for (pair, homes) in self.stretches.windows(2).zip(self.homes.windows(2)) {
+            if homes[0] != homes[1] {
+                let (floor, cut) = (starts[starts.len() - 1].0, pair[1].range.start);
+                let is_exact = pair.iter().any(|stretch| stretch.mix.is_none());
+                let start = if is_exact {
+                    cut
+                } else {
+                    survey::border(self.block, floor, cut, self.kernel)
+                };
+                starts.push((start, homes[1]));
+            }
+        }
+        starts.push((self.block.len(), 0));
+        let mut latest = vec![None; self.groups.len()];
+        for number in 0..starts.len() - 1 {
+            let bytes = |number: usize| &self.block[starts[number].0..starts[number + 1].0];
+            let home = starts[number].1;
+            if let (Some(last), Kind::Array(size)) =
+                (latest[home].replace(number), self.groups[home].kind)
+            {
+                starts[number].0 += phase::lead(bytes(last), bytes(number), size);
+            }
+        }
+        // Groups are numbered as they come, which makes their list cheaper.
+        let mut seen = Vec::new();
+        let region = |pair: &[(usize, usize)]| {
+            let group = seen.iter().position(|&home| home == pair[0].1).unwrap_or(seen.len());
+            seen.extend((group == seen.len()).then_some(pair[0].1));
+            Region { group: group as u8, length: pair[1].0 - pair[0].0 }
+        };
+        starts.windows(2).map(region).collect()
+    }
+}
