@@ -41,7 +41,7 @@ pub use arch::Kernel;
 pub use entropy::TableUse;
 pub use error::{Error, ErrorKind, Result};
 pub use frame::{Source, Summary, Window};
-pub use node::Layout;
+pub use node::{ColumnUse, Layout};
 pub use normalise::Normaliser;
 pub use options::Options;
 pub use plan::Models;

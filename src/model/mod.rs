@@ -13,7 +13,7 @@ mod text;
 use self::bytes::{contexts, pack, parts, plain, regions, runs};
 use self::numbers::{buckets, coarse, grid, palette, planes, records, wave};
 use self::repeats::{calls, matches, sorted};
-use self::text::{dictionary, digits, fields};
+use self::text::{dictionary, digits, fields, radix, spelling};
 use crate::arch::{Kernel, in_default_float_mode};
 use crate::budget::{Budget, Ceiling};
 use crate::error::{Result, unless_damaged};
@@ -26,8 +26,10 @@ use crate::plan::{Input, Level, Model, Models, Planner, Takes};
 static MODELS: &[Model] = &[
     Model { is: Models::PARTS,      takes: Takes::Over,   methods: &[],                 bid: parts::bid_to_fit_memory },
     Model { is: Models::REGIONS,    takes: Takes::Over,   methods: regions::METHODS,    bid: regions::bid },
+    Model { is: Models::SPELLING,   takes: Takes::Over,   methods: spelling::METHODS,   bid: spelling::bid },
     Model { is: Models::CALLS,      takes: Takes::Over,   methods: calls::METHODS,      bid: calls::bid },
     Model { is: Models::DICTIONARY, takes: Takes::Pieces, methods: dictionary::METHODS, bid: dictionary::bid },
+    Model { is: Models::RADIX,      takes: Takes::Blocks, methods: radix::METHODS,      bid: radix::bid },
     Model { is: Models::DIGITS,     takes: Takes::Pieces, methods: digits::METHODS,     bid: digits::bid },
     Model { is: Models::FIELDS,     takes: Takes::Blocks, methods: fields::METHODS,     bid: fields::bid },
     Model { is: Models::RUNS,       takes: Takes::Pieces, methods: runs::METHODS,       bid: runs::bid },
@@ -52,7 +54,7 @@ static METHODS: &[&[Method]] = &[
     plain::METHODS, parts::METHODS, contexts::METHODS, runs::METHODS, pack::METHODS, regions::METHODS,
     matches::METHODS, sorted::METHODS, calls::METHODS,
     planes::METHODS, records::METHODS, palette::METHODS, coarse::METHODS, grid::METHODS, wave::METHODS, buckets::METHODS,
-    fields::METHODS, dictionary::METHODS, digits::METHODS,
+    fields::METHODS, dictionary::METHODS, digits::METHODS, spelling::METHODS, radix::METHODS,
 ];
 
 /// A level that has too few models to reach a decoder's bounds.

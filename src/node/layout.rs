@@ -1,5 +1,7 @@
 //! An account of how a block was coded.
 
+use std::ops::Range;
+
 use crate::entropy::TableUse;
 
 /// How a run of bytes was coded: a block, or a stream that a model made of one.
@@ -33,6 +35,24 @@ pub struct Layout {
     pub tables: Vec<TableUse>,
     /// The streams that the model made, in order.
     pub children: Vec<Layout>,
+    /// Where its bytes lie among the parent's, if it gathers regions of those.
+    pub regions: Vec<Range<usize>>,
+    /// Its columns, if it is a table of text.
+    pub columns: Vec<ColumnUse>,
+}
+
+/// What one column of a table takes.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ColumnUse {
+    /// Its place in a row, counted from 1. Text that fits no column has none.
+    pub number: Option<usize>,
+    /// What a header, a key or a tag calls it. It may be empty.
+    pub name: String,
+    /// The bytes of its values, each with one more for its end.
+    pub length: usize,
+    /// The bytes that those take, and the choices of what follows them.
+    pub size: usize,
 }
 
 impl Layout {

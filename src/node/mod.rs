@@ -2,7 +2,7 @@
 
 mod layout;
 
-pub use self::layout::Layout;
+pub use self::layout::{ColumnUse, Layout};
 use crate::arch::{Kernel, in_default_float_mode};
 use crate::budget::{self, Budget, Cost};
 use crate::entropy::bits::{ensure, take, take_byte};
@@ -192,6 +192,11 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
+    /// The account of the node so far, if one is wanted.
+    pub fn account(&mut self) -> Option<&mut Layout> {
+        self.layout.as_mut()
+    }
+
     /// Whether an account is wanted.
     pub fn is_inspecting(&self) -> bool {
         self.layout.is_some()
@@ -212,13 +217,6 @@ impl<'a> Reader<'a, '_> {
     pub fn describe(&mut self, parameters: impl FnOnce() -> String) {
         if let Some(layout) = &mut self.layout {
             layout.parameters = parameters();
-        }
-    }
-
-    /// Adds to the role of the child that was just decoded, if an account is wanted.
-    pub fn label_child(&mut self, label: impl FnOnce() -> String) {
-        if let Some(child) = self.layout.as_mut().and_then(|layout| layout.children.last_mut()) {
-            child.label = label();
         }
     }
 

@@ -12,7 +12,7 @@ use crate::error::Error;
 ///
 /// ```
 /// let models: ranz::Models = "text,matches".parse()?;
-/// assert_eq!(models.to_string(), "matches,fields,dictionary,digits");
+/// assert_eq!(models.to_string(), "matches,fields,dictionary,digits,spelling,radix");
 /// # Ok::<(), ranz::Error>(())
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -45,7 +45,8 @@ families! {
     REPEATS "repeats": MATCHES "matches", SORTED "sorted", CALLS "calls";
     NUMBERS "numbers": PLANES "planes", RECORDS "records", PALETTE "palette", COARSE "coarse",
         GRID "grid", WAVE "wave", BUCKETS "buckets";
-    TEXT "text": FIELDS "fields", DICTIONARY "dictionary", DIGITS "digits";
+    TEXT "text": FIELDS "fields", DICTIONARY "dictionary", DIGITS "digits", SPELLING "spelling",
+        RADIX "radix";
 }
 
 impl Models {

@@ -4,6 +4,8 @@ use crate::arch::Kernel;
 use crate::entropy::cost;
 use crate::symbols::{ByteSet, Counts};
 
+/// The bytes that text lacks, besides zero.
+const CONTROLS: [std::ops::Range<usize>; 3] = [1..9, 14..32, 0xF8..256];
 /// Text has at most one control byte in so many, and an archive of mostly text one in the second.
 const TEXT_SHARE: usize = 128;
 const MIXED_SHARE: usize = 20;
@@ -27,8 +29,7 @@ pub(crate) struct Look {
 impl Look {
     pub fn at(sample: &[u8], kernel: Kernel) -> Self {
         let counts = kernel.count(sample);
-        let controls: u32 =
-            [1..9, 14..32, 0xF8..256].into_iter().flat_map(|bytes| &counts[bytes]).sum();
+        let controls: u32 = CONTROLS.into_iter().flat_map(|bytes| &counts[bytes]).sum();
         let (bits, symbols) =
             (cost::sampled_entropy(&counts, kernel), ByteSet::of_nonzero(&counts).len());
         Self { counts, length: sample.len(), bits, symbols, controls: controls as usize }
@@ -36,6 +37,14 @@ impl Look {
 
     pub fn is_text(&self) -> bool {
         (self.controls + self.counts[0] as usize) * TEXT_SHARE <= self.length
+    }
+
+    /// Whether it is text apart from one `end` of lines, and any one byte that parts its fields.
+    pub fn is_text_with_separators(&self, end: u8) -> bool {
+        let others = CONTROLS.into_iter().flatten().chain([0]).filter(|&byte| byte != end.into());
+        let counts = others.map(|byte| self.counts[byte] as usize);
+        let (all, most) = counts.fold((0, 0), |(all, most), count| (all + count, count.max(most)));
+        (all - most) * TEXT_SHARE <= self.length && 2 * most < self.length
     }
 
     /// Whether it is text apart from zeros, which pad it in a tar or widen it in UTF-16.

@@ -11,6 +11,7 @@ use serde::{Serialize, Serializer};
 
 use crate::input::Input;
 use crate::layout;
+use crate::summary::Summary;
 use crate::text::{self, object};
 
 #[derive(clap::Args)]
@@ -18,6 +19,10 @@ pub struct Args {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+
+    /// Show only the largest regions and columns, on one screen
+    #[arg(long)]
+    summary: bool,
 
     /// A ranz archive; - is standard input
     archive: PathBuf,
@@ -30,6 +35,9 @@ pub fn run(args: &Args, out: &mut impl Write) -> crate::Result<()> {
     let options = Options::new().max_window(usize::MAX);
     let blocks = ranz::inspect(&archive, &options).map_err(|e| input.name.blame(e))?;
     let size = archive.len() as u64;
+    if args.summary {
+        return Summary::of(&input.name, &blocks, size).write(args.json, out);
+    }
     let described = blocks.iter().map(|block| {
         let BlockInfo { frame, archive_offset, content_offset, window, is_sequel, .. } = block;
         let (frame_bytes, layout) = (block.header_size, Node(&block.layout));
@@ -130,12 +138,7 @@ const COLUMNS: [(&str, Figure); 8] = [
 fn add_rows(node: &Layout, label: String, depth: usize, table: &mut Table) {
     let figures = COLUMNS.map(|(_, figure)| figure(node));
     let figures = figures.map(|figure| if figure == 0 { "-".into() } else { figure.to_string() });
-    let colon = if node.parameters.is_empty() { "" } else { ": " };
-    let mut method = format!("{}{colon}{}", node.method, node.parameters);
-    if node.parameters.starts_with(node.method) {
-        method.clone_from(&node.parameters);
-    }
-    table.add_row([label, method].into_iter().chain(figures));
+    table.add_row([label, layout::method(node)].into_iter().chain(figures));
     for child in &node.children {
         let label = format!("{:depth$} {} {}", "", child.role, child.label);
         add_rows(child, label.trim_end().into(), depth + 1, table);

@@ -14,3 +14,12 @@ pub fn nodes(blocks: &[BlockInfo]) -> impl Iterator<Item = &Layout> {
 pub fn sum(blocks: &[BlockInfo], field: impl Fn(&Layout) -> usize) -> u64 {
     nodes(blocks).map(|node| field(node) as u64).sum()
 }
+
+/// A node's method with its parameters, in words.
+pub fn method(node: &Layout) -> String {
+    match &node.parameters {
+        words if words.is_empty() => node.method.into(),
+        words if words.starts_with(node.method) => words.clone(),
+        words => format!("{}: {words}", node.method),
+    }
+}

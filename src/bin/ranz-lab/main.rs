@@ -13,6 +13,7 @@ mod progress;
 #[path = "../shared/mod.rs"]
 mod shared;
 mod stats;
+mod summary;
 mod text;
 
 use std::error::Error;

@@ -4,6 +4,8 @@ pub(super) mod dictionary;
 pub(super) mod digits;
 pub(super) mod fields;
 pub(super) mod lines;
+pub(super) mod radix;
+pub(super) mod spelling;
 
 /// Shorter text cannot repay a node for each column.
 const SHORTEST_TABLE: usize = 4 << 10;

@@ -1,9 +1,10 @@
 //! Reads a node.
 
 use super::{MOST_GROUPS, REGION_STEPS};
+use crate::budget;
 use crate::entropy::bits::{ensure, take_length};
 use crate::error::Result;
-use crate::node::Reader;
+use crate::node::{Layout, Reader};
 
 pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<()> {
     let count = take_length(&mut reader.input)?;
@@ -39,7 +40,9 @@ pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> R
             (starts[group], used) = (used, used + size);
             reader.child("group", None, &mut others[starts[group]..used])?;
         }
-        reader.label_child(|| label(regions(), group));
+    }
+    if let Some(account) = reader.account() {
+        place(regions(), &sizes, &mut account.children[2..])?;
     }
     let mut at = 0;
     for (group, length) in regions() {
@@ -56,13 +59,19 @@ pub(super) fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> R
     Ok(())
 }
 
-/// Tells people where a `group` lies in its node.
-fn label(regions: impl Iterator<Item = (usize, usize)>, group: usize) -> String {
-    let placed =
-        regions.scan(0, |end, (own, length)| Some((own, std::mem::replace(end, *end + length))));
-    let mut starts = placed.filter(|&(own, _)| own == group).map(|(_, start)| start);
-    match (starts.next().unwrap_or(0), starts.count()) {
-        (first, 0) => format!("at {first}"),
-        (first, more) => format!("at {first} and {more} more"),
+/// Tells each group's account where its regions lie.
+fn place(
+    regions: impl Iterator<Item = (usize, usize)>,
+    sizes: &[usize],
+    groups: &mut [Layout],
+) -> Result<()> {
+    let children = Vec::from_iter(
+        (0..MOST_GROUPS).map(|group| sizes[..group].iter().filter(|&&size| size > 0).count()),
+    );
+    let mut at = 0;
+    for (group, length) in regions {
+        budget::push(&mut groups[children[group]].regions, at..at + length)?;
+        at += length;
     }
+    Ok(())
 }

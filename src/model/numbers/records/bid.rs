@@ -3,34 +3,95 @@
 use super::field::Field;
 use super::layout::Layout;
 use super::period::Periods;
-use super::{RECORDS, columns, offsets, period, size_of_record, tile_size, tiles};
+use super::rows::Padded;
+use super::{RECORDS, columns, offsets, period, rows, size_of_record, tile_size, tiles};
 use crate::arch::Kernel;
 use crate::entropy::bits::put_length;
 use crate::error::Result;
-use crate::model::bytes::parts;
+use crate::model::bytes::parts::{self, PARTS};
+use crate::model::bytes::regions::{self, REGIONS, Region};
 use crate::model::numbers::RECORDS_ERROR;
 use crate::plan::{Bid, Estimate, Input, Kind, Numbers, Origin, Planner};
 
 /// What it adds to the time of each byte.
 const RECORDS_TIME: u64 = 16;
+/// The share by which the fields of long records may well beat a grid of like numbers.
+const FIELDS_ERROR: u64 = 2;
 /// Spans whose trials differ by more than this share hold different numbers.
 const DENSITY_SHARE: u64 = 4;
 
 pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
-    if input.origin == Origin::Stream {
+    if input.origin == Origin::Stream || input.length < period::SHORTEST_FOR_RECORDS {
         return Vec::new();
     }
     let (data, kernel) = (input.data, planner.kernel);
-    let Some(periods) = Periods::of(data, kernel) else { return Vec::new() };
-    let offer = |layout: Layout| {
-        let size = Estimate { bits: layout.bits, doubt: layout.bits / RECORDS_ERROR };
-        Bid::to_write(size, RECORDS_TIME, move |planner, out| write(planner, input, &layout, out))
-    };
+    let periods = Periods::of(data, kernel);
     if input.level.fields == 1 {
-        return Layout::find_coarse(data, &periods, kernel).map(offer).into_iter().collect();
+        let layout = periods.and_then(|periods| Layout::find_coarse(data, &periods, kernel));
+        return layout.map(|layout| offer(input, layout)).into_iter().collect();
     }
-    let cut = parts::offer_cut(planner, input, |_| period::changes(data, periods.size, kernel));
-    Layout::find(data, &periods, kernel).map(offer).into_iter().chain(cut).collect()
+    let (mut bids, mut is_smooth) = (Vec::new(), false);
+    if let Some(periods) = &periods {
+        if let Some(layout) = Layout::find(data, periods, kernel) {
+            is_smooth = layout.is_smooth && layout.row.is_some();
+            let padded = offer_unpadded(planner, input, &layout);
+            bids.extend([offer(input, layout)].into_iter().chain(padded));
+        }
+        bids.extend(parts::offer_cut(planner, input, |_| {
+            period::changes(data, periods.size, kernel)
+        }));
+    }
+    if !is_smooth && !input.look(kernel).is_text() {
+        let size = periods.map(|periods| periods.size).filter(|size| [2, 4, 8].contains(size));
+        let stride = rows::unsmooth(data, size.unwrap_or(1), kernel);
+        bids.extend(stride.map(|stride| offer_long(input, stride, kernel)).unwrap_or_default());
+    }
+    bids
+}
+
+fn estimate(layout: &Layout) -> Estimate {
+    Estimate { bits: layout.bits, doubt: layout.bits / RECORDS_ERROR }
+}
+
+fn offer<'a>(input: &'a Input, layout: Layout) -> Bid<'a> {
+    Bid::to_write(estimate(&layout), RECORDS_TIME, move |planner, out| {
+        write(planner, input, &layout, out)
+    })
+}
+
+/// Bids for rows of so many bytes: as a grid, and as records with fields of their own. Those take long
+/// to find, so they are sought only if the grid shows that they might win.
+fn offer_long<'a>(input: &'a Input, stride: usize, kernel: Kernel) -> Vec<Bid<'a>> {
+    let Some(grid) = Layout::find_grid(input.data, stride, kernel) else { return Vec::new() };
+    let size = Estimate { bits: grid.bits, doubt: grid.bits / FIELDS_ERROR };
+    let fields = Bid::new(size, RECORDS_TIME, move |_, _, _| {
+        let layout = Layout::find_fields(input.data, stride, kernel);
+        Ok(layout.map(|layout| offer(input, layout)).into_iter().collect())
+    });
+    let may_be_record = (period::LONGEST_PERIOD + 1..=rows::LONGEST_RECORD).contains(&stride)
+        && input.length / stride >= period::FEWEST_RECORDS;
+    [offer(input, grid)].into_iter().chain(may_be_record.then_some(fields)).collect()
+}
+
+/// A bid to take the padding out of rows of pixels, if it puts them out of step.
+fn offer_unpadded<'a>(planner: &mut Planner, input: &'a Input, layout: &Layout) -> Option<Bid<'a>> {
+    let size = size_of_record(&layout.fields);
+    let row = layout.row.filter(|_| !size.is_power_of_two() && input.admits(PARTS))?;
+    let Padded { first, stride, padding } = Padded::find(input.data, size, row, planner.kernel)?;
+    let bounds =
+        (first..input.length).step_by(stride).flat_map(|at| [at, input.length.min(at + padding)]);
+    let bounds = Vec::from_iter([0].into_iter().chain(bounds).chain([input.length]));
+    let regions = bounds.windows(2).zip([0, 1].into_iter().cycle());
+    let regions = regions.map(|(ends, group)| Region { group, length: ends[1] - ends[0] });
+    let regions = Vec::from_iter(regions.filter(|region| region.length > 0));
+    // In step, the same pixels can only do better.
+    let size = Estimate { bits: layout.bits - layout.bits / RECORDS_ERROR, doubt: 0 };
+    Some(Bid::to_write(size, RECORDS_TIME, move |planner, out| {
+        let code = |planner: &mut Planner, group: &[u8], out: &mut Vec<u8>| {
+            planner.code(&input.child(REGIONS, Origin::Stretch, group).without(PARTS), out)
+        };
+        regions::write(planner, input, &regions, code, out)
+    }))
 }
 
 /// The likeliest size of a record in `data`, if it seems to be records.

@@ -58,7 +58,7 @@ pub struct Cut<'a> {
     pub fields: Vec<Field>,
     /// For one record: in these fields, and with a table for each of its bytes.
     pub price: u64,
-    price_by_bytes: u64,
+    pub price_by_bytes: u64,
     /// Whether the record before helps to predict one.
     pub is_smooth: bool,
 }
@@ -149,9 +149,10 @@ fn cheapest(options: &[Vec<Choice>], lead: usize, toll: u64) -> Vec<&Choice> {
     }
     let (mut choices, mut end) = (Vec::new(), size);
     while let Some(choice) = best[end].1 {
-        choices.insert(0, choice);
+        choices.push(choice);
         end -= choice.field.size;
     }
+    choices.reverse();
     choices
 }
 

@@ -1,12 +1,15 @@
 //! Settles the layout of records: their size and cut, how fields lean on each other, and their rows.
 
 use super::cut::{Cut, Records};
-use super::field::{Field, centred};
-use super::period::{self, Periods};
-use super::{CLOSE_SHARE, FEWEST_RUNS, MOST_RIVALS, PRICING_RUNS};
+use super::field::{Field, SIZES, centred};
+use super::period::Periods;
+use super::rows;
+use super::{CLOSE_SHARE, FEWEST_RUNS, MOST_FIELDS, MOST_RIVALS, PRICING_RUNS};
 use crate::arch::Kernel;
+use crate::model::numbers::grid::SHORTEST_ROW;
 use crate::model::numbers::{self, NUMBER_RUNS, NUMBERS_OVERHEAD, Places, Sample, coarse};
 use crate::plan::Kind;
+use crate::plan::tuning::GUESSING_ERROR;
 
 /// What leaning on the field before must save, likewise.
 const LEAST_LINK: u64 = 64;
@@ -19,6 +22,8 @@ pub struct Layout {
     pub row: Option<usize>,
     /// About what all the data takes.
     pub bits: u64,
+    /// Whether the record before helps to predict one.
+    pub is_smooth: bool,
 }
 
 impl Layout {
@@ -62,7 +67,42 @@ impl Layout {
         let kinds = (0..size).flat_map(|lead| [(lead, false), (lead, true)]);
         let (price, lead, field) = kinds.filter_map(outlook).min_by_key(|best| best.0)?;
         let bits = records.bits(price) + NUMBERS_OVERHEAD;
-        Some(Self { lead, fields: vec![field], row: None, bits })
+        Some(Self { lead, fields: vec![field], row: None, bits, is_smooth: false })
+    }
+
+    /// The grid of like numbers that best suits rows of so many bytes.
+    pub fn find_grid(data: &[u8], stride: usize, kernel: Kernel) -> Option<Self> {
+        let sizes = SIZES
+            .into_iter()
+            .filter(|&size| stride.is_multiple_of(size) && stride / size >= SHORTEST_ROW);
+        let kinds = sizes.flat_map(|size| {
+            (0..size).flat_map(move |lead| [(size, lead, false), (size, lead, true)])
+        });
+        let priced = |(size, lead, is_big_endian), runs| {
+            let (records, row) = (Records { data, size, kernel }, stride / size);
+            let fields = vec![Field { size, is_big_endian, share: 0 }];
+            let cut = Cut { records, lead, fields, price: 0, price_by_bytes: 0, is_smooth: false };
+            Some(cut.layout(&Places::new(row + 1, records.count(), runs)?, Some(row)))
+        };
+        // Where little else tells, numbers are wide, little-endian and aligned.
+        let charge = |kind @ (size, lead, is_big_endian): (usize, usize, bool)| {
+            let oddities =
+                u64::from(lead > 0) + u64::from(is_big_endian) + u64::from(3 - size.ilog2());
+            priced(kind, 4 * FEWEST_RUNS)
+                .map_or(u64::MAX, |it| it.bits + it.bits * oddities / GUESSING_ERROR)
+        };
+        priced(
+            kinds.filter(|&kind| kind != (1, 0, true)).min_by_key(|&kind| charge(kind))?,
+            NUMBER_RUNS,
+        )
+    }
+
+    /// The fields of long records of this `size`, unless they are too many.
+    pub fn find_fields(data: &[u8], size: usize, kernel: Kernel) -> Option<Self> {
+        let cut = Cut::likeliest(Records { data, size, kernel }).into_iter().next()?;
+        let cut = Some(cut).filter(|cut| cut.fields.len() <= MOST_FIELDS)?;
+        let (bits, Cut { lead, fields, is_smooth, .. }) = (cut.bits(), cut);
+        Some(Self { lead, fields, row: None, bits, is_smooth })
     }
 
     /// About the bits of `data` in records of `size` bytes, by a quicker look that sees no grid.
@@ -140,13 +180,19 @@ impl Cut<'_> {
         };
         let bits = self.records.bits((0..placed.len()).map(price).sum())
             + NUMBERS_OVERHEAD * placed.len() as u64;
-        Layout { lead: self.lead, fields: self.fields.clone(), row, bits }
+        Layout {
+            lead: self.lead,
+            fields: self.fields.clone(),
+            row,
+            bits,
+            is_smooth: self.is_smooth,
+        }
     }
 
     /// The layout with the likeliest rows. Whether they help is for `grid` to say.
     fn best_layout(&self) -> Option<Layout> {
         let Records { data, size, kernel } = self.records;
-        let row = self.is_smooth.then(|| period::row(data, size, kernel)).flatten();
+        let row = self.is_smooth.then(|| rows::row(data, size, kernel)).flatten();
         Some(self.layout(&self.places(row.map_or(0, |row| row + 1))?, row))
     }
 }

@@ -7,7 +7,9 @@ mod cut;
 mod decode;
 mod field;
 mod layout;
+mod likeness;
 mod period;
+mod rows;
 #[cfg(test)]
 mod tests;
 

@@ -1,15 +1,15 @@
-//! Finds the size of a record and the length of a row: distances at which bytes are alike.
+//! Finds the size of a record: a distance at which bytes are alike.
 
 use super::LONGEST_PIXEL;
+use super::likeness::{FAR, WINDOW, Windows};
 use crate::arch::Kernel;
-use crate::model::numbers::grid::SHORTEST_ROW;
 
 /// Shorter data takes less time to code than to look at, and cannot repay a node for each field.
-const SHORTEST_FOR_RECORDS: usize = 4 << 10;
-/// Looking takes time in proportion, and longer records are rare.
-const LONGEST_RECORD: usize = 256;
+pub const SHORTEST_FOR_RECORDS: usize = 4 << 10;
+/// Looking takes time in proportion. Longer records are found as [rows](super::rows).
+pub const LONGEST_PERIOD: usize = 256;
 /// A field's table needs so many numbers.
-const FEWEST_RECORDS: usize = 128;
+pub const FEWEST_RECORDS: usize = 128;
 /// The size of a record is judged by a window in so many bytes, and no more windows than show one
 /// telling byte in eight.
 const BYTES_PER_WINDOW: usize = 4 << 10;
@@ -23,88 +23,14 @@ const MOST_PROBES: usize = 8;
 const SHORTEST_PROBE: usize = 32 << 10;
 /// By chance, a likeness may be wrong by so many times the square root of the bytes compared.
 const LIKENESS_NOISE: u32 = 16;
-/// The longest row that is looked for is that of a photograph of 60 megapixels.
-const LONGEST_ROW: usize = 10_000;
-/// With fewer rows, the first two would cost what the rest gain.
-const FEWEST_ROWS: usize = 4;
-/// Every length of row is tried on a few windows, and the best candidates on many.
-const ROUGH_WINDOWS: usize = 16;
-const ROW_CANDIDATES: usize = 16;
-const FINE_WINDOWS: usize = 192;
-
-/// The bytes that are compared at each place.
-const WINDOW: usize = 32;
-/// Bytes further apart than this say nothing of each other. Equal ones count half as much again.
-const FAR: u8 = 16;
-/// A prime above [`LONGEST_RECORD`]: no record lines up with it.
+/// A prime above [`LONGEST_PERIOD`]: no record lines up with it.
 const NO_PERIOD: usize = 257;
-
-/// Windows from across some data, to compare with those a distance earlier.
-struct Windows<'a> {
-    data: &'a [u8],
-    places: Vec<usize>,
-}
-
-impl<'a> Windows<'a> {
-    /// `count` windows, with at least `reach` bytes before each.
-    fn new(data: &'a [u8], reach: usize, count: usize) -> Self {
-        let room = (data.len() - reach - WINDOW) as u64;
-        // Each lies at another point of its share, so that together they meet every field.
-        let place = |at: u64| (at * 1024 + (at * 633 + 512) % 1024) * room / (1024 * count as u64);
-        Self { data, places: (0..count as u64).map(|at| reach + place(at) as usize).collect() }
-    }
-
-    fn bytes(&self) -> usize {
-        self.places.len() * WINDOW
-    }
-
-    /// How alike the bytes are at each of the `distances`.
-    fn likeness(&self, distances: impl Iterator<Item = usize>, kernel: Kernel) -> Vec<u32> {
-        let window = |at: usize| self.data[at..].first_chunk::<WINDOW>().expect("it has room");
-        let mut scores = Vec::with_capacity(distances.size_hint().0);
-        kernel.vectorise(
-            #[inline(always)]
-            || {
-                for distance in distances {
-                    let mut score = 0;
-                    // The sums of eight windows fit a byte.
-                    for places in self.places.chunks(8) {
-                        let mut sums = [0u8; WINDOW];
-                        for &at in places {
-                            for ((sum, a), b) in
-                                sums.iter_mut().zip(window(at)).zip(window(at - distance))
-                            {
-                                let apart = a.wrapping_sub(*b).min(b.wrapping_sub(*a));
-                                *sum = sum.wrapping_add(
-                                    FAR.saturating_sub(apart) + if a == b { FAR / 2 } else { 0 },
-                                );
-                            }
-                        }
-                        score += sums.iter().map(|&sum| u32::from(sum)).sum::<u32>();
-                    }
-                    scores.push(score);
-                }
-            },
-        );
-        scores
-    }
-
-    /// Lines with no other control bytes.
-    fn is_text(&self) -> bool {
-        let (mut has_lines, mut has_controls) = (false, false);
-        for &byte in self.places.iter().flat_map(|&at| &self.data[at..at + WINDOW]) {
-            has_lines |= byte == b'\n';
-            has_controls |= (byte < b' ') & (byte != b'\n') & (byte != b'\r') & (byte != b'\t');
-        }
-        has_lines && !has_controls
-    }
-}
 
 fn windows_in(data: &[u8]) -> usize {
     (data.len() / BYTES_PER_WINDOW).clamp(8, MOST_WINDOWS)
 }
 
-/// How much more alike bytes are at each distance up to [`LONGEST_RECORD`] than at most.
+/// How much more alike bytes are at each distance up to [`LONGEST_PERIOD`] than at most.
 pub struct Periods {
     /// From a distance of 1.
     excesses: Vec<u32>,
@@ -120,7 +46,7 @@ impl Periods {
         if data.len() < SHORTEST_FOR_RECORDS {
             return None;
         }
-        let longest = LONGEST_RECORD.min(data.len() / FEWEST_RECORDS);
+        let longest = LONGEST_PERIOD.min(data.len() / FEWEST_RECORDS);
         let windows = Windows::new(data, longest, windows_in(data));
         if windows.is_text() {
             return None;
@@ -232,36 +158,4 @@ fn border(data: &[u8], sizes: [Option<usize>; 2], kernel: Kernel) -> Option<usiz
     (SHORTEST_FOR_RECORDS..data.len().saturating_sub(SHORTEST_FOR_RECORDS))
         .contains(&place)
         .then_some(place)
-}
-
-/// The likeliest count of records of `size` bytes in a row, if the data may be a grid.
-pub fn row(data: &[u8], size: usize, kernel: Kernel) -> Option<usize> {
-    let longest = LONGEST_ROW.min(data.len() / size / FEWEST_ROWS);
-    let windows = |count| Windows::new(data, (longest + 1) * size, count);
-    let rough = windows(ROUGH_WINDOWS).likeness((1..longest + 2).map(|row| row * size), kernel);
-    let is_peak = |scores: &[u32]| scores[1] > scores[0] && scores[1] >= scores[2];
-    let mut peaks: Vec<_> =
-        (SHORTEST_ROW..=longest).filter(|&row| is_peak(&rough[row - 2..])).collect();
-    let rank = |&row: &usize| (std::cmp::Reverse(rough[row - 1]), row);
-    if peaks.len() > ROW_CANDIDATES {
-        peaks.select_nth_unstable_by_key(ROW_CANDIDATES, rank);
-        peaks.truncate(ROW_CANDIDATES);
-    }
-
-    // Each climbs to a true peak. One that only slides towards the next record is none.
-    let fine = windows(FINE_WINDOWS);
-    let climb = |mut row: usize| {
-        for _ in 0..SHORTEST_ROW {
-            let scores = fine.likeness((row - 1..row + 2).map(|row| row * size), kernel);
-            if is_peak(&scores) {
-                return Some((scores[1], std::cmp::Reverse(row)));
-            }
-            row = if scores[0] >= scores[2] { row - 1 } else { row + 1 };
-            if !(SHORTEST_ROW..=longest).contains(&row) {
-                break;
-            }
-        }
-        None
-    };
-    peaks.into_iter().filter_map(climb).max().map(|(_, row)| row.0)
 }

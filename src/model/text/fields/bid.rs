@@ -8,12 +8,13 @@ use crate::entropy::bits::put_length;
 use crate::error::Result;
 use crate::model::bytes::plain::store_unless_smaller;
 use crate::model::text::SHORTEST_TABLE;
+use crate::model::text::lines::END;
 use crate::plan::{Bid, Input, Origin, Planner};
 
 pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let is_text =
         (input.origin == Origin::Block || input.is_column) && input.length >= SHORTEST_TABLE;
-    if !is_text || !input.look(planner.kernel).is_text() {
+    if !is_text || !input.look(planner.kernel).is_text_with_separators(END) {
         return Vec::new();
     }
     let Some(syntax) = sniff::sniff(input.data, input.is_column, planner.kernel)

@@ -3,7 +3,7 @@
 use super::cost::{COLUMN_BYTES, hashing_steps, joining_steps, room_for_sums};
 use super::join::{Column, Turn, join};
 use super::link::{Link, Linker};
-use super::{MOST_COLUMNS, MOST_GROWTH, MOST_LINKS, MOST_TURNS};
+use super::{MOST_COLUMNS, MOST_GROWTH, MOST_LINKS, MOST_TURNS, names};
 use crate::arch::baseline::GLANCE;
 use crate::budget::{self, Budget};
 use crate::entropy::bits::{ensure, take_byte, take_length};
@@ -34,21 +34,22 @@ pub fn decode(reader: &mut Reader, _: Option<&[u8]>, out: &mut [u8]) -> Result<(
     let mut scratch = reader.budget.take(literals + others + sums + GLANCE)?;
     let mut store = Text::new(&mut scratch);
     reader.child("template", None, store.grow(literals))?;
-    for (number, [values, choices]) in lengths.into_iter().enumerate() {
+    for (number, &[values, choices]) in lengths.iter().enumerate() {
         if choices > 0 {
             columns[number].choices = Some(store.end as u32..(store.end + choices) as u32);
             reader.child("choices", None, store.grow(choices))?;
-            reader.label_child(|| label(&columns, store.bytes, number));
         }
         if values > 0 {
             columns[number].values = read_values(reader, values, &mut store)?;
-            reader.label_child(|| label(&columns, store.bytes, number));
         }
         let column = &columns[number];
         let values = if choices > 0 { choices } else { column.values.left() };
         reader.budget.spend(joining_steps(values, column.linker.is_some()))?;
     }
     let is_whole = join(&mut columns, &mut store, reader.kernel, out);
+    if let Some(account) = reader.account().filter(|_| is_whole == Some(true)) {
+        names::describe(&columns, &lengths, (store.bytes, out), account);
+    }
     reader.budget.give_back(scratch);
     ensure(is_whole == Some(true), "columns do not match their text")
 }
@@ -120,29 +121,4 @@ impl Header {
         }
         Ok(header)
     }
-}
-
-/// A column's name for people: the words before it, or else its number, and its link.
-fn label(columns: &[Column], literals: &[u8], number: usize) -> String {
-    let name = |number: usize| {
-        let before =
-            columns.iter().flat_map(|column| &column.turns).filter(|turn| turn.next == number);
-        let literal = before.map(|turn| &literals[turn.literal.range()]);
-        let words = literal.flat_map(|literal| {
-            literal.rsplit(|byte| !byte.is_ascii_alphanumeric() && !b"_ ".contains(byte))
-        });
-        let word = words.map(<[u8]>::trim_ascii).find(|word| word.len() > 1);
-        let ordinal = || {
-            (1 + columns[..number].iter().filter(|column| !column.turns.is_empty()).count())
-                .to_string()
-        };
-        word.map_or_else(ordinal, |word| {
-            format!("\"{}\"", word[word.len().saturating_sub(24)..].escape_ascii())
-        })
-    };
-    let link = columns[number].linker.as_ref().map_or(String::new(), |linker| {
-        let verb = ["repeats", "follows", "adds to"][linker.link as usize - 1];
-        format!(" ({verb} {})", name(linker.source))
-    });
-    name(number) + &link
 }

@@ -30,12 +30,14 @@ pub struct Linker {
     /// The source's value that was last hashed, and its place in that memory. However many values
     /// follow it, it is read once.
     hashed: (Span, usize),
+    /// The bytes of the values that it has decoded, with their ends.
+    pub length: usize,
 }
 
 impl Linker {
     /// The `memory` has as many empty values as [`Link::memory`] says.
     pub fn new(link: Link, source: usize, memory: Vec<Span>) -> Self {
-        Self { link, source, memory, hashed: (Span::default(), 0) }
+        Self { link, source, memory, hashed: (Span::default(), 0), length: 0 }
     }
 
     /// Whether the link gives `value`. If so, what else that needs is added to the `column`.
@@ -57,14 +59,17 @@ impl Linker {
         own: &mut Values,
         store: &mut Text,
     ) -> Option<Span> {
-        if is_given && self.link == Link::Adds {
-            return put_sum(source, own.next(store.bytes)?, store);
-        }
-        let given = self.given(store.bytes, source);
-        if !is_given {
-            *given = own.next(store.bytes)?;
-        }
-        Some(*given)
+        let value = if is_given && self.link == Link::Adds {
+            put_sum(source, own.next(store.bytes)?, store)?
+        } else {
+            let given = self.given(store.bytes, source);
+            if !is_given {
+                *given = own.next(store.bytes)?;
+            }
+            *given
+        };
+        self.length += value.length as usize + 1;
+        Some(value)
     }
 
     /// The value that is given for that of the `source`, to be replaced with the true one.

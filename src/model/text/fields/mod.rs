@@ -8,7 +8,10 @@ mod cost;
 mod decode;
 mod join;
 mod link;
+mod marked;
+mod names;
 mod rehearse;
+mod rows;
 mod sniff;
 mod split;
 mod syntax;
@@ -21,6 +24,8 @@ use crate::node::Method;
 
 const FIELDS: u8 = 16;
 const MOST_COLUMNS: usize = 1024;
+/// The column in which the encoder puts text that fits no template.
+const STRAYS: usize = 1;
 /// A choice is a byte, with a bit for the link.
 const MOST_TURNS: usize = 128;
 /// The most links, since each may take a table.

@@ -1,20 +1,25 @@
 //! Tells the syntax of text from a few of its lines.
 
+use super::marked::Marked;
+use super::rows::{FEWEST_FOR_LIST, Row, mode, start_of_list};
 use super::syntax::{Place, Syntax, name_length};
 use crate::arch::Kernel;
 use crate::model::text::lines::{self, END};
 use crate::model::text::{SNIFFED_BYTES, SNIFFED_PLACES};
 use crate::plan::slices;
+use crate::symbols::Counts;
 
 /// The most lines in a record.
 const LONGEST_CYCLE: usize = 8;
 /// The most fields of a log that come before its message.
 const LONGEST_PREAMBLE: usize = 8;
-/// Beyond so many fields a line may be a list, whose items share a column.
-const FEWEST_FOR_LIST: usize = 32;
 
 /// Enough to meet each mark of a syntax often.
 const SNIFFED_SAMPLE: usize = 2 << 10;
+/// Enough to meet a few long rows.
+const MARKED_SAMPLE: usize = 8 << 10;
+/// Text with tags is a document, and better searched, unless one byte in so many is a digit.
+const TAGGED_DIGITS_SHARE: usize = 24;
 /// Of two that part the lines as well, the earlier is the likelier to part the fields.
 const SEPARATORS: &[u8] = b"\t;|, :";
 
@@ -24,14 +29,20 @@ pub fn sniff(text: &[u8], is_column: bool, kernel: Kernel) -> Option<Syntax> {
     let counts = kernel.count(&sample);
     let count =
         |bytes: &[u8]| bytes.iter().map(|&byte| counts[usize::from(byte)] as usize).sum::<usize>();
-    let twins = |pair: [u8; 2]| memchr::memmem::find_iter(&sample, &pair).count();
-    let often = sample.len() / 256;
-    if count(b"\"") > often && twins(*b"\":") > often
-        || count(b"]") > 4 * often
-            && twins(*b"],") > 4 * often
-            && count(b"0123456789") > sample.len() / 4
-    {
-        return Some(Syntax::Json);
+    let twins = |pair: &[u8]| memchr::memmem::find_iter(&sample, pair).count();
+    let (often, digits) = (sample.len() / 256, count(b"0123456789"));
+    let has_keys = count(b"\"'") > often && twins(b"\":") + twins(b"':") > often;
+    let has_arrays =
+        count(b"]") > 4 * often && twins(b"],") > 4 * often && digits > sample.len() / 4;
+    let has_tags =
+        count(b"<").min(count(b">")) > often && digits > sample.len() / TAGGED_DIGITS_SHARE;
+    let has_tuples = count(b")") > often / 2
+        && count(b",") > 2 * count(b")")
+        && twins(b"),(") + twins(b"),\n") + twins(b"), (") + twins(b");\nINSERT") > count(b")") / 2;
+    let is_object = !is_column
+        && matches!(text.trim_ascii_start(), [b'{', rest @ ..] if rest.trim_ascii_start().starts_with(b"\""));
+    if has_keys || has_arrays || has_tags && !is_column || has_tuples && !is_column || is_object {
+        return Some(marked(text, has_tuples));
     }
     let mut lines = lines::sample(text);
     lines.retain(|line| !line.trim_ascii().is_empty());
@@ -51,6 +62,12 @@ pub fn sniff(text: &[u8], is_column: bool, kernel: Kernel) -> Option<Syntax> {
         .filter_map(|&by| separated(&lines, by, !is_column))
         .max_by_key(|&(score, _)| score);
     let best = best.map(|(_, syntax)| syntax);
+    if !is_column
+        && best.as_ref().is_none_or(|best| matches!(best, Syntax::Separated { by: b' ', .. }))
+        && let Some(syntax) = oddly_separated(&lines, &counts)
+    {
+        return Some(syntax);
+    }
     let named = if count(b"=") > 0 { pairs(&lines) } else { None };
     if let Some(Syntax::Separated { by, .. }) = best
         && by != b' '
@@ -60,7 +77,17 @@ pub fn sniff(text: &[u8], is_column: bool, kernel: Kernel) -> Option<Syntax> {
         return best;
     }
     let is_list = matches!(best, Some(Syntax::Separated { by, last, .. }) if by == b':' && !are_alike(&lines) || last < usize::MAX);
-    (if is_column { None } else { cycle(text) })
+    let is_keyed = |line: &&&[u8]| {
+        let name = line.trim_ascii_start().strip_prefix(b"- ").unwrap_or(line.trim_ascii_start());
+        let colon =
+            name.iter().position(|&byte| !byte.is_ascii_alphabetic() && !b"_-".contains(&byte));
+        colon.is_some_and(|colon| colon > 0 && name[colon] == b':')
+    };
+    let are_keyed = !is_column
+        && digits > sample.len() / TAGGED_DIGITS_SHARE
+        && 4 * lines.iter().filter(is_keyed).count() > 3 * lines.len();
+    (are_keyed.then(|| marked(text, false)))
+        .or_else(|| if is_column { None } else { cycle(text) })
         .or(named)
         .or_else(|| fixed(&lines))
         .or_else(|| stamps(&lines, is_column).filter(|_| !is_list))
@@ -81,9 +108,68 @@ pub fn shape(text: &[u8], kernel: Kernel) -> Option<u64> {
         Syntax::Separated { by, .. } | Syntax::Pairs { by } => by.into(),
         Syntax::Fixed(_) => 1 << 32,
         Syntax::Cycle { .. } => 2 << 32,
-        Syntax::Json => 3 << 32,
+        Syntax::Marked(_) => 3 << 32,
         Syntax::Numerals { .. } => 4 << 32,
     })
+}
+
+/// Learns from a stretch of marked text what its keys and its unnamed values are.
+fn marked(text: &[u8], has_tuples: bool) -> Syntax {
+    let stretch = &text[text.len().saturating_sub(MARKED_SAMPLE) / 2..];
+    let stretch = &stretch[..stretch.len().min(MARKED_SAMPLE)];
+    let marked = Marked { has_rows: true, has_counted_keys: true };
+    let (mut rows, mut keys, mut at, mut place) =
+        (vec![Row::new()], Vec::new(), 0, Place::default());
+    while at < stretch.len() {
+        let token = marked.token(stretch, at, place.is_quoted);
+        let (value, literal) =
+            (&stretch[at..token.value_end], &stretch[token.value_end..token.end]);
+        if value.starts_with(b"\"") && literal.starts_with(b":") {
+            keys.push(value);
+        }
+        rows.last_mut().expect("there is one").push(value);
+        (at, place) = (
+            token.end,
+            Marked { has_counted_keys: false, ..marked }.next(place, literal, token.is_odd),
+        );
+        rows.extend((place.index == 0).then(Row::new));
+    }
+    let (all_keys, values) = (keys.len(), rows.iter().map(Vec::len).sum::<usize>());
+    keys.sort_unstable();
+    keys.dedup();
+    rows.retain(|row| row.len() > 1);
+    let (length, alike) = mode(rows.iter().map(Vec::len)).unwrap_or_default();
+    let has_rows = alike > 1
+        && 2 * length * alike > values
+        && (length <= FEWEST_FOR_LIST || start_of_list(&rows).is_none());
+    let has_counted_keys = 2 * keys.len() > all_keys && keys.len() >= FEWEST_FOR_LIST;
+    Syntax::Marked(Marked {
+        has_rows: has_tuples || has_rows && !has_counted_keys,
+        has_counted_keys,
+    })
+}
+
+/// Lines that an unusual byte parts in as many fields each. If it is a printed one, it outnumbers the spaces.
+fn oddly_separated(lines: &[&[u8]], counts: &Counts) -> Option<Syntax> {
+    let count = |byte: u8| counts[usize::from(byte)];
+    let may_part = |&by: &u8| {
+        count(by) >= count(END).max(1)
+            && !by.is_ascii_alphanumeric()
+            && !SEPARATORS.contains(&by)
+            && !b"\r\n.-\"".contains(&by)
+            && (!by.is_ascii_graphic() || count(by) > count(b' ').max(count(END)))
+    };
+    let mut candidates = Vec::from_iter((0..=255).filter(may_part));
+    candidates.sort_by_key(|&by| std::cmp::Reverse(count(by)));
+    let is_regular = |&by: &u8| {
+        let fields = lines.iter().map(|line| memchr::memchr_iter(by, line).count());
+        mode(fields).is_some_and(|(count, alike)| count > 0 && 8 * alike >= 7 * lines.len())
+    };
+    candidates
+        .into_iter()
+        .take(SEPARATORS.len())
+        .filter(is_regular)
+        .find_map(|by| Some(separated(lines, by, true)?.1))
 }
 
 /// Lines in which most fields have names.
@@ -107,13 +193,6 @@ fn values<'l>(syntax: &Syntax, line: &'l [u8]) -> Vec<&'l [u8]> {
         at = token.end;
     }
     values
-}
-
-/// The commonest of some `items`, and how many are like it.
-fn mode<T: Ord + Copy>(items: impl Iterator<Item = T>) -> Option<(T, usize)> {
-    let mut items: Vec<T> = items.collect();
-    items.sort_unstable();
-    items.chunk_by(T::eq).map(|alike| (alike[0], alike.len())).max_by_key(|&(_, count)| count)
 }
 
 /// How well a byte parts the lines, if it does.
@@ -147,31 +226,6 @@ fn separated(lines: &[&[u8]], by: u8, has_quotes: bool) -> Option<(usize, Syntax
     }
     let last = if fields > FEWEST_FOR_LIST { start_of_list(&rows) } else { None };
     Some((regular * fields.min(5), syntax(last.unwrap_or(usize::MAX), true)))
-}
-
-/// The field from which on all look alike, if they do.
-fn start_of_list(rows: &[Vec<&[u8]>]) -> Option<usize> {
-    // The kinds of byte in a field, but for those that come and go with its value.
-    let kinds = |index: usize| {
-        let bytes = rows.iter().filter_map(|row| row.get(index)).flat_map(|value| value.iter());
-        let kind = |&byte: &u8| match byte {
-            b'0'..=b'9' | b'-' | b'.' => 0,
-            b'|' | b'/' => 1,
-            _ if byte.is_ascii_punctuation() => 1u64 << (2 + byte % 61),
-            _ => 2,
-        };
-        bytes.fold(0, |kinds, byte| kinds | kind(byte))
-    };
-    let size = |index: usize| {
-        rows.iter().filter_map(|row| row.get(index)).map(|value| value.len() + 1).sum::<usize>()
-    };
-    let last = mode(rows.iter().map(|row| row.len().min(2 * FEWEST_FOR_LIST + 4)))?.0 - 2;
-    let is_alike = |index: usize| {
-        kinds(index) == kinds(last) && (size(last) / 2..=size(last) * 2).contains(&size(index))
-    };
-    let start = (0..last).rev().take_while(|&index| is_alike(index)).last()?;
-    (last - start >= FEWEST_FOR_LIST / 2 && (kinds(last) != 0 || last > 2 * FEWEST_FOR_LIST))
-        .then_some(start)
 }
 
 /// Records of several lines, of which one always starts with the same byte and the next does not.

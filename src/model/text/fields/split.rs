@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::link::{Link, Linker};
 use super::syntax::{Place, Syntax, Token, is_wordy};
-use super::{MOST_COLUMNS, MOST_TURNS};
+use super::{MOST_COLUMNS, MOST_TURNS, STRAYS};
 use crate::arch::Kernel;
 use crate::arch::baseline::{GLANCE, equal};
 use crate::model::text::lines::{self, END, Span};
@@ -15,10 +15,8 @@ const BYTES_PER_COLUMN: usize = 2 << 10;
 /// Words become part of a template when they have been seen so often.
 const SIGHTINGS: u8 = 3;
 
-/// The column of the first value, that of text which fits no template, and that of the values after
-/// such text or for which no column is left.
+/// The column of the first value, and that of the values after strays or for which no column is left.
 const FIRST: usize = 0;
-const STRAYS: usize = 1;
 const OTHERS: usize = 2;
 
 /// What may follow a value: a literal, and then a value of the `next` column.
@@ -178,7 +176,7 @@ impl<'a> Splitter<'a> {
         if key != column.last.key || literal.len() > 8 && !is_it(&column.turns[last]) {
             column.settle();
             let Some(turn) = column.turns.iter().position(is_it) else {
-                return (end, self.take_new_turn(current, is_given, &text[literal], is_odd));
+                return (end, self.take_new_turn(current, is_given, (text, literal), is_odd));
             };
             let (choice, next) = (2 * turn as u8, column.turns[turn].next);
             column.last = Last { key, choice, next, ..Last::default() };
@@ -200,13 +198,16 @@ impl<'a> Splitter<'a> {
         &mut self,
         number: usize,
         is_given: bool,
-        literal: &[u8],
+        (text, literal): (&[u8], Range<usize>),
         is_odd: bool,
     ) -> usize {
+        let (end, literal) = (literal.end, &text[literal]);
         let sightings =
             &mut self.sightings[(lines::hash(literal, 0..literal.len()) >> 52) as usize];
         *sightings = sightings.saturating_add(1);
-        let is_familiar = *sightings >= SIGHTINGS || literal.len() <= 4 && !is_wordy(literal);
+        let is_familiar = *sightings >= SIGHTINGS
+            || literal.len() <= 4 && !is_wordy(literal)
+            || matches!(self.syntax, Syntax::Marked(marked) if marked.starts_list(text, end));
         // One turn is kept for the way to the strays.
         if is_familiar && self.columns[number].turns.len() < MOST_TURNS - 1 {
             let next =

@@ -3,10 +3,9 @@
 //! None can be wrong, since the decoder only puts the pieces together again. One that does not suit
 //! the text just makes columns that do not shrink.
 
+use super::marked::Marked;
 use crate::model::text::lines::{self, END, find};
 
-/// The numbers of a JSON array that get columns of their own: enough for a position or a box.
-const LONGEST_TUPLE: usize = 6;
 /// Longer words before `=` are no names of fields.
 const LONGEST_NAME: usize = 32;
 /// A quote that is not closed within so many bytes is taken for a letter.
@@ -22,8 +21,8 @@ pub enum Syntax {
     Fixed(Vec<usize>),
     /// Records of so many lines, the first of which starts with a `mark`.
     Cycle { lines: usize, mark: u8 },
-    /// Strings, numbers and words, between keys and punctuation.
-    Json,
+    /// Strings, numbers and words, between names and punctuation.
+    Marked(Marked),
     /// Words that hold a digit, between other text. That text may name them.
     Numerals { are_named: bool },
 }
@@ -34,7 +33,7 @@ pub struct Place {
     /// A hash of the name, or 0.
     pub name: u64,
     pub index: usize,
-    /// Whether a quote is open, because it holds a line break.
+    /// Whether a quote or an element is open, because it holds a line break.
     pub is_quoted: bool,
 }
 
@@ -48,9 +47,8 @@ pub struct Token {
 
 /// What each byte may be.
 static IS_WORD: [bool; 256] = class(b"", true);
-static IS_PUNCTUATION: [bool; 256] = class(b" \t\r\n,:[]{}", false);
 
-const fn class(members: &[u8], has_words: bool) -> [bool; 256] {
+pub const fn class(members: &[u8], has_words: bool) -> [bool; 256] {
     let (mut class, mut at) = ([false; 256], 0);
     while at < 256 {
         class[at] |= has_words && (at as u8).is_ascii_alphanumeric();
@@ -97,7 +95,7 @@ impl Syntax {
                     ..token
                 }
             }
-            Self::Json => json(text, at),
+            Self::Marked(marked) => marked.token(text, at, place.is_quoted),
             Self::Numerals { .. } => numerals(text, at),
         }
     }
@@ -113,11 +111,7 @@ impl Syntax {
             is_quoted: false,
         };
         match *self {
-            Self::Json => match literal.iter().position(|&byte| byte == b'"') {
-                Some(key) => named(literal[key..].trim_ascii_end()),
-                None if literal.contains(&b'[') => Place { index: 0, ..place },
-                None => onward(LONGEST_TUPLE),
-            },
+            Self::Marked(marked) => marked.next(place, literal, is_odd),
             Self::Cycle { lines, .. } if is_odd => Place { index: lines, ..place },
             Self::Cycle { lines, .. } if place.index + 1 < lines => onward(lines),
             _ if is_odd => Place { is_quoted: true, ..place },
@@ -205,37 +199,6 @@ fn closing_quote(text: &[u8], mut at: usize, by: u8) -> Option<usize> {
             _ => return None,
         }
     }
-}
-
-/// Just past the string that opens `at`, if it is closed on its line and followed by punctuation.
-#[inline(always)]
-fn string_end(text: &[u8], mut at: usize) -> Option<usize> {
-    loop {
-        at = find(text, at + 1, [b'"', b'\\', END]);
-        match text[at..] {
-            [b'\\', escaped, ..] if escaped != END => at += 1,
-            [b'"', next, ..] if IS_PUNCTUATION[usize::from(next)] => return Some(at + 1),
-            _ => return None,
-        }
-    }
-}
-
-#[inline(always)]
-fn json(text: &[u8], at: usize) -> Token {
-    let run = |at: usize, is_punctuation: bool| {
-        at + text[at..]
-            .iter()
-            .take_while(|&&byte| IS_PUNCTUATION[usize::from(byte)] == is_punctuation)
-            .count()
-    };
-    let string = |at: usize| if text.get(at) == Some(&b'"') { string_end(text, at) } else { None };
-    let is_key = |&end: &usize| matches!(text[end..], [b':', ..] | [b' ', b':', ..]);
-    let value_end = string(at).unwrap_or_else(|| run(at, false));
-    let mut end = run(value_end, true);
-    while let Some(key_end) = string(end).filter(is_key) {
-        end = run(key_end, true);
-    }
-    Token { value_end, end, is_odd: false }
 }
 
 #[inline(always)]

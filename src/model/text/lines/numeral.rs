@@ -77,6 +77,13 @@ impl<'a> Numeral<'a> {
         self.whole_digits > 1 && self.whole < POWERS_OF_TEN[self.whole_digits - 1]
     }
 
+    /// About its value.
+    pub fn rough(&self) -> f64 {
+        let magnitude =
+            self.whole as f64 + self.fraction as f64 / POWERS_OF_TEN[self.places] as f64;
+        if self.is_negative { -magnitude } else { magnitude }
+    }
+
     /// A key that sorts numbers by their values.
     pub fn order(&self) -> i128 {
         let fraction = self.fraction * POWERS_OF_TEN[MOST_DIGITS - self.places];
