@@ -28,6 +28,7 @@ static MODELS: &[Model] = &[
     Model { is: Models::REGIONS,    takes: Takes::Over,   methods: regions::METHODS,    bid: regions::bid },
     Model { is: Models::SPELLING,   takes: Takes::Over,   methods: spelling::METHODS,   bid: spelling::bid },
     Model { is: Models::CALLS,      takes: Takes::Over,   methods: calls::METHODS,      bid: calls::bid },
+    Model { is: Models::RECORDS,    takes: Takes::Blocks, methods: &[],                 bid: records::bid_if_interrupted },
     Model { is: Models::DICTIONARY, takes: Takes::Pieces, methods: dictionary::METHODS, bid: dictionary::bid },
     Model { is: Models::RADIX,      takes: Takes::Blocks, methods: radix::METHODS,      bid: radix::bid },
     Model { is: Models::DIGITS,     takes: Takes::Pieces, methods: digits::METHODS,     bid: digits::bid },

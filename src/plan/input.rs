@@ -189,13 +189,17 @@ impl<'a> Input<'a> {
     }
 
     /// What other models are taken to reach, once one has taken the bytes apart. Asking them at every
-    /// depth would multiply the time, so a deep column is left alone if it has shrunk enough.
-    pub(super) fn hope_of_rivals(&self) -> Estimate {
-        let is_deep = self.is_column && self.depth > self.level.rivalled_depth;
-        Estimate {
-            bits: if is_deep { 8 * self.length as u64 / AMPLE_SHRINKING } else { 0 },
-            doubt: 0,
+    /// depth would multiply the time, so a deep column is left alone if it has shrunk enough, and to
+    /// well under what the survey forecasts of a search.
+    pub(super) fn hope_of_rivals(&self, kernel: Kernel) -> Estimate {
+        if !self.is_column || self.depth <= self.level.rivalled_depth {
+            return Estimate::default();
         }
+        let mut bits = 8 * self.length as u64 / AMPLE_SHRINKING;
+        if self.length > LONGEST_SMALL_BLOCK {
+            bits = bits.min(self.survey(kernel).bits_left() * 3 / 4);
+        }
+        Estimate { bits, doubt: 0 }
     }
 
     pub fn is_sample(&self) -> bool {

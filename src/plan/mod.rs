@@ -101,9 +101,10 @@ impl Planner {
             }
             // That bid goes first whatever the others say. They are asked if it leaves them any hope.
             if bids.last().is_some_and(Bid::is_unmeasured) {
-                let others = Bid::new(input.hope_of_rivals(), 0, move |planner, _, _| {
-                    Ok(planner.bids(input, models))
-                });
+                let others =
+                    Bid::new(input.hope_of_rivals(self.kernel), 0, move |planner, _, _| {
+                        Ok(planner.bids(input, models))
+                    });
                 bids.extend((model.takes != Takes::Over).then_some(others));
                 break;
             }

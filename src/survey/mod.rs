@@ -14,7 +14,7 @@ pub(crate) use self::look::Look;
 pub(crate) use self::stretches::{FAR, Mix, Profile, Sort, Stretch, border, stretches};
 use crate::arch::Kernel;
 
-const ROW: usize = 256;
+pub(crate) const ROW: usize = 256;
 /// The bytes that are judged together.
 pub(crate) const SPAN: usize = 512 << 10;
 /// The bytes at an anchor that must recur for it to count.

@@ -7,8 +7,7 @@ pub(super) mod lines;
 pub(super) mod radix;
 pub(super) mod spelling;
 
-/// Shorter text cannot repay a node for each column.
-const SHORTEST_TABLE: usize = 4 << 10;
+/// Fewer values show nothing of their column.
 const FEWEST_LINES: usize = 24;
 /// The syntax is told from a few lines at each of so many places, which cover so many bytes.
 const SNIFFED_PLACES: usize = 8;

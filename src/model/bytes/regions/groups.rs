@@ -6,8 +6,8 @@ use super::{MOST_GROUPS, Region, phase};
 use crate::arch::Kernel;
 use crate::model::numbers::records;
 use crate::model::text::fields;
-use crate::plan::Input;
-use crate::survey::{self, FAR, Mix, Profile, Sort, Stretch};
+use crate::plan::{Input, slices};
+use crate::survey::{self, FAR, Look, Mix, Profile, Sort, Stretch, WORD};
 
 /// A smaller group cannot repay tables of its own, and a smaller block has no two that can.
 const SMALLEST_GROUP: usize = 4 << 10;
@@ -22,9 +22,14 @@ const ARRAY_REACH: u32 = FAR / 12;
 const SEARCH_REACH: u32 = FAR / 3;
 /// Chance alone moves the profile of a sample of one byte so far.
 const CHANCE: u32 = 8 * FAR;
-/// Groups are joined if their repeats of each other are worth this share of the smaller: where both
-/// are only searched, and where one has a structure to lose.
-const SHARED_SHARES: [u64; 2] = [64, 6];
+/// A group joins another if their repeats of each other are worth this share of it.
+const SHARED_SHARE: u64 = 8;
+/// A search has nothing to find where fewer than one anchor in so many recurs.
+const BARREN_SHARE: usize = 16;
+/// Records must take less than so many eighths of what the survey forecasts of a search.
+const ARRAY_EIGHTHS: u64 = 7;
+/// Less than this of text among binary data, or the reverse, is better searched with it.
+const SMALLEST_SEARCHED: usize = 32 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
@@ -80,6 +85,7 @@ pub fn find(input: &Input, kernel: Kernel) -> Option<Vec<Region>> {
     grouper.demote_those_without_structure();
     grouper.join_neighbours();
     if grouper.kinds().filter(|&kind| kind != Kind::Padding).count() > 1 {
+        grouper.join_those_that_are_searched(input);
         grouper.join_by_repeats(input);
     }
     grouper.is_worth_it().then(|| grouper.regions())
@@ -198,13 +204,65 @@ impl Grouper<'_> {
         }
     }
 
+    /// Short repeats are too many for the survey to count, and bind all that a search is best for. Only what
+    /// has next to no repeats, or a structure that gains more, stays apart.
+    fn join_those_that_are_searched(&mut self, input: &Input) {
+        let (survey, mut repeats) = (input.survey(self.kernel), vec![(0, 0); self.groups.len()]);
+        for (at, _, bits) in survey.savings() {
+            let (recurring, saved) = &mut repeats[self.home_of(at)];
+            (*recurring, *saved) = (*recurring + survey::ROW, *saved + bits);
+        }
+        let mut searched = Vec::new();
+        for (number, (group, (recurring, saved))) in self.groups.iter().zip(repeats).enumerate() {
+            let Some(first) = group.stretches.first().map(|&stretch| self.bytes(stretch)) else {
+                continue;
+            };
+            let look = Look::at(&slices(first, SMALLEST_GROUP), self.kernel);
+            let plain = look.bits * group.length as u64 / look.length.max(1) as u64;
+            let is_barren = recurring < group.length / BARREN_SHARE
+                || look.has_few_symbols() && group.kind == Kind::Prose;
+            let is_apart = match group.kind {
+                Kind::Padding | Kind::Table(_) => true,
+                Kind::Array(size) => {
+                    is_barren
+                        || records::rough_bits(first, size, self.kernel).is_some_and(|bits| {
+                            8 * bits * group.length as u64 / (first.len() as u64)
+                                < ARRAY_EIGHTHS * plain.saturating_sub(saved)
+                        })
+                }
+                _ => {
+                    is_barren
+                        && (look.is_dense()
+                            || group.kind == Kind::Prose && group.length > SMALLEST_SEARCHED)
+                }
+            };
+            searched.extend((!is_apart).then_some(number));
+        }
+        searched.sort_by_key(|&number| Reverse(self.groups[number].length));
+        let mut homes: Vec<usize> = Vec::new();
+        for number in searched {
+            let (kind, length) = (self.groups[number].kind.plain(), self.groups[number].length);
+            self.groups[number].kind = kind;
+            let home = homes
+                .iter()
+                .find(|&&home| self.groups[home].kind == kind || length < SMALLEST_SEARCHED);
+            match home {
+                Some(&home) => self.join(home, number),
+                None => homes.push(number),
+            }
+        }
+    }
+
+    fn home_of(&self, at: usize) -> usize {
+        self.homes[self.stretches.partition_point(|stretch| stretch.range.end <= at)]
+    }
+
     /// Joins the groups that would lose more by being parted from their repeats than they can gain.
     fn join_by_repeats(&mut self, input: &Input) {
         let (survey, count) = (input.survey(self.kernel), self.groups.len());
-        let home = |at: usize| self.homes[self.stretches.partition_point(|it| it.range.end <= at)];
         let mut shared = vec![vec![0; count]; count];
         for (at, from, bits) in survey.savings() {
-            shared[home(at)][home(from)] += bits;
+            shared[self.home_of(at)][self.home_of(from)] += bits;
         }
         // The smallest first, as each is judged by what it would cost alone.
         let mut order = Vec::from_iter(0..count);
@@ -216,15 +274,9 @@ impl Grouper<'_> {
             let between = |other: usize| shared[own][other] + shared[other][own];
             let others = (0..count).filter(|&other| other != own && is_open(other) && is_open(own));
             let Some(other) = others.max_by_key(|&other| between(other)) else { continue };
-            let alone = |number: usize| {
-                let plain =
-                    survey.plain_bits * self.groups[number].length as u64 / self.block.len() as u64;
-                plain.saturating_sub(shared[number][number]).max(plain / 16)
-            };
-            let stake = |number: usize| {
-                alone(number) / SHARED_SHARES[usize::from(self.groups[number].kind.has_structure())]
-            };
-            if between(other) > stake(own).min(stake(other)).max(stake(own)) {
+            let plain =
+                survey.plain_bits * self.groups[own].length as u64 / self.block.len() as u64;
+            if between(other) > plain.saturating_sub(shared[own][own]) / SHARED_SHARE {
                 for number in 0..count {
                     shared[other][number] += std::mem::take(&mut shared[own][number]);
                 }
@@ -269,15 +321,21 @@ impl Grouper<'_> {
             }
         }
         starts.push((self.block.len(), 0));
-        let mut latest = vec![None; self.groups.len()];
+        let (mut latest, mut gathered) =
+            (vec![None; self.groups.len()], vec![0usize; self.groups.len()]);
         for number in 0..starts.len() - 1 {
             let bytes = |number: usize| &self.block[starts[number].0..starts[number + 1].0];
-            let home = starts[number].1;
-            if let (Some(last), Kind::Array(size)) =
-                (latest[home].replace(number), self.groups[home].kind)
-            {
-                starts[number].0 += phase::lead(bytes(last), bytes(number), size);
-            }
+            let (start, home) = starts[number];
+            let shift = match (latest[home].replace(number), self.groups[home].kind) {
+                (Some(last), Kind::Array(size)) => phase::lead(bytes(last), bytes(number), size),
+                // Words stay aligned, as offsets that are multiples of their size are cheap.
+                (Some(_), Kind::Binary) => gathered[home].wrapping_sub(start) % WORD,
+                _ => 0,
+            };
+            let shift = if shift < bytes(number).len() { shift } else { 0 };
+            gathered[home] += bytes(number).len() - shift;
+            starts[number].0 += shift;
+            gathered[starts[number.saturating_sub(1)].1] += shift;
         }
         // Groups are numbered as they come, which makes their list cheaper.
         let mut seen = Vec::new();

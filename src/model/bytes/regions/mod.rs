@@ -25,3 +25,13 @@ pub(in crate::model) struct Region {
     pub group: u8,
     pub length: usize,
 }
+
+impl Region {
+    /// The regions between ascending `bounds`, in two groups by turns. Empty ones are left out.
+    pub fn in_turn(bounds: impl Iterator<Item = usize> + Clone) -> Vec<Self> {
+        let lengths = bounds.clone().zip(bounds.skip(1)).map(|(start, end)| end - start);
+        let regions =
+            lengths.zip([0, 1].into_iter().cycle()).map(|(length, group)| Self { group, length });
+        regions.filter(|region| region.length > 0).collect()
+    }
+}

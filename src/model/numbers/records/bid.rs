@@ -80,10 +80,7 @@ fn offer_unpadded<'a>(planner: &mut Planner, input: &'a Input, layout: &Layout) 
     let Padded { first, stride, padding } = Padded::find(input.data, size, row, planner.kernel)?;
     let bounds =
         (first..input.length).step_by(stride).flat_map(|at| [at, input.length.min(at + padding)]);
-    let bounds = Vec::from_iter([0].into_iter().chain(bounds).chain([input.length]));
-    let regions = bounds.windows(2).zip([0, 1].into_iter().cycle());
-    let regions = regions.map(|(ends, group)| Region { group, length: ends[1] - ends[0] });
-    let regions = Vec::from_iter(regions.filter(|region| region.length > 0));
+    let regions = Region::in_turn([0].into_iter().chain(bounds).chain([input.length]));
     // In step, the same pixels can only do better.
     let size = Estimate { bits: layout.bits - layout.bits / RECORDS_ERROR, doubt: 0 };
     Some(Bid::to_write(size, RECORDS_TIME, move |planner, out| {
@@ -97,6 +94,11 @@ fn offer_unpadded<'a>(planner: &mut Planner, input: &'a Input, layout: &Layout) 
 /// The likeliest size of a record in `data`, if it seems to be records.
 pub(in crate::model) fn size(data: &[u8], kernel: Kernel) -> Option<usize> {
     Periods::of(data, kernel).map(|periods| periods.size)
+}
+
+/// About the bits of `data` in records of this `size`, unless planes would do as well.
+pub(in crate::model) fn rough_bits(data: &[u8], size: usize, kernel: Kernel) -> Option<u64> {
+    Layout::rough_bits(data, size, kernel)
 }
 
 /// Says what records would make of each span of a block, for a model that must decide first.

@@ -9,6 +9,11 @@ pub const FAR: u8 = 16;
 /// The likeness of a byte to an equal one.
 pub const MOST_LIKENESS: u32 = FAR as u32 * 3 / 2;
 
+#[inline(always)]
+pub fn likeness(a: u8, b: u8) -> u8 {
+    FAR.saturating_sub(a.wrapping_sub(b).min(b.wrapping_sub(a))) + if a == b { FAR / 2 } else { 0 }
+}
+
 /// Windows from across some data, to compare with those a distance earlier.
 pub struct Windows<'a> {
     pub data: &'a [u8],
@@ -44,10 +49,7 @@ impl<'a> Windows<'a> {
                             for ((sum, a), b) in
                                 sums.iter_mut().zip(window(at)).zip(window(at - distance))
                             {
-                                let apart = a.wrapping_sub(*b).min(b.wrapping_sub(*a));
-                                *sum = sum.wrapping_add(
-                                    FAR.saturating_sub(apart) + if a == b { FAR / 2 } else { 0 },
-                                );
+                                *sum = sum.wrapping_add(likeness(*a, *b));
                             }
                         }
                         score += sums.iter().map(|&sum| u32::from(sum)).sum::<u32>();

@@ -6,6 +6,7 @@ mod bid;
 mod cut;
 mod decode;
 mod field;
+mod interrupted;
 mod layout;
 mod likeness;
 mod period;
@@ -13,8 +14,9 @@ mod rows;
 #[cfg(test)]
 mod tests;
 
-pub(in crate::model) use self::bid::{Forecast, bid, size};
+pub(in crate::model) use self::bid::{Forecast, bid, rough_bits, size};
 use self::field::Field;
+pub(in crate::model) use self::interrupted::bid as bid_if_interrupted;
 use crate::node::Method;
 
 /// The channels of a record this short may look alike from afar.

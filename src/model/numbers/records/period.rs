@@ -43,6 +43,15 @@ pub struct Periods {
 impl Periods {
     /// The periods of `data`, if any stands out.
     pub fn of(data: &[u8], kernel: Kernel) -> Option<Self> {
+        Self::near(data, kernel).filter(|periods| periods.keeps_step(data, kernel))
+    }
+
+    /// The size of records that follow each other, but only a few at a time.
+    pub fn out_of_step(data: &[u8], kernel: Kernel) -> Option<usize> {
+        Self::near(data, kernel).filter(|it| !it.keeps_step(data, kernel)).map(|it| it.size)
+    }
+
+    fn near(data: &[u8], kernel: Kernel) -> Option<Self> {
         if data.len() < SHORTEST_FOR_RECORDS {
             return None;
         }
@@ -63,7 +72,7 @@ impl Periods {
             [4, 6, 7, 9, 10].iter().all(|other| excesses[other - 1] + noise < excesses[8 - 1]);
         let periods =
             Self { size: if size < 4 && has_doubles { 8 } else { size }, excesses, noise };
-        (most > 2 * noise && periods.keeps_step(data, kernel)).then_some(periods)
+        (most > 2 * noise).then_some(periods)
     }
 
     /// Whether fields stay in their places over many records, as they do not if sizes vary.

@@ -7,14 +7,24 @@ use super::{FIELDS, MOST_GROWTH, cost, rehearse, sniff};
 use crate::entropy::bits::put_length;
 use crate::error::Result;
 use crate::model::bytes::plain::store_unless_smaller;
-use crate::model::text::SHORTEST_TABLE;
 use crate::model::text::lines::END;
 use crate::plan::{Bid, Input, Origin, Planner};
 
+/// Shorter text cannot repay a node for each column.
+const SHORTEST_TABLE: usize = 1 << 10;
+/// Nor can a column, or text in which fewer than one byte in so many is a digit, until it has this length.
+const NUMERIC_SHARE: usize = 4;
+const SHORTEST_WORDY_TABLE: usize = 4 << 10;
+
 pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
-    let is_text =
-        (input.origin == Origin::Block || input.is_column) && input.length >= SHORTEST_TABLE;
-    if !is_text || !input.look(planner.kernel).is_text_with_separators(END) {
+    if input.origin != Origin::Block && !input.is_column || input.length < SHORTEST_TABLE {
+        return Vec::new();
+    }
+    let look = input.look(planner.kernel);
+    let digits: u32 = look.counts[usize::from(b'0')..=usize::from(b'9')].iter().sum();
+    let is_numeric =
+        input.origin == Origin::Block && digits as usize * NUMERIC_SHARE >= look.length;
+    if !look.is_text_with_separators(END) || input.length < SHORTEST_WORDY_TABLE && !is_numeric {
         return Vec::new();
     }
     let Some(syntax) = sniff::sniff(input.data, input.is_column, planner.kernel)

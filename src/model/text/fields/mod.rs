@@ -6,6 +6,7 @@
 mod bid;
 mod cost;
 mod decode;
+mod habits;
 mod join;
 mod link;
 mod marked;

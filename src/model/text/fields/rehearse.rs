@@ -46,10 +46,11 @@ pub fn rehearse(
     is_column: bool,
 ) -> Option<Vec<(Place, Place, Link)>> {
     let (least, most) = REHEARSAL_SIZES.into_inner();
-    let stretch = &text[(text.len() / 3).min(text.len().saturating_sub(least))..];
-    let stretch = &stretch[..stretch.len().min((text.len() / REHEARSAL_SHARE).clamp(least, most))];
-    let stretch =
-        &stretch[memchr::memchr(END, &stretch[..stretch.len() / 2]).map_or(0, |end| end + 1)..];
+    let size = (text.len() / REHEARSAL_SHARE).clamp(least, most);
+    // It starts with a line, since all of a long one may take its columns from a name there.
+    let within = (text.len() / 3).min(text.len().saturating_sub(least));
+    let stretch = &text[memchr::memrchr(END, &text[..within]).map_or(0, |end| end + 1)..];
+    let stretch = &stretch[..stretch.len().min(size)];
     let (mut splitter, mut columns, mut step) =
         (Splitter::new(syntax, text.len(), &[]), Vec::<Vec<Value>>::new(), 0);
     splitter.observe(stretch, |column, span: Range<usize>| {

@@ -1,7 +1,8 @@
 //! Tells the syntax of text from a few of its lines.
 
+use super::habits::Habits;
 use super::marked::Marked;
-use super::rows::{FEWEST_FOR_LIST, Row, mode, start_of_list};
+use super::rows::{FEWEST_FOR_LIST, mode, start_of_list};
 use super::syntax::{Place, Syntax, name_length};
 use crate::arch::Kernel;
 use crate::model::text::lines::{self, END};
@@ -16,10 +17,8 @@ const LONGEST_PREAMBLE: usize = 8;
 
 /// Enough to meet each mark of a syntax often.
 const SNIFFED_SAMPLE: usize = 2 << 10;
-/// Enough to meet a few long rows.
-const MARKED_SAMPLE: usize = 8 << 10;
-/// Text with tags is a document, and better searched, unless one byte in so many is a digit.
-const TAGGED_DIGITS_SHARE: usize = 24;
+/// Marked text is a document, and better searched, unless it is regular or one byte in so many is a digit.
+const NUMBERS_SHARE: usize = 24;
 /// Of two that part the lines as well, the earlier is the likelier to part the fields.
 const SEPARATORS: &[u8] = b"\t;|, :";
 
@@ -31,18 +30,34 @@ pub fn sniff(text: &[u8], is_column: bool, kernel: Kernel) -> Option<Syntax> {
         |bytes: &[u8]| bytes.iter().map(|&byte| counts[usize::from(byte)] as usize).sum::<usize>();
     let twins = |pair: &[u8]| memchr::memmem::find_iter(&sample, pair).count();
     let (often, digits) = (sample.len() / 256, count(b"0123456789"));
+    let are_joined = |close: u8, joints: &[&[u8]]| {
+        let rows = count(&[close]);
+        rows > often / 2
+            && count(b",") > rows
+            && joints.iter().map(|joint| twins(joint)).sum::<usize>() > rows / 2
+    };
     let has_keys = count(b"\"'") > often && twins(b"\":") + twins(b"':") > often;
     let has_arrays =
         count(b"]") > 4 * often && twins(b"],") > 4 * often && digits > sample.len() / 4;
-    let has_tags =
-        count(b"<").min(count(b">")) > often && digits > sample.len() / TAGGED_DIGITS_SHARE;
-    let has_tuples = count(b")") > often / 2
-        && count(b",") > 2 * count(b")")
-        && twins(b"),(") + twins(b"),\n") + twins(b"), (") + twins(b");\nINSERT") > count(b")") / 2;
-    let is_object = !is_column
-        && matches!(text.trim_ascii_start(), [b'{', rest @ ..] if rest.trim_ascii_start().starts_with(b"\""));
-    if has_keys || has_arrays || has_tags && !is_column || has_tuples && !is_column || is_object {
-        return Some(marked(text, has_tuples));
+    if has_keys || has_arrays {
+        return Some(Syntax::Marked(Habits::of(text).marked));
+    }
+    let has_numbers = digits > sample.len() / NUMBERS_SHARE;
+    let if_table = || {
+        Some(Habits::of(text))
+            .filter(|it| has_numbers || it.is_regular)
+            .map(|it| Syntax::Marked(it.marked))
+    };
+    if !is_column {
+        if are_joined(b')', &[b"),(", b"),\n", b"), (", b");\nINSERT"]) {
+            return Some(Syntax::Marked(Marked { has_rows: true, has_counted_keys: false }));
+        }
+        let has_tags = count(b"<") > often && twins(b"</") + twins(b"/>") > count(b"<") / 4;
+        let is_object =
+            text.strip_prefix(b"{").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\""));
+        if has_tags || is_object || are_joined(b']', &[b"],[", b"], [", b"],\n"]) {
+            return if_table();
+        }
     }
     let mut lines = lines::sample(text);
     lines.retain(|line| !line.trim_ascii().is_empty());
@@ -77,16 +92,9 @@ pub fn sniff(text: &[u8], is_column: bool, kernel: Kernel) -> Option<Syntax> {
         return best;
     }
     let is_list = matches!(best, Some(Syntax::Separated { by, last, .. }) if by == b':' && !are_alike(&lines) || last < usize::MAX);
-    let is_keyed = |line: &&&[u8]| {
-        let name = line.trim_ascii_start().strip_prefix(b"- ").unwrap_or(line.trim_ascii_start());
-        let colon =
-            name.iter().position(|&byte| !byte.is_ascii_alphabetic() && !b"_-".contains(&byte));
-        colon.is_some_and(|colon| colon > 0 && name[colon] == b':')
-    };
-    let are_keyed = !is_column
-        && digits > sample.len() / TAGGED_DIGITS_SHARE
-        && 4 * lines.iter().filter(is_keyed).count() > 3 * lines.len();
-    (are_keyed.then(|| marked(text, false)))
+    let are_keyed =
+        !is_column && 4 * lines.iter().filter(|line| is_keyed(line)).count() > 3 * lines.len();
+    (are_keyed.then(if_table).flatten())
         .or_else(|| if is_column { None } else { cycle(text) })
         .or(named)
         .or_else(|| fixed(&lines))
@@ -113,40 +121,12 @@ pub fn shape(text: &[u8], kernel: Kernel) -> Option<u64> {
     })
 }
 
-/// Learns from a stretch of marked text what its keys and its unnamed values are.
-fn marked(text: &[u8], has_tuples: bool) -> Syntax {
-    let stretch = &text[text.len().saturating_sub(MARKED_SAMPLE) / 2..];
-    let stretch = &stretch[..stretch.len().min(MARKED_SAMPLE)];
-    let marked = Marked { has_rows: true, has_counted_keys: true };
-    let (mut rows, mut keys, mut at, mut place) =
-        (vec![Row::new()], Vec::new(), 0, Place::default());
-    while at < stretch.len() {
-        let token = marked.token(stretch, at, place.is_quoted);
-        let (value, literal) =
-            (&stretch[at..token.value_end], &stretch[token.value_end..token.end]);
-        if value.starts_with(b"\"") && literal.starts_with(b":") {
-            keys.push(value);
-        }
-        rows.last_mut().expect("there is one").push(value);
-        (at, place) = (
-            token.end,
-            Marked { has_counted_keys: false, ..marked }.next(place, literal, token.is_odd),
-        );
-        rows.extend((place.index == 0).then(Row::new));
-    }
-    let (all_keys, values) = (keys.len(), rows.iter().map(Vec::len).sum::<usize>());
-    keys.sort_unstable();
-    keys.dedup();
-    rows.retain(|row| row.len() > 1);
-    let (length, alike) = mode(rows.iter().map(Vec::len)).unwrap_or_default();
-    let has_rows = alike > 1
-        && 2 * length * alike > values
-        && (length <= FEWEST_FOR_LIST || start_of_list(&rows).is_none());
-    let has_counted_keys = 2 * keys.len() > all_keys && keys.len() >= FEWEST_FOR_LIST;
-    Syntax::Marked(Marked {
-        has_rows: has_tuples || has_rows && !has_counted_keys,
-        has_counted_keys,
-    })
+/// Whether a line starts with a word and a colon, perhaps as an item of a list.
+fn is_keyed(line: &[u8]) -> bool {
+    let line = line.trim_ascii_start();
+    let name = line.strip_prefix(b"- ").unwrap_or(line);
+    let end = name.iter().position(|&byte| !byte.is_ascii_alphanumeric() && !b"_-".contains(&byte));
+    end.is_some_and(|end| name[0].is_ascii_alphabetic() && name[end] == b':')
 }
 
 /// Lines that an unusual byte parts in as many fields each. If it is a printed one, it outnumbers the spaces.

@@ -33,10 +33,12 @@ pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
 
 fn other_end(look: &Look) -> Option<u8> {
     let count = |byte: u8| look.counts[usize::from(byte)] as usize;
-    let ends_lines = |&end: &u8| {
-        count(end) > 8 * count(END) && LINE_LENGTHS.contains(&(look.length / count(end)))
-    };
-    OTHER_ENDS.into_iter().find(ends_lines).filter(|&end| look.is_text_with_separators(end))
+    let ends_lines =
+        |&end: &u8| count(end) > 0 && LINE_LENGTHS.contains(&(look.length / count(end)));
+    OTHER_ENDS
+        .into_iter()
+        .find(ends_lines)
+        .filter(|&end| !ends_lines(&END) && look.is_text_with_separators(end))
 }
 
 pub(super) fn write_line_ends(
