@@ -9,6 +9,8 @@ mod kinds;
 mod shapes;
 #[path = "../corpus/tables.rs"]
 mod tables;
+#[path = "../corpus/wrappers.rs"]
+mod wrappers;
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -155,6 +157,29 @@ fn text_cases() -> Vec<Case> {
     ]
 }
 
+/// Archives of the models for containers and spellings.
+fn wrapped_cases() -> Vec<Case> {
+    use wrappers::{base64, hex, tar, utf_16, wrapped};
+    let case = |name, content| Case { name, frames: vec![content], options: Options::new() };
+    let (table, sound) =
+        (tables::separated(&tables::orders(300, 5), ","), samples(&sound(7000, 3), 2, false));
+    let greeting = "Grüße, 世界 🌍\n".to_owned() + &table[..3000];
+    let line = |(at, bytes): (usize, &[u8])| {
+        let token = base64(&bytes[10..]).replace('+', "-").replace('/', "_");
+        format!("{:#x},{:06X},{},{token}\n", 48 * at, 1021 * at, hex(&bytes[..10]).to_uppercase())
+    };
+    let identifiers: String = noise(22 * 700, 4).chunks(22).enumerate().map(line).collect();
+    vec![
+        case("regions", tar(&[&table.as_bytes()[..9000], &sound, &table.as_bytes()[9000..]])),
+        case("line-ends", table[..5000].replace('\n', "\r").into()),
+        case("utf-16", utf_16(&greeting, false)),
+        case("utf-16-odd", [&[7], &utf_16(&greeting.replace('a', "я"), true)[..], &[7]].concat()),
+        case("radix", wrapped(&base64(&sound[..4000]), 76, "\n").into()),
+        case("radix-hexadecimal", wrapped(&hex(&sound[..4000]), 32, "\n").into()),
+        case("radix-columns", identifiers.into()),
+    ]
+}
+
 /// Archives of the models for programs, databases and prose.
 fn top_cases() -> Vec<Case> {
     let case = |name, content, level| Case {
@@ -173,7 +198,10 @@ fn top_cases() -> Vec<Case> {
 }
 
 fn cases() -> Vec<Case> {
-    [byte_cases(), number_cases(), text_cases(), top_cases()].into_iter().flatten().collect()
+    [byte_cases(), number_cases(), text_cases(), wrapped_cases(), top_cases()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 #[test]

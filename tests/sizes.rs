@@ -8,6 +8,8 @@ mod kinds;
 mod shapes;
 #[path = "../corpus/tables.rs"]
 mod tables;
+#[path = "../corpus/wrappers.rs"]
+mod wrappers;
 
 use std::fmt::Write;
 
@@ -32,6 +34,15 @@ fn inputs() -> Vec<(&'static str, Vec<u8>)> {
         kinds::noise(250_000, 2).repeat(2),
         kinds::log(40_000, 2),
     ];
+    let sound = shapes::samples(&shapes::sound(15_000, 2), 2, false);
+    let tar = wrappers::tar(&[
+        tables::separated(&orders[..500], ",").as_bytes(),
+        &sound,
+        &kinds::prose(20_000, 1),
+    ]);
+    let xml = wrappers::marked(&orders[..400], ["<row ", " ", "/>\n"], |title, value| {
+        format!("{title}=\"{value}\"")
+    });
     inputs.extend([
         ("points", shapes::points(3000, 1)),
         ("terrain", shapes::samples(&heights, 4, true)),
@@ -45,6 +56,10 @@ fn inputs() -> Vec<(&'static str, Vec<u8>)> {
         ("noise", kinds::noise(20_000, 1)),
         ("short prose", kinds::prose(700, 1)),
         ("short log", kinds::log(5000, 1)),
+        ("tar", tar),
+        ("xml", xml.into()),
+        ("utf-16", wrappers::utf_16(&tables::separated(&orders[..500], "\t"), false)),
+        ("base64", wrappers::wrapped(&wrappers::base64(&sound), 76, "\n").into()),
         ("long mixture", long.concat()),
     ]);
     inputs

@@ -25,7 +25,8 @@ use crate::plan::{Input, Level, Model, Models, Planner, Takes};
 #[rustfmt::skip]
 static MODELS: &[Model] = &[
     Model { is: Models::PARTS,      takes: Takes::Over,   methods: &[],                 bid: parts::bid_to_fit_memory },
-    Model { is: Models::REGIONS,    takes: Takes::Over,   methods: regions::METHODS,    bid: regions::bid },
+    Model { is: Models::REGIONS,    takes: Takes::Over,   methods: regions::METHODS,    bid: regions::bid_if_long },
+    Model { is: Models::REGIONS,    takes: Takes::Blocks, methods: &[],                 bid: regions::bid_if_short },
     Model { is: Models::SPELLING,   takes: Takes::Over,   methods: spelling::METHODS,   bid: spelling::bid },
     Model { is: Models::CALLS,      takes: Takes::Over,   methods: calls::METHODS,      bid: calls::bid },
     Model { is: Models::RECORDS,    takes: Takes::Blocks, methods: &[],                 bid: records::bid_if_interrupted },

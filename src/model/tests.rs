@@ -100,8 +100,30 @@ fn every_bid_of_every_model_gives_the_bytes_back() {
             *written += super::text::lines::tests::column_nodes(model.bid, &column).len();
         }
     }
+    let hexadecimal = (0..900u32).map(|n| format!("{:08x}\r", n.wrapping_mul(0x9E37_79B9)));
+    let hexadecimal = String::from_iter(hexadecimal).into_bytes();
+    let paged = (0..9000u32).flat_map(|n| {
+        [
+            &[1, 9, 4, 2][..],
+            &(7 * n).to_be_bytes(),
+            &[random.u8(..)][..usize::from(n % 23 == 0)],
+            &[0; 3],
+        ]
+        .concat()
+    });
+    inputs.extend([
+        paged.collect(),
+        [b"1,2\n".repeat(10_000), chain(&mut random, 40_000, 256)].concat(),
+        hexadecimal,
+    ]);
+    inputs.push([b"1,2\n".repeat(40_000), chain(&mut random, 150_000, 256)].concat());
     for data in inputs {
-        let bytes = Input::block(&data, Level::of(if data.len() > 100_000 { 3 } else { 9 }));
+        let level = match data.len() {
+            ..=90_000 => 9,
+            300_000 => 3,
+            _ => 6,
+        };
+        let bytes = Input::block(&data, Level::of(level));
         let mut numbers = bytes.clone();
         numbers.numbers = Some(Numbers { width: 4, row: Some(9), kind: Kind::Unknown });
         for (model, written) in MODELS.iter().zip(&mut written) {

@@ -108,3 +108,56 @@ fn failures_are_one_line_that_names_the_file() {
     }
     lab.assert_quiet_on_a_closed_pipe("inspect whole");
 }
+
+fn table(rows: usize) -> String {
+    let row = |(at, noise): (usize, &[u8])| {
+        format!("{at},{},{},x{}\n", noise[0] % 4, 900 * usize::from(noise[1]), noise[0] % 4)
+    };
+    "id,shelf,\"price, net\",label\n".to_owned()
+        + &String::from_iter(noise(2 * rows).chunks(2).enumerate().map(row))
+}
+
+#[test]
+fn a_summary_names_columns_as_the_file_does_across_its_blocks() {
+    let text = table(20_000);
+    let lab = Lab::with(&[("a", &archive(text.as_bytes(), 6))]);
+    let summary = lab.json("inspect --summary a");
+    assert_eq!(fields(&summary), "compressed_bytes file original_bytes regions");
+    let [region] = list(&summary["regions"]) else { panic!("{summary}") };
+    assert_eq!(region["original_bytes"], text.len());
+    let columns = list(&region["columns"]);
+    assert!(columns[0]["number"] == 3 && columns[0]["name"] == "price, net", "{region}");
+    assert!(columns.is_sorted_by_key(|column| -number(&column["compressed_bytes"])));
+    let before: f64 = columns.iter().map(|column| number(&column["original_bytes"])).sum();
+    assert!((before - text.len() as f64).abs() < 50.0, "{before}");
+    assert!(
+        lab.text("inspect --summary a")
+            .lines()
+            .any(|line| line.split_whitespace().take(3).eq(["column", "3", "price,"]))
+    );
+}
+
+#[test]
+fn a_summary_fits_a_screen_and_places_its_regions() {
+    let wide = |row: &[u8]| {
+        Vec::from_iter(
+            row.iter().enumerate().map(|(at, byte)| (at * 999 + usize::from(byte % 9)).to_string()),
+        )
+        .join(";")
+            + "\n"
+    };
+    let wide = String::from_iter(noise(60_000).chunks(60).map(wide));
+    let content = [&noise(100_000), wide.as_bytes()].concat();
+    let lab =
+        Lab::with(&[("a", &ranz::compress(&content)), ("b", &archive(&mixed().repeat(20), 6))]);
+    let summary = lab.json("inspect --summary a");
+    let [noise, table] = list(&summary["regions"]) else { panic!("{summary}") };
+    assert!(
+        noise["offset"] == 0 && (number(&table["offset"]) - 100_000.0).abs() < 4.0,
+        "{summary}"
+    );
+    for name in ["a", "b"] {
+        assert!(lab.text(&format!("inspect --summary {name}")).lines().count() <= 30);
+    }
+    assert!(lab.text("inspect --summary a").contains("other columns"));
+}

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
+use crate::wrappers;
 use crate::{invariants, kinds, shapes, tables};
 
 fn golden_archives() -> Vec<Vec<u8>> {
@@ -128,11 +129,26 @@ fn write_fuzz_seeds() {
         tables::padded(&rows),
         tables::messages(&rows),
         tables::reads(50, 1),
+        wrappers::marked(&rows, ["<r a='1'>", "", "</r>"], |title, value| {
+            format!("<{title}>{value}</{title}>")
+        }),
+        wrappers::marked(&rows, ["(", ",", "),"], |_, value| format!("'{value}'")),
+        wrappers::marked(&rows, ["\"{", ",", "}\"\n"], |title, value| {
+            format!("\\\"{title}\\\":{value}")
+        }),
+        wrappers::wrapped(&wrappers::base64(&kinds::sensor(2000, 1)), 76, "\n"),
+        (0..600)
+            .map(|at| {
+                format!("{:#x} {:016X}\n", 48 * at, 0x9E37_79B9_7F4A_7C15_u64.wrapping_mul(at))
+            })
+            .collect(),
     ];
     let shaped = texts
         .map(String::into_bytes)
         .into_iter()
-        .chain([shapes::points(400, 1), shapes::picture(50, 40, 1)]);
+        .chain([shapes::points(400, 1), shapes::picture(50, 40, 1)])
+        .chain([wrappers::utf_16(&tables::separated(&rows, ","), false)])
+        .chain([wrappers::tar(&[tables::separated(&rows, ",").into(), kinds::sensor(13_000, 1)])]);
     let contents = contents.chain(shaped.map(|bytes| [vec![5, 0, 0], bytes].concat()));
     let highest =
         [shapes::program(9000, false, 1), shapes::program(9000, true, 1), shapes::pages(9, 1)];

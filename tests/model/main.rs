@@ -10,6 +10,8 @@ mod kinds;
 mod shapes;
 #[path = "../../corpus/tables.rs"]
 mod tables;
+#[path = "../../corpus/wrappers.rs"]
+mod wrappers;
 
 mod arrays;
 mod found;
@@ -20,3 +22,4 @@ mod matches;
 mod numbers;
 mod text;
 mod top;
+mod wrapped;

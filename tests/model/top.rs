@@ -7,7 +7,11 @@ use crate::{kinds, shapes};
 
 /// The root of the archive, which every kernel writes and reads alike.
 fn root(content: &[u8], level: u8) -> Layout {
-    let options = Options::new().level(level).unwrap();
+    // Pages of rows would be gathered, which is tested elsewhere.
+    let options = Options::new()
+        .level(level)
+        .unwrap()
+        .models("repeats,contexts,runs,pack,planes".parse().unwrap());
     let archive = ranz::compress_with(content, &options).unwrap();
     for options in Kernel::available().into_iter().map(|kernel| options.clone().kernel(kernel)) {
         assert!(ranz::compress_with(content, &options).unwrap() == archive);
@@ -40,7 +44,11 @@ fn the_default_finds_the_calls_of_both_machines_at_any_alignment() {
 fn only_the_code_in_a_mixed_file_is_changed() {
     let (x86, arm) = (shapes::program(64 << 10, false, 2), shapes::program(96 << 10, true, 2));
     let content = [x86, kinds::noise(40 << 10, 2), arm, kinds::prose(50_000, 2)].concat();
-    assert_finds(&content, &["65536 bytes of x86 code, 98304 bytes of aarch64 code"]);
+    // No regions are cut at this level.
+    assert_eq!(
+        root(&content, 5).parameters,
+        "65536 bytes of x86 code, 98304 bytes of aarch64 code"
+    );
 }
 
 #[test]

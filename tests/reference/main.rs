@@ -16,6 +16,7 @@ mod matches;
 mod nodes;
 mod numbers;
 mod sorted;
+mod spellings;
 mod streams;
 mod tables;
 mod text;
@@ -41,10 +42,13 @@ fn files_in(directory: &str) -> Vec<(PathBuf, Vec<u8>)> {
 
 /// Decodes what the library makes of the `content`, and returns the root of its first block.
 fn round_trip(content: &[u8], level: u8) -> Layout {
-    let options = ranz::Options::new().level(level).unwrap();
-    let archive = ranz::compress_with(content, &options).unwrap();
+    round_trip_with(content, &ranz::Options::new().level(level).unwrap())
+}
+
+fn round_trip_with(content: &[u8], options: &ranz::Options) -> Layout {
+    let archive = ranz::compress_with(content, options).unwrap();
     assert!(frame::decode_archive(&archive) == content);
-    ranz::inspect(&archive, &options).unwrap().remove(0).layout
+    ranz::inspect(&archive, options).unwrap().remove(0).layout
 }
 
 #[test]
@@ -89,7 +93,9 @@ fn decodes_the_calls_of_both_machines_at_any_alignment() {
 
 /// The places, among its children, of those that a `based matches` root deals.
 fn dealt_children(content: &[u8]) -> Vec<usize> {
-    let Layout { method, children, .. } = round_trip(content, 9);
+    let options =
+        ranz::Options::new().level(9).unwrap().models("repeats,contexts".parse().unwrap());
+    let Layout { method, children, .. } = round_trip_with(content, &options);
     assert_eq!(method, "based matches");
     (0..children.len()).filter(|&place| children[place].method == "guided").collect()
 }

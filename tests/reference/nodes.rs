@@ -6,7 +6,7 @@ use std::iter::repeat_n;
 
 use crate::bits::{Reader, ceil_log};
 use crate::tables::Table;
-use crate::{based, calls, matches, numbers, sorted, streams, text};
+use crate::{based, calls, matches, numbers, sorted, spellings, streams, text};
 
 const GUIDED: u8 = 3;
 
@@ -74,6 +74,10 @@ impl<'a> Node<'_, 'a> {
             21 => based::decode(node),
             22 => numbers::palette(node),
             23 => regions(node),
+            24 => spellings::line_ends(node),
+            25 => spellings::utf_16(node),
+            26 => spellings::radix(node),
+            27 => spellings::hex_numbers(node),
             _ => panic!("method {method} is reserved"),
         };
         assert_eq!(output.len(), n, "the output of method {method}");

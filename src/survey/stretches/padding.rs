@@ -7,7 +7,8 @@ use crate::survey::{WORD, word};
 /// Zeros are looked for this far apart. A header has a longer run of them.
 const STRIDE: usize = 128;
 const SHORTEST_RUN: usize = 64;
-/// A header has at least so many texts of these lengths. Numbers seldom pass for one.
+/// A header has at least so many texts of these lengths that are numbers, such as a size and a time. The
+/// strings of a program have none.
 const FEWEST_FIELDS: usize = 4;
 const FIELD_LENGTHS: Range<usize> = 5..128;
 /// How far back from its zeros a header, and the padding before it, may start.
@@ -39,7 +40,7 @@ pub fn find(block: &[u8]) -> Vec<Range<usize>> {
     found
 }
 
-/// Where the short texts that end `at` start, with their zeros, and how many are long enough to tell.
+/// Where the short texts that end `at` start, with their zeros, and how many are numbers.
 fn fields_before(block: &[u8], floor: usize, mut at: usize) -> (usize, usize) {
     let is_text = |byte: &&u8| matches!(byte, b' '..=b'~' | b'\n');
     let mut fields = 0;
@@ -50,7 +51,7 @@ fn fields_before(block: &[u8], floor: usize, mut at: usize) -> (usize, usize) {
         if length == 0 || length == FIELD_LENGTHS.end || start > floor && block[start - 1] != 0 {
             break;
         }
-        fields += usize::from(FIELD_LENGTHS.contains(&length));
+        fields += usize::from(FIELD_LENGTHS.contains(&length) && block[at - 2].is_ascii_digit());
         at = zeros_before(block, floor, start);
     }
     (at, fields)

@@ -8,11 +8,23 @@ use crate::entropy::bits::put_length;
 use crate::error::Result;
 use crate::plan::{Bid, Input, Kind, Numbers, Origin, Planner};
 
-pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+/// Up to this length, what each group spends on its own tables may undo the gain.
+const LONGEST_IN_DOUBT: usize = 256 << 10;
+
+/// The bid for a short block, which the other models may still beat.
+pub fn bid_if_short<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+    if input.length <= LONGEST_IN_DOUBT { bid(planner, input) } else { Vec::new() }
+}
+
+/// The bid for a long block. It needs no rival, as regions that share repeats are in one group.
+pub fn bid_if_long<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
+    if input.length > LONGEST_IN_DOUBT { bid(planner, input) } else { Vec::new() }
+}
+
+fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     if input.origin != Origin::Block || input.depth > 0 {
         return Vec::new();
     }
-    // Regions that share repeats are in one group, and all other models see each group.
     let offer = |regions: Vec<Region>| {
         Bid::unmeasured(move |planner, out| {
             write(

@@ -2,17 +2,16 @@
 
 use std::cmp::Reverse;
 
-use super::{MOST_GROUPS, Region, phase};
+use super::borders::{self, Step};
+use super::{MOST_GROUPS, Region};
 use crate::arch::Kernel;
 use crate::model::numbers::records;
 use crate::model::text::fields;
 use crate::plan::{Input, slices};
-use crate::survey::{self, FAR, Look, Mix, Profile, Sort, Stretch, WORD};
+use crate::survey::{self, FAR, Look, Mix, Profile, Sort, Stretch};
 
 /// A smaller group cannot repay tables of its own, and a smaller block has no two that can.
 const SMALLEST_GROUP: usize = 4 << 10;
-/// A shorter binary stretch is not searched for records, unless it is like a longer one that has them.
-const SHORTEST_ARRAY: usize = 12 << 10;
 /// A longer array gains nothing from company, and its rows may be of another length.
 const LONGEST_GATHERED_ARRAY: usize = 96 << 10;
 /// The distances within which stretches are of one kind. A search does as well on a mixture, so only
@@ -27,7 +26,7 @@ const SHARED_SHARE: u64 = 8;
 /// A search has nothing to find where fewer than one anchor in so many recurs.
 const BARREN_SHARE: usize = 16;
 /// Records must take less than so many eighths of what the survey forecasts of a search.
-const ARRAY_EIGHTHS: u64 = 7;
+const ARRAY_EIGHTHS: u64 = 6;
 /// Less than this of text among binary data, or the reverse, is better searched with it.
 const SMALLEST_SEARCHED: usize = 32 << 10;
 
@@ -45,6 +44,14 @@ enum Kind {
 impl Kind {
     fn has_structure(self) -> bool {
         matches!(self, Self::Table(_) | Self::Array(_))
+    }
+
+    fn step(self) -> Step {
+        match self {
+            Self::Array(size) => Step::Records(size),
+            Self::Binary => Step::Words,
+            _ => Step::None,
+        }
     }
 
     /// The same bytes, left to the search.
@@ -78,7 +85,10 @@ struct Grouper<'a> {
 /// The regions of a block, if it has several kinds.
 pub fn find(input: &Input, kernel: Kernel) -> Option<Vec<Region>> {
     let block = Some(input.data).filter(|block| block.len() >= SMALLEST_GROUP)?;
-    let stretches = Some(survey::stretches(block, kernel)).filter(|found| found.len() > 1)?;
+    let stretches = weld_arrays(block, survey::stretches(block, kernel), kernel);
+    if stretches.len() < 2 {
+        return None;
+    }
     let homes = vec![0; stretches.len()];
     let mut grouper = Grouper { block, stretches, groups: Vec::new(), homes, kernel };
     grouper.group_by_profile();
@@ -88,7 +98,29 @@ pub fn find(input: &Input, kernel: Kernel) -> Option<Vec<Region>> {
         grouper.join_those_that_are_searched(input);
         grouper.join_by_repeats(input);
     }
-    grouper.is_worth_it().then(|| grouper.regions())
+    let steps = Vec::from_iter(grouper.groups.iter().map(|group| group.kind.step()));
+    grouper
+        .is_worth_it()
+        .then(|| borders::regions(block, &grouper.stretches, (&grouper.homes, &steps), kernel))
+}
+
+/// Undoes the cuts within arrays, whose high bytes may change abruptly though their numbers do not.
+fn weld_arrays(block: &[u8], mut stretches: Vec<Stretch>, kernel: Kernel) -> Vec<Stretch> {
+    stretches.dedup_by(|next, last| {
+        let (Some(mix), Some(other)) = (&mut last.mix, &next.mix) else { return false };
+        let is_one = (mix.sort() == Sort::Binary || other.sort() == Sort::Binary)
+            && records::is_one_array(
+                &block[last.range.start..next.range.end],
+                last.range.len(),
+                kernel,
+            );
+        if is_one {
+            mix.add(other);
+            last.range.end = next.range.end;
+        }
+        is_one
+    });
+    stretches
 }
 
 impl Grouper<'_> {
@@ -112,14 +144,13 @@ impl Grouper<'_> {
                 None => Kind::Padding,
                 Some(Sort::Prose) => Kind::Prose,
                 Some(Sort::Data) => Kind::Table(0),
-                Some(Sort::Binary) if length < SHORTEST_ARRAY => Kind::Binary,
                 Some(Sort::Binary) => {
                     records::size(bytes, self.kernel).map_or(Kind::Binary, Kind::Array)
                 }
             };
             let is_home = |group: &Group, distance: u32| match group.kind {
                 Kind::Array(_) => {
-                    (group.kind == kind || kind == Kind::Binary && length < SHORTEST_ARRAY)
+                    (group.kind == kind || kind == Kind::Binary && length < SMALLEST_GROUP)
                         && self.bytes(group.stretches[0]).len() <= LONGEST_GATHERED_ARRAY
                         && distance < ARRAY_REACH + chance
                 }
@@ -193,12 +224,8 @@ impl Grouper<'_> {
     fn join_neighbours(&mut self) {
         for stretch in 1..self.stretches.len() {
             let [one, other] = [stretch - 1, stretch].map(|stretch| self.homes[stretch]);
-            let (first, second) = (&self.groups[one], &self.groups[other]);
-            let is_alike = match first.kind {
-                Kind::Array(_) => first.profile.distance(&second.profile) < ARRAY_REACH,
-                kind => kind.has_structure(),
-            };
-            if one != other && first.kind == second.kind && is_alike {
+            let kind = self.groups[one].kind;
+            if one != other && matches!(kind, Kind::Table(_)) && kind == self.groups[other].kind {
                 self.join(one, other);
             }
         }
@@ -303,47 +330,5 @@ impl Grouper<'_> {
         let has_padding = self.kinds().any(|kind| kind == Kind::Padding);
         self.block.len() - largest.length >= SMALLEST_GROUP
             || has_padding && largest.kind.has_structure()
-    }
-
-    /// Cuts to the byte between groups, and keeps the records of each in step.
-    fn regions(&self) -> Vec<Region> {
-        let mut starts: Vec<(usize, usize)> = vec![(0, self.homes[0])];
-        for (pair, homes) in self.stretches.windows(2).zip(self.homes.windows(2)) {
-            if homes[0] != homes[1] {
-                let (floor, cut) = (starts[starts.len() - 1].0, pair[1].range.start);
-                let is_exact = pair.iter().any(|stretch| stretch.mix.is_none());
-                let start = if is_exact {
-                    cut
-                } else {
-                    survey::border(self.block, floor, cut, self.kernel)
-                };
-                starts.push((start, homes[1]));
-            }
-        }
-        starts.push((self.block.len(), 0));
-        let (mut latest, mut gathered) =
-            (vec![None; self.groups.len()], vec![0usize; self.groups.len()]);
-        for number in 0..starts.len() - 1 {
-            let bytes = |number: usize| &self.block[starts[number].0..starts[number + 1].0];
-            let (start, home) = starts[number];
-            let shift = match (latest[home].replace(number), self.groups[home].kind) {
-                (Some(last), Kind::Array(size)) => phase::lead(bytes(last), bytes(number), size),
-                // Words stay aligned, as offsets that are multiples of their size are cheap.
-                (Some(_), Kind::Binary) => gathered[home].wrapping_sub(start) % WORD,
-                _ => 0,
-            };
-            let shift = if shift < bytes(number).len() { shift } else { 0 };
-            gathered[home] += bytes(number).len() - shift;
-            starts[number].0 += shift;
-            gathered[starts[number.saturating_sub(1)].1] += shift;
-        }
-        // Groups are numbered as they come, which makes their list cheaper.
-        let mut seen = Vec::new();
-        let region = |pair: &[(usize, usize)]| {
-            let group = seen.iter().position(|&home| home == pair[0].1).unwrap_or(seen.len());
-            seen.extend((group == seen.len()).then_some(pair[0].1));
-            Region { group: group as u8, length: pair[1].0 - pair[0].0 }
-        };
-        starts.windows(2).map(region).collect()
     }
 }

@@ -1,13 +1,13 @@
 //! Gathers the regions of a block that are of one kind, so that each kind is planned as a block of its own.
 
 mod bid;
+mod borders;
 mod decode;
 mod groups;
-mod phase;
 #[cfg(test)]
 mod tests;
 
-pub(in crate::model) use self::bid::{bid, write};
+pub(in crate::model) use self::bid::{bid_if_long, bid_if_short, write};
 use crate::node::Method;
 
 pub(in crate::model) const REGIONS: u8 = 23;

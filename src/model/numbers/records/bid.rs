@@ -17,8 +17,6 @@ use crate::plan::{Bid, Estimate, Input, Kind, Numbers, Origin, Planner};
 const RECORDS_TIME: u64 = 16;
 /// The share by which the fields of long records may well beat a grid of like numbers.
 const FIELDS_ERROR: u64 = 2;
-/// Spans whose trials differ by more than this share hold different numbers.
-const DENSITY_SHARE: u64 = 4;
 
 pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     if input.origin == Origin::Stream || input.length < period::SHORTEST_FOR_RECORDS {
@@ -30,10 +28,10 @@ pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
         let layout = periods.and_then(|periods| Layout::find_coarse(data, &periods, kernel));
         return layout.map(|layout| offer(input, layout)).into_iter().collect();
     }
-    let (mut bids, mut is_smooth) = (Vec::new(), false);
+    let (mut bids, mut has_rows) = (Vec::new(), false);
     if let Some(periods) = &periods {
         if let Some(layout) = Layout::find(data, periods, kernel) {
-            is_smooth = layout.is_smooth && layout.row.is_some();
+            has_rows = layout.row.is_some();
             let padded = offer_unpadded(planner, input, &layout);
             bids.extend([offer(input, layout)].into_iter().chain(padded));
         }
@@ -41,7 +39,7 @@ pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
             period::changes(data, periods.size, kernel)
         }));
     }
-    if !is_smooth && !input.look(kernel).is_text() {
+    if !has_rows && !input.look(kernel).is_text() {
         let size = periods.map(|periods| periods.size).filter(|size| [2, 4, 8].contains(size));
         let stride = rows::unsmooth(data, size.unwrap_or(1), kernel);
         bids.extend(stride.map(|stride| offer_long(input, stride, kernel)).unwrap_or_default());
@@ -89,41 +87,6 @@ fn offer_unpadded<'a>(planner: &mut Planner, input: &'a Input, layout: &Layout) 
         };
         regions::write(planner, input, &regions, code, out)
     }))
-}
-
-/// The likeliest size of a record in `data`, if it seems to be records.
-pub(in crate::model) fn size(data: &[u8], kernel: Kernel) -> Option<usize> {
-    Periods::of(data, kernel).map(|periods| periods.size)
-}
-
-/// About the bits of `data` in records of this `size`, unless planes would do as well.
-pub(in crate::model) fn rough_bits(data: &[u8], size: usize, kernel: Kernel) -> Option<u64> {
-    Layout::rough_bits(data, size, kernel)
-}
-
-/// Says what records would make of each span of a block, for a model that must decide first.
-#[derive(Default)]
-pub(in crate::model) struct Forecast {
-    /// For the last span that was priced: the size of its records, its density, and its bits.
-    last: Option<(usize, u64, Option<u64>)>,
-}
-
-impl Forecast {
-    /// About the bits of a span as long as the last, if it seems to be records. One is priced anew
-    /// only if its records differ, or its `density` by any measure.
-    pub fn bits(
-        &mut self,
-        span: &[u8],
-        density: impl FnOnce() -> u64,
-        kernel: Kernel,
-    ) -> Option<u64> {
-        let (periods, density) = (Periods::of(span, kernel)?, density());
-        let alike = self.last.filter(|&(size, before, _)| {
-            periods.agree_with(size) && density.abs_diff(before) <= before / DENSITY_SHARE
-        });
-        let rough = || (periods.size, density, Layout::rough_bits(span, periods.size, kernel));
-        self.last.insert(alike.unwrap_or_else(rough)).2
-    }
 }
 
 pub(super) fn write(

@@ -18,6 +18,8 @@ const MARK: usize = 4;
 const MOST_SIZES: usize = 2;
 /// The records must be this share of a block.
 const LEAST_SHARE: usize = 8;
+/// Fewer interruptions are left to the models that cut a block.
+const FEWEST_BREAKS: usize = 8;
 /// The runs of records that show where one starts, and the bytes of them that are priced.
 const JUDGED_RUNS: usize = 256;
 const PRICED_BYTES: usize = 64 << 10;
@@ -48,7 +50,11 @@ pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
 fn find(input: &Input, kernel: Kernel) -> Option<Vec<Range<usize>>> {
     let (data, size) = (input.data, Periods::out_of_step(input.data, kernel)?);
     let mut runs = marked_runs(data, commonest_mark(input.sample(), size)?, size);
-    if runs.iter().map(Range::len).sum::<usize>() < data.len() / LEAST_SHARE {
+    // Records whose marks merely change are in step all along.
+    let breaks = runs.windows(2).filter(|pair| !(pair[1].start - pair[0].end).is_multiple_of(size));
+    if breaks.count() < FEWEST_BREAKS
+        || runs.iter().map(Range::len).sum::<usize>() < data.len() / LEAST_SHARE
+    {
         return None;
     }
     let lead = lead(data, &runs, size);

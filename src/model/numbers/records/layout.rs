@@ -22,8 +22,6 @@ pub struct Layout {
     pub row: Option<usize>,
     /// About what all the data takes.
     pub bits: u64,
-    /// Whether the record before helps to predict one.
-    pub is_smooth: bool,
 }
 
 impl Layout {
@@ -67,7 +65,7 @@ impl Layout {
         let kinds = (0..size).flat_map(|lead| [(lead, false), (lead, true)]);
         let (price, lead, field) = kinds.filter_map(outlook).min_by_key(|best| best.0)?;
         let bits = records.bits(price) + NUMBERS_OVERHEAD;
-        Some(Self { lead, fields: vec![field], row: None, bits, is_smooth: false })
+        Some(Self { lead, fields: vec![field], row: None, bits })
     }
 
     /// The grid of like numbers that best suits rows of so many bytes.
@@ -101,8 +99,8 @@ impl Layout {
     pub fn find_fields(data: &[u8], size: usize, kernel: Kernel) -> Option<Self> {
         let cut = Cut::likeliest(Records { data, size, kernel }).into_iter().next()?;
         let cut = Some(cut).filter(|cut| cut.fields.len() <= MOST_FIELDS)?;
-        let (bits, Cut { lead, fields, is_smooth, .. }) = (cut.bits(), cut);
-        Some(Self { lead, fields, row: None, bits, is_smooth })
+        let (bits, Cut { lead, fields, .. }) = (cut.bits(), cut);
+        Some(Self { lead, fields, row: None, bits })
     }
 
     /// About the bits of `data` in records of `size` bytes, by a quicker look that sees no grid.
@@ -180,13 +178,7 @@ impl Cut<'_> {
         };
         let bits = self.records.bits((0..placed.len()).map(price).sum())
             + NUMBERS_OVERHEAD * placed.len() as u64;
-        Layout {
-            lead: self.lead,
-            fields: self.fields.clone(),
-            row,
-            bits,
-            is_smooth: self.is_smooth,
-        }
+        Layout { lead: self.lead, fields: self.fields.clone(), row, bits }
     }
 
     /// The layout with the likeliest rows. Whether they help is for `grid` to say.

@@ -6,6 +6,7 @@ mod bid;
 mod cut;
 mod decode;
 mod field;
+mod forecast;
 mod interrupted;
 mod layout;
 mod likeness;
@@ -14,8 +15,9 @@ mod rows;
 #[cfg(test)]
 mod tests;
 
-pub(in crate::model) use self::bid::{Forecast, bid, rough_bits, size};
+pub(in crate::model) use self::bid::bid;
 use self::field::Field;
+pub(in crate::model) use self::forecast::{Forecast, is_one_array, rough_bits, size};
 pub(in crate::model) use self::interrupted::bid as bid_if_interrupted;
 use crate::node::Method;
 

@@ -43,12 +43,14 @@ pub struct Periods {
 impl Periods {
     /// The periods of `data`, if any stands out.
     pub fn of(data: &[u8], kernel: Kernel) -> Option<Self> {
-        Self::near(data, kernel).filter(|periods| periods.keeps_step(data, kernel))
+        Self::near(data, kernel).filter(|it| it.may_drift(data) || it.keeps_step(data, kernel))
     }
 
     /// The size of records that follow each other, but only a few at a time.
     pub fn out_of_step(data: &[u8], kernel: Kernel) -> Option<usize> {
-        Self::near(data, kernel).filter(|it| !it.keeps_step(data, kernel)).map(|it| it.size)
+        Self::near(data, kernel)
+            .filter(|it| it.size > LONGEST_PIXEL && !it.keeps_step(data, kernel))
+            .map(|it| it.size)
     }
 
     fn near(data: &[u8], kernel: Kernel) -> Option<Self> {
@@ -75,13 +77,14 @@ impl Periods {
         (most > 2 * noise).then_some(periods)
     }
 
+    /// Fields that drift look different from afar, but then nearly every byte is like its last.
+    fn may_drift(&self, data: &[u8]) -> bool {
+        let most = u32::from(FAR) * (WINDOW * windows_in(data)) as u32;
+        self.size <= LONGEST_PIXEL || self.excesses[self.size - 1] > most * 3 / 4
+    }
+
     /// Whether fields stay in their places over many records, as they do not if sizes vary.
     fn keeps_step(&self, data: &[u8], kernel: Kernel) -> bool {
-        // Fields that drift look different from afar, but then nearly every byte is like its last.
-        let most = u32::from(FAR) * (WINDOW * windows_in(data)) as u32;
-        if self.size <= LONGEST_PIXEL || self.excesses[self.size - 1] > most * 3 / 4 {
-            return true;
-        }
         let far = STEP_REACH.min(data.len() / 4).next_multiple_of(self.size);
         let windows = Windows::new(data, far + self.size, windows_in(data));
         let mut scores = windows.likeness((0..self.size.min(9)).map(|shift| far + shift), kernel);

@@ -47,9 +47,17 @@ pub fn rehearse(
 ) -> Option<Vec<(Place, Place, Link)>> {
     let (least, most) = REHEARSAL_SIZES.into_inner();
     let size = (text.len() / REHEARSAL_SHARE).clamp(least, most);
-    // It starts with a line, since all of a long one may take its columns from a name there.
     let within = (text.len() / 3).min(text.len().saturating_sub(least));
-    let stretch = &text[memchr::memrchr(END, &text[..within]).map_or(0, |end| end + 1)..];
+    let next_line = memchr::memchr(END, &text[within..][..size.min(text.len() - within) / 2]);
+    let start = match (next_line, syntax) {
+        (Some(end), _) => within + end + 1,
+        // All the rows of a long line take their columns from the name that it starts with.
+        (None, Syntax::Marked(marked)) if marked.has_rows => {
+            memchr::memrchr(END, &text[..within]).map_or(0, |end| end + 1)
+        }
+        (None, _) => within,
+    };
+    let stretch = &text[start..];
     let stretch = &stretch[..stretch.len().min(size)];
     let (mut splitter, mut columns, mut step) =
         (Splitter::new(syntax, text.len(), &[]), Vec::<Vec<Value>>::new(), 0);

@@ -2,6 +2,7 @@ use fastrand::Rng;
 
 use super::bid::write;
 use super::link::Link;
+use super::marked::Marked;
 use super::split::Splitter;
 use super::syntax::{Place, Syntax};
 use crate::Kernel;
@@ -31,6 +32,13 @@ fn every_syntax_and_link_gives_back_any_text() {
         "\n",
         "\r\n",
         "@",
+        "<a",
+        "</",
+        ">",
+        "'",
+        "\\\"",
+        "),(",
+        ": ",
         &"long ".repeat(9),
     ];
     let separated = |by, last, is_list| Syntax::Separated { by, last, is_list, has_quotes: true };
@@ -41,7 +49,8 @@ fn every_syntax_and_link_gives_back_any_text() {
         Syntax::Pairs { by: b',' },
         Syntax::Fixed(vec![1, 4, 5]),
         Syntax::Cycle { lines: 3, mark: b'@' },
-        Syntax::Json,
+        Syntax::Marked(Marked::default()),
+        Syntax::Marked(Marked { has_rows: true, has_counted_keys: true }),
         Syntax::Numerals { are_named: false },
         Syntax::Numerals { are_named: true },
     ];
@@ -49,7 +58,7 @@ fn every_syntax_and_link_gives_back_any_text() {
     let mut split = 0;
     for (round, syntax) in syntaxes.iter().cycle().take(2700).enumerate() {
         let text = jumble(&mut random, &pieces[..pieces.len() - round % 2], 1 << (round % 11))
-            + pieces[round % 19];
+            + pieces[round % 26];
         let link = |index| {
             (
                 place(index),

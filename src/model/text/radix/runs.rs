@@ -5,12 +5,13 @@ use std::ops::Range;
 use super::Alphabet;
 use crate::arch::Kernel;
 use crate::entropy::cost;
-use crate::model::text::lines::END;
 
 /// Digits go on after a line's end and so many bytes of indentation.
 const LONGEST_INDENT: usize = 32;
 /// The digits that show where whole bytes start, in text that begins among them.
-const PHASE_TRIAL: usize = 4 << 10;
+const PHASE_TRIAL: usize = 8 << 10;
+/// The share that a start other than the likeliest must save on those.
+const PHASE_SHARE: u64 = 128;
 
 /// Each word of `text` that is all digits. A `0x` before it, or an escape, is left out.
 pub fn words<'t>(text: &'t [u8], alphabet: &'t Alphabet) -> impl Iterator<Item = Range<usize>> {
@@ -54,7 +55,7 @@ pub fn find(
                 continue;
             }
             if may_wrap && word.start == 0 {
-                word.start = phase(text, word.end, alphabet, kernel);
+                word.start = phase(text, alphabet, kernel).min(word.end);
             }
         }
         (count, end) = (count + word.len(), word.end);
@@ -78,14 +79,21 @@ fn drop_last(runs: &mut Vec<Range<u32>>, mut digits: usize) {
     }
 }
 
-/// Where the first whole byte starts in the word that `text` starts with, and that has this `length`.
-fn phase(text: &[u8], length: usize, alphabet: &Alphabet, kernel: Kernel) -> usize {
-    let group = alphabet.group().0;
-    if length < PHASE_TRIAL + group {
-        return if matches!(text.get(length), Some(&END | b'\r')) { length % group } else { 0 };
-    }
+/// Where the first whole byte starts, in `text` that may have been cut from longer.
+fn phase(text: &[u8], alphabet: &Alphabet, kernel: Kernel) -> usize {
+    let (text, group) = (&text[..text.len().min(PHASE_TRIAL)], alphabet.group().0);
+    let words = Vec::from_iter(words(text, alphabet).map(|word| &text[word]));
+    let likeliest = match words[..] {
+        [first, second, ..] if first.len() < second.len() && second.len().is_multiple_of(group) => {
+            first.len() % group
+        }
+        _ => 0,
+    };
+    let digits = words.concat();
+    let Some(length) = digits.len().checked_sub(group) else { return 0 };
     let bits = |&start: &usize| {
-        cost::entropy(&kernel.count(&alphabet.read(&text[start..][..PHASE_TRIAL])), kernel)
+        let bits = cost::entropy(&kernel.count(&alphabet.read(&digits[start..][..length])), kernel);
+        if start == likeliest { bits - bits / PHASE_SHARE } else { bits }
     };
     (0..group).min_by_key(bits).unwrap_or(0)
 }
