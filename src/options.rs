@@ -8,7 +8,7 @@ use crate::arch::Kernel;
 use crate::budget::Ceiling;
 use crate::error::{Error, Result};
 use crate::frame::{self, Limits};
-use crate::history::MAX_WINDOW;
+use crate::history::{BRIDGE_WINDOW, MAX_WINDOW};
 use crate::model::Settings;
 use crate::normalise::Normaliser;
 use crate::plan::{Level, Models};
@@ -101,7 +101,9 @@ impl Options {
 
     /// Sets the bytes of content in each block, in place of the size that suits the level.
     ///
-    /// A block is the unit of seeking, recovery and parallel work.
+    /// A block is the unit of seeking, recovery and parallel work. Blocks of a size that is set are
+    /// independent, unless [`Self::long`] links them. Otherwise, from level 3, a block repeats the last
+    /// 2 MiB of the one before where that clearly pays.
     ///
     /// # Errors
     /// [`Error::InvalidOption`] if it is not among [`Self::BLOCK_SIZES`].
@@ -181,7 +183,8 @@ impl Options {
     /// content.
     ///
     /// Otherwise the limit is [`Self::DEFAULT_WINDOW`], or the window of [`Self::long`] if that is
-    /// larger. The window of a flushed block is the block size.
+    /// larger. The window of a flushed block is the block size. A window of just 2 MiB is always allowed,
+    /// since [any archive may have it](Self::block_size).
     pub fn max_window(mut self, bytes: usize) -> Self {
         self.max_window = Some(bytes);
         self
@@ -220,6 +223,15 @@ impl Options {
             ceiling: Ceiling::new(self.max_memory),
             counts_window: self.max_window.or(self.long).is_none(),
         }
+    }
+
+    /// Whether a block may be linked to the one before, though no window was chosen.
+    pub(crate) fn bridges(&self) -> bool {
+        let is_left_open = self.block_size.or(self.long).is_none() && !self.rsyncable;
+        // The short blocks of the quickest levels do not hold a whole window.
+        is_left_open
+            && self.settings.models.meets(Models::MATCHES)
+            && self.chosen_block_size() >= BRIDGE_WINDOW
     }
 
     /// The block size that was set, or else the one that suits the level.

@@ -115,6 +115,17 @@ impl<W: Window> Piece<W> {
         self.open(buffer)
     }
 
+    /// Its bytes in `buffer`, where they can be changed.
+    pub fn own(mut self, buffer: &mut Buffer) -> Result<&mut [u8]> {
+        self.keep_open(buffer)?;
+        if self.window.is_some() {
+            let mut room = Buffer::default();
+            let bytes = self.open(&mut room)?;
+            buffer.reset(self.len)?.copy_from_slice(bytes);
+        }
+        Ok(&mut buffer[..self.len])
+    }
+
     pub fn open<'a>(&'a self, buffer: &'a mut Buffer) -> Result<&'a [u8]> {
         let Some(window) = &self.window else { return Ok(&buffer[..self.len]) };
         let bytes = window.open(buffer.reset(self.len)?).map_err(Error::Read)?;

@@ -3,7 +3,7 @@
 use super::header::Header;
 use crate::budget::Ceiling;
 use crate::error::{Error, Result};
-use crate::history::{Ring, Script};
+use crate::history::{BRIDGE_WINDOW, Ring, Script};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Limits {
@@ -46,19 +46,25 @@ impl Holdings {
         Ok(left)
     }
 
-    /// The same for all that a record needs.
+    /// The same for all that a record needs, but for its script.
     pub fn admit(&mut self, header: &Header) -> Result<Ceiling> {
         self.passing = if header.mask == 0 { 0 } else { header.body_size };
         if let Some(window) = header.window {
             let limit = self.limits.max_window;
-            if window > limit {
+            // No option of the writer's shows that an archive has bridges, so no reader can be asked for one.
+            if window > limit && window != BRIDGE_WINDOW {
                 return Err(Error::WindowTooLarge { window, limit });
             }
-            self.passing += Script::most_bytes(header.content_size);
-            if self.limits.counts_window {
+            if self.limits.counts_window || window > limit {
                 self.window = Ring::most_bytes(window, header.content_end());
             }
         }
         self.admit_buffers(header.content_size, header.body_size)
+    }
+
+    /// The same for the script of the latest record.
+    pub fn admit_script(&mut self, script: &Script) -> Result<Ceiling> {
+        self.passing += Script::bytes_for(script.repeats.len());
+        self.admit_buffers(0, 0)
     }
 }

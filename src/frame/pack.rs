@@ -90,6 +90,38 @@ impl Packer {
         Ok(header)
     }
 
+    /// Another header and body for a block, in which it has `repeats` from the block with the mark
+    /// `source`. To spare memory, its literals are gathered in place of its `content`.
+    pub fn linked(
+        &mut self,
+        (header, content): (Header, &mut [u8]),
+        (repeats, source): (&[Repeat], u32),
+        settings: Settings,
+    ) -> Result<(Header, Vec<u8>)> {
+        // Pages are touched only when written, and growing would hold two copies.
+        let mut body = Vec::with_capacity(header.body_size + header.body_size / 4);
+        // No buffers are kept across a second body, which takes their place in memory.
+        self.encoder = BlockEncoder::default();
+        let needs_node = Script::write(content, repeats, &mut Tables::default(), &mut body);
+        let mut count = 0;
+        for run in Script::runs(repeats, content.len()) {
+            content.copy_within(run.clone(), count);
+            count += run.len();
+        }
+        let proof = Proof { literals: crc32fast::hash(&content[..count]), sources: vec![source] };
+        proof.insert(header.seed(), 0, &mut body);
+        if needs_node {
+            BlockEncoder::default().encode(&content[..count], settings, &mut body)?;
+        }
+        Ok((Header { mask: hide_headers(&mut body), body_size: body.len(), ..header }, body))
+    }
+
+    /// The size of the body that `content` would have as a block.
+    pub fn measure(&mut self, content: &[u8], settings: Settings) -> Result<usize> {
+        let mut body = Vec::new();
+        self.encoder.encode(content, settings, &mut body).map(|()| body.len())
+    }
+
     /// Appends a body, and completes its `header`.
     fn seal(
         &mut self,
@@ -128,7 +160,10 @@ impl Packer {
             (Repeats::All(repeats), length) => (repeats, length / DOUBTFUL),
         };
         let (start, mut taught) = (out.len(), tables.clone().unwrap_or_default());
-        let needs_node = Script::write(content, &repeats, &mut taught, &mut self.literals, out);
+        let needs_node = Script::write(content, &repeats, &mut taught, out);
+        self.literals.clear();
+        Script::runs(&repeats, content.len())
+            .for_each(|run| self.literals.extend_from_slice(&content[run]));
         if !sources.is_empty() {
             Proof { literals: crc32fast::hash(&self.literals), sources }.insert(seed, start, out);
         }

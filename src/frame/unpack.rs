@@ -47,8 +47,9 @@ impl Scripts {
         };
         let tables = if header.is_sequel() { &mut self.tables } else { &mut None };
         let (body, tables) = (unmask(block, body)?, tables.get_or_insert_default());
-        let script = Script::read(&body, header.content_size, header.seed(), tables);
-        Ok((script.map_err(|cause| cause.at(block.offset))?, ceiling))
+        let script = Script::read(&body, (header.content_size, header.seed()), tables, ceiling);
+        let script = script.map_err(|cause| cause.at(block.offset))?;
+        self.holdings.admit_script(&script).map(|ceiling| (script, ceiling))
     }
 }
 

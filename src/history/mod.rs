@@ -1,4 +1,4 @@
-//! Repeats of earlier content, which `long` finds across blocks and a flush within one.
+//! Repeats of earlier content, which `long` and a bridge find across blocks, and a flush within one.
 //!
 //! Either way a record's content becomes a *script*: the repeats, and literals for the models.
 //! `docs/history.md` defines it.
@@ -13,7 +13,7 @@ mod trace;
 
 use std::ops::Range;
 
-pub(crate) use far::FarSearch;
+pub(crate) use far::{FarSearch, find_after, sample_after};
 pub(crate) use near::NearSearch;
 pub(crate) use places::Places;
 pub(crate) use proof::{Marks, Proof, Seed, mark};
@@ -23,6 +23,8 @@ pub(crate) use trace::{spread_loss, trace_needs};
 
 /// The most that a repeat can reach back.
 pub(crate) const MAX_WINDOW: usize = 1 << 31;
+/// The window of blocks that are linked without being asked. It is that of `zstd -3`.
+pub(crate) const BRIDGE_WINDOW: usize = 2 << 20;
 
 /// The `length` bytes `at` some place in a record are the same as those `distance` before.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,6 +37,11 @@ pub(crate) struct Repeat {
 impl Repeat {
     fn end(&self) -> usize {
         self.at + self.length
+    }
+
+    /// Those of its bytes that come from before its record.
+    pub fn inherited(&self) -> Range<usize> {
+        self.at..self.distance.clamp(self.at, self.end())
     }
 
     /// Where its bytes lie in the frame, if its record is at `start`.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Proof, Repeat, Ring, Seed};
-use crate::budget;
+use crate::budget::{self, Ceiling};
 use crate::entropy::adaptive::{self, Coder, Decoder, Encoder, Numbers, Odds};
 use crate::entropy::bits::ensure;
 use crate::error::{Error, Result};
@@ -83,21 +83,18 @@ pub(crate) struct Script {
 
 impl Script {
     /// Appends the script that makes `content` with `repeats`. Returns whether a node must follow,
-    /// for what is then in `literals`.
+    /// for the bytes of its [`runs`](Self::runs).
     pub fn write(
         content: &[u8],
         repeats: &[Repeat],
         tables: &mut Tables,
-        literals: &mut Vec<u8>,
         out: &mut Vec<u8>,
     ) -> bool {
-        let steps = || steps(&repeats[..repeats.len().min(MOST_REPEATS)], content.len());
-        literals.clear();
-        steps().for_each(|(run, _)| literals.extend_from_slice(&content[run]));
-
+        let literals: usize = Self::runs(repeats, content.len()).map(|run| run.len()).sum();
+        let steps = steps(&repeats[..repeats.len().min(MOST_REPEATS)], content.len());
         let mut coder = Encoder::new(out);
-        let is_inline = coder.flag(&mut tables.is_inline, literals.len() <= MOST_INLINE);
-        for (run, repeat) in steps().take_while(|(run, _)| run.start < content.len()) {
+        let is_inline = coder.flag(&mut tables.is_inline, literals <= MOST_INLINE);
+        for (run, repeat) in steps.take_while(|(run, _)| run.start < content.len()) {
             coder.number(&mut tables.runs, run.len());
             for at in run.clone().take_while(|_| is_inline) {
                 tables.literal(&mut coder, &content[run.start..at], content[at]);
@@ -111,6 +108,11 @@ impl Script {
         !is_inline
     }
 
+    /// Where the literals lie in `size` bytes that are written with `repeats`.
+    pub fn runs(repeats: &[Repeat], size: usize) -> impl Iterator<Item = Range<usize>> {
+        steps(&repeats[..repeats.len().min(MOST_REPEATS)], size).map(|(run, _)| run)
+    }
+
     /// The script of a body that is one node of `size` bytes.
     pub fn absent(size: usize) -> Self {
         Self { repeats: Vec::new(), literal_count: size, inline: None, proof: None, size: 0 }
@@ -118,7 +120,12 @@ impl Script {
 
     /// The most memory that the script of `size` bytes takes.
     pub fn most_bytes(size: usize) -> usize {
-        size.next_power_of_two().min(MOST_REPEATS) * size_of::<Repeat>()
+        Self::bytes_for(size.min(MOST_REPEATS))
+    }
+
+    /// The memory that a script of so many `repeats` takes, with its odds and its own literals.
+    pub fn bytes_for(repeats: usize) -> usize {
+        repeats.next_power_of_two() * size_of::<Repeat>() + size_of::<Tables>() + MOST_INLINE
     }
 
     /// Whether a body that starts with this `byte` starts with a script, or with its proof.
@@ -127,19 +134,24 @@ impl Script {
     }
 
     /// Reads the script that starts `body`, which stands for `size` bytes, and checks any proof.
-    pub fn read(body: &[u8], size: usize, seed: Seed, tables: &mut Tables) -> Result<Self> {
+    pub fn read(
+        body: &[u8],
+        (size, seed): (usize, Seed),
+        tables: &mut Tables,
+        ceiling: Ceiling,
+    ) -> Result<Self> {
         if adaptive::starts(body) {
-            return Self::read_steps(body, size, tables);
+            return Self::read_steps(body, size, tables, ceiling);
         }
         let mut rest = body;
         let proof = Some(Proof::take(&mut rest)?);
         ensure(adaptive::starts(rest), "a proof has no script")?;
-        let script = Self::read_steps(rest, size, tables)?;
+        let script = Self::read_steps(rest, size, tables, ceiling)?;
         let size = body.len() - rest.len() + script.size;
         Proof::check(&body[..size], seed).map(|()| Self { proof, size, ..script })
     }
 
-    fn read_steps(body: &[u8], size: usize, tables: &mut Tables) -> Result<Self> {
+    fn read_steps(body: &[u8], size: usize, tables: &mut Tables, ceiling: Ceiling) -> Result<Self> {
         const OVERRUN: &str = "a script makes more than its record holds";
         let mut coder = Decoder::new(body);
         let mut inline = coder.flag(&mut tables.is_inline, false).then(Vec::new);
@@ -161,6 +173,9 @@ impl Script {
                 let most = (at - literal_count + at / BYTES_PER_SINGLE) / 2 + 1;
                 let has_room = repeats.len() < MOST_REPEATS && repeats.len() <= most;
                 ensure(has_room, "a script holds too many repeats")?;
+                if repeats.len().is_power_of_two() {
+                    ceiling.less(Self::bytes_for(repeats.len() + 1))?;
+                }
                 budget::push(&mut repeats, Repeat { at, length, distance })?;
                 at += length;
             }

@@ -2,8 +2,10 @@
 
 use std::io::{ErrorKind, Write};
 
+use super::bridge::{Chain, Ends, Spares};
 use super::cut::{Blocks, Cutter, Then};
 use super::draft::Draft;
+use super::outlet::Outlet;
 use super::pipeline::{Job, Pool};
 use super::split;
 use crate::error::{Error, Result};
@@ -31,12 +33,15 @@ struct Worker {
 pub struct Compressor {
     options: Options,
     pool: Pool<Worker, Vec<u8>>,
+    spares: Spares,
+    outlet: Outlet,
 }
 
 impl Compressor {
     /// A compressor that allocates nothing until it is used.
     pub fn new(options: &Options) -> Self {
-        Self { options: options.clone(), pool: Pool::default() }
+        let (pool, spares, outlet) = Default::default();
+        Self { options: options.clone(), pool, spares, outlet }
     }
 
     /// Replaces what `archive` holds with the archive of `content`, keeping its allocation.
@@ -44,7 +49,7 @@ impl Compressor {
     /// # Errors
     /// Only a heuristic normaliser can fail. `archive` is then empty.
     pub fn compress(&mut self, content: &[u8], archive: &mut Vec<u8>) -> Result<()> {
-        let mut draft = Draft::new(&self.options);
+        let mut draft = self.start_frame();
         archive.clear();
         self.append_blocks(content, Then::End, &mut draft, archive)
             .inspect_err(|_| archive.clear())?;
@@ -100,13 +105,20 @@ impl Compressor {
         self.write_frame(|buffer| splitter.next(buffer), output)
     }
 
+    fn start_frame(&mut self) -> Draft {
+        self.outlet.clear();
+        Draft::new(&self.options)
+    }
+
     fn write_frame<W: Window>(
         &mut self,
         next: impl FnMut(&mut Buffer) -> Result<Option<(Piece<W>, Then)>> + Send,
         mut output: impl Write + Send,
     ) -> Result<Summary> {
-        let mut draft = Draft::new(&self.options);
-        self.run(next, &mut draft, &mut output)?;
+        let mut draft = self.start_frame();
+        let outcome = self.run(next, &mut draft, &mut output);
+        // The blocks before a fault in the input can still be recovered.
+        outcome.and(self.outlet.release(&mut draft.tally, &mut output))?;
         let mut end = Vec::new();
         let summary = draft.tally.finish(&mut end);
         output.write_all(&end).and_then(|()| output.flush()).map_err(Error::Write)?;
@@ -114,7 +126,7 @@ impl Compressor {
     }
 
     /// Appends `content` as the next blocks of a frame, and returns how much of it they hold: all,
-    /// unless more follows and the last cut depends on it.
+    /// unless more follows and the last cut depends on it. The last record may then be kept back too.
     pub(super) fn append_blocks(
         &mut self,
         content: &[u8],
@@ -122,12 +134,19 @@ impl Compressor {
         draft: &mut Draft,
         archive: &mut Vec<u8>,
     ) -> Result<usize> {
+        if content.is_empty() {
+            draft.chain.iter_mut().for_each(|chain| *chain = Chain::default());
+            return self.outlet.release(&mut draft.tally, archive).map(|()| 0);
+        }
         let packer = &mut self.pool.worker().packer;
-        if content.is_empty() || draft.extend_open_block(packer, content, then, archive)? {
+        if draft.extend_open_block(packer, content, then, archive)? {
             return Ok(content.len());
         }
         let mut blocks = Blocks { rest: content, cutter: Cutter::new(&self.options), then };
-        if self.options.threads > 1 && content.len() > blocks.cutter.longest {
+        let is_several = content.len() > blocks.cutter.longest;
+        let has_neighbour = |chain: &Chain| is_several || then == Then::More || chain.is_open();
+        if self.options.threads > 1 && is_several || draft.chain.as_ref().is_some_and(has_neighbour)
+        {
             self.run(|_| Ok(blocks.lend()), draft, archive)?;
         } else {
             // One thread can code straight into the archive.
@@ -147,31 +166,39 @@ impl Compressor {
     fn run<W: Window>(
         &mut self,
         mut next: impl FnMut(&mut Buffer) -> Result<Option<(Piece<W>, Then)>> + Send,
-        Draft { tally, linker, .. }: &mut Draft,
+        Draft { tally, linker, chain, .. }: &mut Draft,
         output: &mut (impl Write + Send),
     ) -> Result<()> {
-        let options = &self.options;
-        self.pool.run(
-            self.options.threads,
+        let Self { ref options, ref spares, ref mut pool, ref mut outlet } = *self;
+        pool.run(
+            options.threads,
             |Worker { content, .. }| {
                 let Some((mut piece, then)) = next(content)? else { return Ok(None) };
                 let content_size = piece.len;
                 let link = linker.link(content_size, then, || piece.keep_open(content))?;
+                let ends = chain.as_mut().and_then(|chain| chain.next(&link.0, then));
                 Ok(Some(Job {
-                    task: (piece, link),
+                    task: (piece, link, ends),
                     content_size,
                     has_successor: then == Then::More,
                 }))
             },
-            |Worker { packer, content }, (piece, link), record| {
+            |Worker { packer, content }, (piece, link, ends), record| {
                 record.clear();
                 // Pages are touched only when written, and growing would stop the other threads.
                 record.reserve(piece.len + piece.len / 4);
-                split::pack(packer, piece.open(content)?, link, options, record)
+                let leads_on = ends.as_ref().is_some_and(Ends::leads_on);
+                let headers = match ends {
+                    Some(ends) => {
+                        let means = (packer, content, spares);
+                        vec![ends.pack(means, (piece, link.0), options.settings, record)?]
+                    }
+                    None => split::pack(packer, piece.open(content)?, link, options, record)?,
+                };
+                Ok((headers, leads_on))
             },
-            |headers, record| {
-                headers.iter().for_each(|header| tally.add(header));
-                output.write_all(record).map_err(Error::Write)
+            |(headers, leads_on), record| {
+                outlet.deliver((&headers, record), leads_on, tally, output)
             },
         )
     }

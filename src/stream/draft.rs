@@ -1,5 +1,6 @@
 //! A frame that is being written, and what it remembers of its content.
 
+use super::bridge::Chain;
 use super::cut::{Cutter, Then};
 use crate::error::Result;
 use crate::frame::{Link, MAX_BLOCK_SIZE, Packer, Place, Repeats, Tally};
@@ -10,6 +11,8 @@ use crate::plan::Level;
 pub(super) struct Draft {
     pub tally: Tally,
     pub linker: Linker,
+    /// The bridges between its blocks, if the options allow any.
+    pub chain: Option<Chain>,
     /// The text of the block that the last flush left open to sequels, if any.
     open: Option<NearSearch>,
     /// What that block's sequels have taught.
@@ -21,7 +24,8 @@ impl Draft {
         let (search, marks, block_start, content_offset) = Default::default();
         let linker =
             Linker { options: options.clone(), search, marks, block_start, content_offset };
-        Self { tally: Tally::default(), linker, open: None, tables: None }
+        let chain = options.bridges().then(Chain::default);
+        Self { tally: Tally::default(), linker, chain, open: None, tables: None }
     }
 
     /// Appends `content` to the open block, if there is one with room for it. If not, there is no
@@ -93,7 +97,7 @@ impl Linker {
         let window = long.or((then == Then::Flush && size < longest).then_some(longest));
         let place =
             Place { content_offset: self.content_offset, is_last: then == Then::End, window };
-        // Without `long`, a search ends with its block, and so blocks stay independent.
+        // Without `long`, a search ends with its block, and only a bridge reaches further.
         if long.is_none() || self.search.is_none() {
             self.search = window.map(|window| FarSearch::new(window, longest));
         }

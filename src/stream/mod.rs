@@ -13,6 +13,7 @@ macro_rules! debug_fields {
 }
 
 mod adapter;
+mod bridge;
 mod compressor;
 mod cut;
 mod decoder;
@@ -20,6 +21,7 @@ mod decompressor;
 mod draft;
 mod encoder;
 mod inspect;
+mod outlet;
 mod pipeline;
 pub(crate) mod read_encoder;
 mod recover;

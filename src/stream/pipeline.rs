@@ -210,7 +210,7 @@ fn linger_while(must_wait: impl Fn() -> bool) {
 }
 
 /// The scope passes a panic on to the caller, so poison needs no handling of its own.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

@@ -83,7 +83,8 @@ impl<R: Read> Encoder<R> {
 impl<R: Read> BufRead for Encoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         self.fuse.check()?;
-        if self.consumed == self.coded.len() && !self.is_over {
+        // A batch gives nothing if its only block waits for the next.
+        while self.consumed == self.coded.len() && !self.is_over {
             self.coded.clear();
             self.consumed = 0;
             self.code_batch().map_err(|error| self.fuse.trip(error))?;

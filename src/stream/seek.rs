@@ -24,8 +24,8 @@ const SCRIPT_GROWTH: usize = 8;
 /// The archive runs from the inner reader's position to its end, and may be several archives
 /// concatenated. A damaged block fails the reads that need it and no others.
 ///
-/// In an archive that was written with [`Options::long`], a read also needs the blocks that its own
-/// bytes were copied from.
+/// Where blocks are linked, by [`Options::long`] or [for want of a block size](Options::block_size), a
+/// read also needs the blocks that its own bytes were copied from.
 ///
 /// ```
 /// use std::io::{Cursor, Seek, SeekFrom};

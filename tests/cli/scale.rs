@@ -62,12 +62,22 @@ fn two_threads_at_the_default_level_stay_within_64_mib() {
         }
     }
     content.extend(kinds::noise(8 << 20, 2));
-    let sandbox = Sandbox::with(&content);
-    let archive = sandbox.ok("ranz -c a");
-    sandbox.write("b", &archive);
-    for (flags, output_size) in [("-c a", archive.len()), ("-dc b", content.len())] {
-        let peak = peak_memory(&sandbox, 2, flags, output_size);
-        assert!(peak <= 64 << 10, "{flags}: {peak} KiB");
+    // The same again, but each block starts with the end of the one before, and so is linked to it.
+    let mut bridged = content.clone();
+    for start in (4 << 20..content.len() - 300_000).step_by(4 << 20) {
+        bridged.copy_within(start - 300_000..start, start);
+    }
+    for (content, is_linked) in [(content, false), (bridged, true)] {
+        let sandbox = Sandbox::with(&content);
+        let archive = sandbox.ok("ranz -c a");
+        let blocks = ranz::inspect(&archive, &ranz::Options::new()).unwrap();
+        let linked = blocks.iter().filter(|block| block.window.is_some()).count();
+        assert_eq!(linked > blocks.len() / 2, is_linked);
+        sandbox.write("b", &archive);
+        for (flags, output_size) in [("-c a", archive.len()), ("-dc b", content.len())] {
+            let peak = peak_memory(&sandbox, 2, flags, output_size);
+            assert!(peak <= 64 << 10, "{flags}, {linked} linked: {peak} KiB");
+        }
     }
 }
 

@@ -9,6 +9,7 @@ mod invariants;
 mod kinds;
 
 mod adapters;
+mod bridges;
 mod damage;
 mod errors;
 mod flush;

@@ -1,5 +1,8 @@
 //! Turns the anchors that recur into repeats, and follows each through the edits that break it.
 
+use std::ops::Range;
+
+use super::Lead;
 use crate::arch::baseline::{GLANCE, equal};
 use crate::history::{Repeat, Ring, common_start};
 
@@ -18,12 +21,46 @@ const EDIT: usize = 1024;
 /// Numbers of 1, 2, 3, 4 or 8 bytes stay in step if a multiple of this is taken from among them.
 const STRIDE: usize = 24;
 
-/// One pass over the content with which a ring ends.
-pub(super) struct Walk<'a> {
-    ring: &'a Ring,
-    window: usize,
+/// The latest of the content before, as far back as a repeat may reach.
+pub(super) trait Earlier {
+    fn window(&self) -> usize;
+    fn end(&self) -> u64;
+    fn pieces(&self, range: Range<u64>) -> impl DoubleEndedIterator<Item = &[u8]>;
+}
+
+impl Earlier for Ring {
+    fn window(&self) -> usize {
+        self.size()
+    }
+
+    fn end(&self) -> u64 {
+        self.end()
+    }
+
+    fn pieces(&self, range: Range<u64>) -> impl DoubleEndedIterator<Item = &[u8]> {
+        self.pieces(range)
+    }
+}
+
+impl Earlier for [u8] {
+    fn window(&self) -> usize {
+        self.len()
+    }
+
+    fn end(&self) -> u64 {
+        self.len() as u64
+    }
+
+    fn pieces(&self, range: Range<u64>) -> impl DoubleEndedIterator<Item = &[u8]> {
+        [&self[range.start as usize..range.end as usize]].into_iter()
+    }
+}
+
+/// One pass over some content.
+pub(super) struct Walk<'a, E: ?Sized> {
+    earlier: &'a E,
     content: &'a [u8],
-    /// Where the content lies in the ring.
+    /// Where the earlier content ends, and this starts.
     start: u64,
     /// That of the last repeat, which may have been in earlier content.
     distance: usize,
@@ -32,16 +69,15 @@ pub(super) struct Walk<'a> {
     passed: usize,
 }
 
-impl<'a> Walk<'a> {
-    pub fn new(ring: &'a Ring, window: usize, content: &'a [u8], distance: usize) -> Self {
-        let start = ring.end() - content.len() as u64;
-        Self { ring, window, content, start, distance, repeats: Vec::new(), passed: 0 }
+impl<'a, E: Earlier + ?Sized> Walk<'a, E> {
+    pub fn new(earlier: &'a E, content: &'a [u8], distance: usize) -> Self {
+        Self { earlier, content, start: earlier.end(), distance, repeats: Vec::new(), passed: 0 }
     }
 
-    /// The repeats that come of the `leads`, each a place and a distance.
-    pub fn through(mut self, leads: Vec<(usize, usize)>) -> Vec<Repeat> {
+    /// The repeats that come of the `leads`.
+    pub fn through(mut self, leads: &[Lead]) -> Vec<Repeat> {
         self.resume();
-        for (at, distance) in leads {
+        for &(at, distance) in leads {
             if at >= self.passed {
                 self.follow(at, distance);
             }
@@ -85,7 +121,9 @@ impl<'a> Walk<'a> {
         let Some(repeat) = self.measure(at, distance) else { return 0 };
         let substance = substance(&self.content[repeat.at..repeat.end()]);
         let is_taken = substance >= WORTH_TAKING
-            || (substance >= WORTH_WRITING && distance > at && !self.is_familiar(&repeat));
+            || (substance >= WORTH_WRITING
+                && self.is_hidden(repeat.at..repeat.end(), distance)
+                && !self.is_familiar(&repeat));
         if is_taken || repeat.length > EDIT {
             self.passed = repeat.end();
         }
@@ -97,6 +135,12 @@ impl<'a> Walk<'a> {
         substance
     }
 
+    /// Whether the models cannot see what lies `distance` before a `part` of the content, as it is in
+    /// earlier content or has been taken out. Where they can, their own search copes better with edits.
+    fn is_hidden(&self, part: Range<usize>, distance: usize) -> bool {
+        distance > part.start || touches(&self.repeats, part.start - distance..part.end - distance)
+    }
+
     /// Whether the same was seen just before, but for a byte or two that match by chance. The fixed
     /// parts of records would otherwise pass for a copy with an edit in every field.
     fn is_familiar(&self, repeat: &Repeat) -> bool {
@@ -105,16 +149,16 @@ impl<'a> Walk<'a> {
         find(before, core).is_some()
     }
 
-    /// A distance close to the last at which the bytes from `at` are found, in earlier content. Within
-    /// this one, the models' own search copes better with edits.
+    /// A distance close to the last at which the bytes from `at` are found, if only a script can use it.
     fn realign(&self, at: usize) -> Option<usize> {
         let probe = self.content.get(at..at + PROBE)?;
         let (last, here) = (self.distance, self.start + at as u64);
+        self.is_hidden(at..at + SHIFT, last).then_some(())?;
         let look = |shift: usize| {
             let farthest = (last + shift).min(self.reach(at));
-            let nearest = last.checked_sub(shift).filter(|&n| at < n && n <= farthest)?;
+            let nearest = last.checked_sub(shift).filter(|&n| 0 < n && n <= farthest)?;
             let range = here - farthest as u64..here - nearest as u64 + probe.len() as u64;
-            Some(farthest - find(self.ring.pieces(range).next()?, probe)?)
+            Some(farthest - find(self.pieces(range).next()?, probe)?)
         };
         look(0).or_else(|| look(SHIFT))
     }
@@ -123,15 +167,15 @@ impl<'a> Walk<'a> {
     fn measure(&self, at: usize, distance: usize) -> Option<Repeat> {
         let from =
             (distance <= self.reach(at)).then(|| self.start + at as u64 - distance as u64)?;
-        let (ring, mut start, mut end) = (self.ring, at, at);
-        for piece in ring.pieces(from..from + (self.content.len() - at) as u64) {
+        let (mut start, mut end) = (at, at);
+        for piece in self.pieces(from..from + (self.content.len() - at) as u64) {
             let common = common_start(piece, &self.content[end..]);
             end += common;
             if common < piece.len() {
                 break;
             }
         }
-        for piece in ring.pieces(from.saturating_sub((at - self.passed) as u64)..from).rev() {
+        for piece in self.pieces(from.saturating_sub((at - self.passed) as u64)..from).rev() {
             let pairs = piece.iter().rev().zip(self.content[..start].iter().rev());
             let common = pairs.take_while(|(a, b)| a == b).count();
             start -= common;
@@ -142,10 +186,25 @@ impl<'a> Walk<'a> {
         Some(Repeat { at: start, length: end - start, distance })
     }
 
+    /// The bytes of a `range` of the earlier content and this, in pieces.
+    #[inline(always)]
+    fn pieces(&self, range: Range<u64>) -> impl DoubleEndedIterator<Item = &'a [u8]> {
+        let [from, to] = [range.start, range.end].map(|it| it.saturating_sub(self.start) as usize);
+        let before = Some(range.start..range.end.min(self.start)).filter(|it| !it.is_empty());
+        let (earlier, own) = (self.earlier, &self.content[from..to]);
+        before.into_iter().flat_map(|range| earlier.pieces(range)).chain([own])
+    }
+
     /// The greatest distance that a repeat can have `at` some place.
     fn reach(&self, at: usize) -> usize {
-        (self.start + at as u64).min(self.window as u64) as usize
+        (self.start + at as u64).min(self.earlier.window() as u64) as usize
     }
+}
+
+/// Whether any of the `repeats` has a byte in this `part` of their content.
+pub(super) fn touches(repeats: &[Repeat], part: Range<usize>) -> bool {
+    let next = repeats.partition_point(|repeat| repeat.end() <= part.start);
+    repeats.get(next).is_some_and(|repeat| repeat.at < part.end)
 }
 
 /// How many bytes differ from the one four before, or at least [`WORTH_TAKING`]. Runs cost the models

@@ -133,7 +133,8 @@ pub struct Args {
 
     #[command(flatten)]
     level: Level,
-    /// Content in each block, 256 to 16M; the default suits the level
+    /// Content in each block, 256 to 16M; the default suits the level. Blocks of a given size are
+    /// independent, unless --long links them
     #[arg(long, value_name = "SIZE", value_parser = size::parse, help_heading = COMPRESSION)]
     block_size: Option<u64>,
     /// Find repeats across blocks, up to SIZE apart: 128M, or up to 2G. Decompressing needs it only
