@@ -26,7 +26,7 @@ pub struct BlockInfo {
     pub content_size: usize,
     /// How its body was coded.
     pub layout: Layout,
-    /// How far back it may repeat earlier content, if it was flushed or written with `long`.
+    /// How far back it may repeat earlier content, if it is linked: by a flush, `long` or a bridge.
     pub window: Option<usize>,
     /// Whether it continues the block before it, after a flush.
     pub is_sequel: bool,
