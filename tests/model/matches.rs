@@ -258,3 +258,17 @@ fn the_longest_block_reaches_back_to_its_start() {
         assert!(ranz::decompress(&archive).unwrap() == content);
     }
 }
+
+#[test]
+fn padding_does_not_hide_the_short_repeats_between_it() {
+    let (mut random, values, mut content) = (Rng::with_seed(1), noise(6 * 2000, 1), Vec::new());
+    while content.len() < 2 << 20 {
+        for _ in 0..100 {
+            content.extend(&values[6 * random.usize(..2000)..][..6]);
+            content.extend(noise(random.usize(1..3), random.u64(..)));
+        }
+        content.resize(content.len() + random.usize(2000..4000), 0);
+    }
+    let (size, zstd) = (pack(&content, 3).len(), zstd::bulk::compress(&content, 3).unwrap().len());
+    assert!(size <= zstd, "{size} over {zstd}");
+}

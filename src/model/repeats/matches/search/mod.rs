@@ -22,13 +22,15 @@ use self::route::Step;
 use self::rows::Rows;
 use self::tree::Tree;
 use super::sequences::Found;
-use super::{LONGEST_TINY_BLOCK, Match, Sequences};
+use super::{LONGEST_SHORT_BLOCK, LONGEST_TINY_BLOCK, Match, Sequences};
 use crate::arch::Kernel;
 use crate::plan::{Search, slices};
 use crate::survey::{KEY, Look, WORD, common_length, extend_back};
 
 /// Enough to tell text, and its entropy to a quarter of a bit.
 const HABITS_SAMPLE: usize = 2 << 10;
+/// So many equal bytes are padding, and no part of a number or a record.
+const RUN: usize = 32;
 
 /// Parses blocks, keeping its tables' memory from one to the next.
 #[derive(Default)]
@@ -83,7 +85,11 @@ impl Searcher {
             Step::Take(..) => None,
         });
         let typical = ranges.max_by_key(|range| range.len()).unwrap_or(block);
-        let look = || Look::at(&slices(typical, HABITS_SAMPLE), kernel);
+        let look = || match slices(typical, HABITS_SAMPLE) {
+            // In a short block the key matters little, and a second copy of the sample does.
+            sample if block.len() <= LONGEST_SHORT_BLOCK => Look::at(&sample, kernel),
+            sample => look_between_runs(&sample, kernel),
+        };
         let mut habits = Habits::of(block.len(), look, search);
         habits.key = habits.key.min(if route.has_short_repeats { KEY as usize - 1 } else { WORD });
         // The rows of a tiny block are nearly empty.
@@ -113,6 +119,14 @@ impl Searcher {
             }
         }
     }
+}
+
+/// The look of a `sample` without its runs. Any key finds those, yet they would make the rest seem to
+/// have so little entropy that only a long key suits it.
+fn look_between_runs(sample: &[u8], kernel: Kernel) -> Look {
+    let varied =
+        Vec::from_iter(sample.chunks(RUN).filter(|chunk| chunk[1..] != chunk[..chunk.len() - 1]));
+    Look::at(&if varied.is_empty() { sample.to_vec() } else { varied.concat() }, kernel)
 }
 
 /// Remembers positions, to offer them as matches. Each must have a [`WORD`] of data.
