@@ -1,12 +1,15 @@
-//! Where blocks end: at a fixed size, or where the content says.
+//! Where blocks end: at a fixed size, before a member that would be cut in two, or by a hash.
 //!
-//! A cut by content goes to the place, between the shortest block and the longest, whose context
+//! A cut by hash goes to the place, between the shortest block and the longest, whose context
 //! (the bytes just before it) has the highest score. An edit moves that range a little and so
 //! leaves the winner as it was. There is always a winner, so unlike a test for a rare hash this
 //! needs no forced cuts on dull data, which would never fall back into step.
 
+use crate::arch::{Kernel, in_default_float_mode};
 use crate::frame::{MAX_BLOCK_SIZE, Piece};
 use crate::options::Options;
+use crate::plan::{Level, Models};
+use crate::survey;
 
 /// A context is hashed a word at a time, so neighbouring places have independent rolling hashes.
 const WORD: usize = size_of::<u64>();
@@ -28,13 +31,23 @@ pub(crate) struct Cutter {
     pub longest: usize,
     /// Blocks may be split to sizes below this.
     splits_below: usize,
+    /// What to look for members with, if blocks end before those.
+    by_members: Option<Kernel>,
 }
 
 impl Cutter {
     pub fn new(options: &Options) -> Self {
         let size = options.chosen_block_size();
         if !options.rsyncable {
-            return Self { shortest: size, longest: size, splits_below: 0 };
+            // A table in two blocks pays twice for its dictionaries, so a block may give up half its length.
+            let settings = options.settings;
+            let has_regions = [settings.models, Level::of(settings.level).block.models]
+                .iter()
+                .all(|it| it.meets(Models::REGIONS));
+            let by_members =
+                (has_regions && options.block_size.is_none()).then_some(settings.kernel);
+            let shortest = if by_members.is_some() { size / 2 } else { size };
+            return Self { shortest, longest: size, splits_below: 0, by_members };
         }
         // An edit reaches beyond its block anyway if later ones repeat it.
         let may_split = options.block_size.is_none() && options.long.is_none();
@@ -45,7 +58,7 @@ impl Cutter {
         // Blocks average a little over the chosen size, so that few inputs need more of them. With
         // a range this wide, cuts that a large edit has parted meet again within about two blocks.
         let longest = (size + size / 2).min(MAX_BLOCK_SIZE);
-        Self { shortest: longest / 2, longest, splits_below: 0 }
+        Self { shortest: longest / 2, longest, splits_below: 0, by_members: None }
     }
 
     /// The cutters that may split one of this cutter's blocks, finest first.
@@ -72,6 +85,12 @@ impl Cutter {
     pub fn cut(self, content: &[u8]) -> usize {
         if self.is_fixed() {
             return self.longest;
+        }
+        if let Some(kernel) = self.by_members {
+            let start = in_default_float_mode(|| {
+                survey::last_start(&content[self.shortest..self.longest], kernel)
+            });
+            return start.map_or(self.longest, |start| self.shortest + start);
         }
         // Whole turns and a word, so that the word which leaves the hash is where it came in.
         let turns = (self.shortest / CONTEXTS_PER_RANGE).div_ceil(TURN);

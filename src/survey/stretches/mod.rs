@@ -107,3 +107,17 @@ pub(crate) fn border(block: &[u8], floor: usize, cut: usize, kernel: Kernel) -> 
     }
     best.1
 }
+
+/// Where the last member of a container starts in `data`, with its header, or else the last table.
+pub(crate) fn last_start(data: &[u8], kernel: Kernel) -> Option<usize> {
+    // Zeros at the end may be anything.
+    if let Some(header) = padding::find(data).into_iter().rfind(|range| range.end < data.len()) {
+        return Some(header.start);
+    }
+    if Mix::of(&data[data.len().saturating_sub(CELL)..]).sort() != Sort::Data {
+        return None;
+    }
+    let last =
+        stretches(data, kernel).pop().filter(|last| last.mix.is_some() && last.range.start > 0)?;
+    Some(border(data, 0, last.range.start, kernel))
+}
