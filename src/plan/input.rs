@@ -12,8 +12,9 @@ use crate::survey::{Look, Survey};
 /// What the models may hold between them, in blocks. Two threads at the default then fit in 64 MiB.
 const BLOCKS_HELD: usize = 5;
 
-/// A deep column that a model has made so many times smaller is seldom done better by another.
-const AMPLE_SHRINKING: u64 = 4;
+/// A deep column that a model has made so many times smaller is seldom done better by another, and at
+/// the second figure not by a search either.
+const SHRINKINGS: [u64; 2] = [4, 16];
 
 /// Where bytes came from.
 #[derive(Clone, Copy, PartialEq)]
@@ -188,18 +189,18 @@ impl<'a> Input<'a> {
         self.barred >> method & 1 == 0
     }
 
-    /// What other models are taken to reach, once one has taken the bytes apart. Asking them at every
-    /// depth would multiply the time, so a deep column is left alone if it has shrunk enough, and to
-    /// well under what the survey forecasts of a search.
-    pub(super) fn hope_of_rivals(&self, kernel: Kernel) -> Estimate {
-        if !self.is_column || self.depth <= self.level.rivalled_depth {
-            return Estimate::default();
+    /// The models that might beat these `bits`, which one took to take the bytes apart. Asking all at every
+    /// depth would multiply the time, so a deep column that has shrunk enough is at most searched.
+    pub(super) fn rivals(&self, bits: u64, kernel: Kernel) -> Models {
+        let [ample, beyond_search] = SHRINKINGS.map(|times| bits <= 8 * self.length as u64 / times);
+        if !self.is_column || self.depth <= self.level.rivalled_depth || !ample {
+            return Models::ALL;
         }
-        let mut bits = 8 * self.length as u64 / AMPLE_SHRINKING;
-        if self.length > LONGEST_SMALL_BLOCK {
-            bits = bits.min(self.survey(kernel).bits_left() * 3 / 4);
-        }
-        Estimate { bits, doubt: 0 }
+        // A search may well halve what the survey forecasts.
+        let is_searched = !beyond_search
+            && self.length > LONGEST_SMALL_BLOCK
+            && bits > self.survey(kernel).bits_left() / 2;
+        if is_searched { Models::MATCHES } else { Models::NONE }
     }
 
     pub fn is_sample(&self) -> bool {

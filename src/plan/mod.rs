@@ -72,7 +72,7 @@ impl Planner {
     pub fn code(&mut self, input: &Input, out: &mut Vec<u8>) -> Result<()> {
         let start = out.len();
         self.spent.add_node(input.data.len(), input.nesting);
-        choose::choose(self.bids(input, self.models), input.terms(), self, out)?;
+        choose::choose(self.bids(input, self.models, Models::ALL), input.terms(), self, out)?;
         let method =
             self.models.iter().flat_map(|model| model.methods).find(|it| it.number == out[start]);
         let method = method.expect("a model writes its own methods");
@@ -83,17 +83,25 @@ impl Planner {
 
     /// What [`Self::code`] would be charged for `input`, which may be a sample.
     pub fn estimate(&mut self, input: &Input) -> Estimate {
-        let (bids, terms) =
-            (self.bids(input, self.models), choose::Terms { care: 1, ..input.terms() });
+        let (bids, terms) = (
+            self.bids(input, self.models, Models::ALL),
+            choose::Terms { care: 1, ..input.terms() },
+        );
         let bits = bids.iter().map(|bid| terms.charge(bid.size.bits, bid.time)).min().unwrap_or(0);
         let hope = bids.iter().map(|bid| terms.hope(bid)).min().unwrap_or(0);
         Estimate { bits, doubt: bits - hope }
     }
 
-    fn bids<'a>(&mut self, input: &'a Input, mut models: &'static [Model]) -> Vec<Bid<'a>> {
+    fn bids<'a>(
+        &mut self,
+        input: &'a Input,
+        mut models: &'static [Model],
+        asked: Models,
+    ) -> Vec<Bid<'a>> {
         let mut bids = Vec::new();
         while let Some(model) = models.split_off_first() {
-            if input.allows(model.is)
+            if asked.meets(model.is)
+                && input.allows(model.is)
                 && model.methods.iter().all(|method| input.admits(method.number))
                 && (model.takes != Takes::Pieces || !input.must_be_cut())
             {
@@ -101,10 +109,10 @@ impl Planner {
             }
             // That bid goes first whatever the others say. They are asked if it leaves them any hope.
             if bids.last().is_some_and(Bid::is_unmeasured) {
-                let others =
-                    Bid::new(input.hope_of_rivals(self.kernel), 0, move |planner, _, _| {
-                        Ok(planner.bids(input, models))
-                    });
+                let others = Bid::new(Estimate::default(), 0, move |planner, to_beat, _| {
+                    let rivals = input.rivals(to_beat.unwrap_or(u64::MAX), planner.kernel);
+                    Ok(planner.bids(input, models, rivals))
+                });
                 bids.extend((model.takes != Takes::Over).then_some(others));
                 break;
             }

@@ -52,6 +52,7 @@ families! {
 impl Models {
     /// The models that neither search for repeats nor parse text.
     pub const ENTROPY: Self = Self::BYTES.with(Self::NUMBERS).without(Self::PALETTE);
+    pub(crate) const NONE: Self = Self(0);
     /// Those without which some bytes could not be coded at all.
     pub(crate) const ESSENTIAL: Self = Self::PLAIN.with(Self::PARTS);
 

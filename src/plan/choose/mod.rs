@@ -48,7 +48,18 @@ impl<'a, C> Bid<'a, C> {
         time: u64,
         write: impl FnOnce(&mut C, &mut Vec<u8>) -> Result<()> + 'a,
     ) -> Self {
-        let bid = Self::new(size, time, |context, _, out| write(context, out).map(|()| Vec::new()));
+        Self::to_beat(size, time, |context, _, out| write(context, out))
+    }
+
+    /// The same, but it is told the bits to beat, if any, and may then append nothing.
+    pub fn to_beat(
+        size: Estimate,
+        time: u64,
+        write: impl FnOnce(&mut C, Option<u64>, &mut Vec<u8>) -> Result<()> + 'a,
+    ) -> Self {
+        let bid = Self::new(size, time, |context, best, out| {
+            write(context, best, out).map(|()| Vec::new())
+        });
         Self { only_writes: true, ..bid }
     }
 

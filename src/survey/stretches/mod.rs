@@ -11,12 +11,15 @@ use crate::entropy::cost::log2;
 
 /// The bytes that get a profile. A change is seen if two whole cells lie on each side of its own.
 const CELL: usize = 4 << 10;
-/// A first look takes so many cells. If they are all within this distance, no more are taken.
+/// A first look takes so many cells. If each is too close to the next for a change between them, no more are taken.
 const GLANCED_CELLS: usize = 48;
-const ALIKE: u32 = FAR / 24;
-/// A change is abrupt if it is so many times those on either side, and this much more than chance makes.
+/// A change is abrupt if it is so many times those on either side, and more than chance makes.
 const ABRUPTNESS: u32 = 3;
 const LEAST_CHANGE: u32 = FAR / 50;
+/// Sound, pictures and programs change all the time. Within binary data a change must be this large, and
+/// last for so many cells.
+const LEAST_BINARY_CHANGE: u32 = FAR / 8;
+const LASTING_CELLS: usize = 8;
 
 pub(crate) struct Stretch {
     pub range: Range<usize>,
@@ -45,12 +48,6 @@ pub(crate) fn stretches(block: &[u8], kernel: Kernel) -> Vec<Stretch> {
 fn cut(block: &[u8], range: Range<usize>, stretches: &mut Vec<Stretch>) {
     let (data, mut mixes) = (&block[range.clone()], Vec::new());
     let cells = data.len() / CELL;
-    let sum = |mixes: &[Mix]| {
-        mixes.iter().fold(Mix::default(), |mut sum, mix| {
-            sum.add(mix);
-            sum
-        })
-    };
     if cells < 5 {
         return stretches.push(Stretch { range, mix: Some(Mix::of(data)) });
     }
@@ -58,9 +55,13 @@ fn cut(block: &[u8], range: Range<usize>, stretches: &mut Vec<Stretch>) {
         for at in 0..GLANCED_CELLS {
             mixes.push(Mix::of(&data[at * (cells - 1) / (GLANCED_CELLS - 1) * CELL..][..CELL]));
         }
-        let (mix, whole) = (sum(&mixes), sum(&mixes).profile());
-        if mixes.iter().all(|mix| mix.profile().distance(&whole) < ALIKE / 2) {
-            return stretches.push(Stretch { range, mix: Some(mix) });
+        let is_alike = |pair: &[Mix]| {
+            let is_binary = pair.iter().all(|mix| mix.sort() == Sort::Binary);
+            pair[0].profile().distance(&pair[1].profile())
+                < if is_binary { LEAST_BINARY_CHANGE } else { LEAST_CHANGE }
+        };
+        if mixes.windows(2).all(is_alike) {
+            return stretches.push(Stretch { range, mix: Some(sum(&mixes)) });
         }
         mixes.clear();
     }
@@ -71,13 +72,37 @@ fn cut(block: &[u8], range: Range<usize>, stretches: &mut Vec<Stretch>) {
     }
     let (mut first, mut start) = (0, range.start);
     for cell in 2..cells - 2 {
-        if cell >= first + 2 && is_abrupt(&profiles[cell - 2..]) {
+        if cell >= first + 2
+            && is_abrupt(&profiles[cell - 2..])
+            && lasts(&mixes[first..cell], &mixes[cell + 1..])
+        {
             let end = range.start + cell * CELL + CELL / 2;
             stretches.push(Stretch { range: start..end, mix: Some(sum(&mixes[first..cell])) });
             (first, start) = (cell + 1, end);
         }
     }
     stretches.push(Stretch { range: start..range.end, mix: Some(sum(&mixes[first..])) });
+}
+
+#[inline(always)]
+fn sum(mixes: &[Mix]) -> Mix {
+    let mut sum = Mix::default();
+    mixes.iter().for_each(|mix| sum.add(mix));
+    sum
+}
+
+/// Whether the cells `after` a change stay unlike those `before` it, unless either side is text.
+fn lasts(before: &[Mix], after: &[Mix]) -> bool {
+    if [&before[before.len() - 2..], &after[..2]]
+        .iter()
+        .any(|cells| sum(cells).sort() != Sort::Binary)
+    {
+        return true;
+    }
+    let sides = before.last_chunk::<LASTING_CELLS>().zip(after.first_chunk::<LASTING_CELLS>());
+    sides.is_some_and(|(before, after)| {
+        sum(before).profile().distance(&sum(after).profile()) > LEAST_BINARY_CHANGE
+    })
 }
 
 /// Whether the kind changes in the middle one of five cells.

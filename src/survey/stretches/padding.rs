@@ -14,7 +14,7 @@ const FIELD_LENGTHS: Range<usize> = 5..128;
 /// How far back from its zeros a header, and the padding before it, may start.
 const REACH: usize = 1 << 10;
 
-/// Each header with the zeros around it, and any zeros that end the block.
+/// Each header with the zeros around it, and after one any zeros that end the block.
 pub fn find(block: &[u8]) -> Vec<Range<usize>> {
     let (mut found, mut at) = (Vec::<Range<usize>>::new(), 0);
     while at + WORD <= block.len() {
@@ -33,7 +33,7 @@ pub fn find(block: &[u8]) -> Vec<Range<usize>> {
         match found.last_mut() {
             Some(last) if last.end == start => last.end = zeros.end,
             _ if fields >= FEWEST_FIELDS => found.push(start..zeros.end),
-            _ if zeros.end == block.len() && zeros.len() >= REACH => found.push(zeros),
+            Some(_) if zeros.end == block.len() => found.push(zeros),
             _ => (),
         }
     }

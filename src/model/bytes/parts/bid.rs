@@ -8,7 +8,7 @@ use crate::model::numbers::planes::Guess;
 use crate::model::text::lines;
 use crate::node::{self};
 use crate::plan::tuning::{GUESSING_ERROR, LONGEST_PIECE};
-use crate::plan::{Bid, Input, Origin, Planner};
+use crate::plan::{Bid, Estimate, Input, Origin, Planner};
 
 /// Cuts a stream for which the other models would need more memory than is left.
 pub fn bid_to_fit_memory<'a>(_: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
@@ -34,17 +34,17 @@ pub fn bid_to_fit_memory<'a>(_: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> 
 pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let part = |data| input.child(PARTS, Origin::Stretch, data);
     if input.must_be_cut() {
-        let pieces = move || input.data.chunks(LONGEST_PIECE).map(part);
-        // Pieces may be cut again, which is slow to estimate.
-        let is_open = input.level.rivalled_depth > 0;
-        let size = move |planner: &mut Planner| {
-            let pieces = pieces().map(|piece| if is_open { piece.open_to_parent() } else { piece });
-            pieces.map(|piece| planner.estimate(&piece)).sum()
-        };
-        let write = move |planner: &mut Planner, out: &mut Vec<u8>| {
-            write(planner, pieces().map(Input::open_to_parent).collect(), out)
-        };
-        return vec![Bid::unmeasured(write).estimated_if_rivalled(size)];
+        let pieces = Vec::from_iter(input.data.chunks(LONGEST_PIECE).map(part));
+        return vec![Bid::new(Estimate::default(), 0, move |planner, to_beat, out| {
+            let open = pieces.iter().cloned().map(Input::open_to_parent).collect();
+            if to_beat.is_none() {
+                return write(planner, open, out).map(|()| Vec::new());
+            }
+            // Pieces may be cut again, which is slow to estimate.
+            let estimated = if input.level.rivalled_depth > 0 { &open } else { &pieces };
+            let sizes = estimated.iter().map(|piece| planner.estimate(piece)).collect();
+            Ok(vec![offer(input, open, sizes)])
+        })];
     }
     if input.origin == Origin::Stream || input.data.len() <= PROBE {
         return Vec::new();
@@ -63,8 +63,27 @@ pub(in crate::model) fn offer_cut<'a>(
     let bounds = [&[0], &places[..], &[input.data.len()]].concat();
     let part = |ends: &[usize]| input.child(PARTS, Origin::Stretch, &input.data[ends[0]..ends[1]]);
     let regions: Vec<_> = bounds.windows(2).map(part).collect();
-    let size = regions.iter().map(|region| planner.estimate(region)).sum();
-    Some(Bid::to_write(size, 0, |planner, out| write(planner, regions, out)))
+    let sizes = regions.iter().map(|region| planner.estimate(region)).collect();
+    Some(offer(input, regions, sizes))
+}
+
+/// A bid for `parts` of about these `sizes`. It gives up once those that are written leave it no hope.
+fn offer<'a>(input: &'a Input, parts: Vec<Input<'a>>, sizes: Vec<Estimate>) -> Bid<'a> {
+    Bid::to_beat(sizes.iter().copied().sum(), 0, move |planner, to_beat, out| {
+        let start = out.len();
+        out.push(PARTS);
+        for (done, part) in parts.iter().enumerate() {
+            let Estimate { bits, doubt } = sizes[done..].iter().copied().sum();
+            let hope =
+                8 * (out.len() - start) as u64 + bits.saturating_sub(input.terms().care * doubt);
+            if to_beat.is_some_and(|best| hope > best) {
+                out.truncate(start);
+                break;
+            }
+            write_part(planner, part, out)?;
+        }
+        Ok(())
+    })
 }
 
 /// The places in `piece` where one shape of element stops suiting its probes.
@@ -90,15 +109,17 @@ pub(in crate::model) fn write(
     out: &mut Vec<u8>,
 ) -> Result<()> {
     out.push(PARTS);
-    for part in parts {
-        let entry = out.len();
-        put_length(out, part.data.len());
-        let child = out.len();
-        planner.code(&part, out)?;
-        // A part that was cut again hands its entries to this node.
-        if out[child] == node::first_byte(PARTS, Some(PARTS)) {
-            out.drain(entry..=child);
-        }
+    parts.iter().try_for_each(|part| write_part(planner, part, out))
+}
+
+fn write_part(planner: &mut Planner, part: &Input, out: &mut Vec<u8>) -> Result<()> {
+    let entry = out.len();
+    put_length(out, part.data.len());
+    let child = out.len();
+    planner.code(part, out)?;
+    // A part that was cut again hands its entries to this node.
+    if out[child] == node::first_byte(PARTS, Some(PARTS)) {
+        out.drain(entry..=child);
     }
     Ok(())
 }

@@ -36,7 +36,7 @@ fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
             )
         })
     };
-    groups::find(input, planner.kernel).map(offer).into_iter().collect()
+    groups::find(planner, input).map(offer).into_iter().collect()
 }
 
 /// Appends a node for the `regions` that make up `input`, and has `code` append each group's bytes.

@@ -6,8 +6,9 @@ use super::borders::{self, Step};
 use super::{MOST_GROUPS, Region};
 use crate::arch::Kernel;
 use crate::model::numbers::records;
+use crate::model::repeats::matches;
 use crate::model::text::fields;
-use crate::plan::{Input, slices};
+use crate::plan::{Input, Planner, slices};
 use crate::survey::{self, FAR, Look, Mix, Profile, Sort, Stretch};
 
 /// A smaller group cannot repay tables of its own, and a smaller block has no two that can.
@@ -25,9 +26,10 @@ const CHANCE: u32 = 8 * FAR;
 const SHARED_SHARE: u64 = 8;
 /// A search has nothing to find where fewer than one anchor in so many recurs.
 const BARREN_SHARE: usize = 16;
-/// Records must take less than so many eighths of what the survey forecasts of a search.
-const ARRAY_EIGHTHS: u64 = 6;
-/// Less than this of text among binary data, or the reverse, is better searched with it.
+/// Records must take less than so many eighths of a search, by the survey and by a trial of this length.
+const ARRAY_EIGHTHS: u64 = 7;
+const SEARCH_TRIAL: usize = 16 << 10;
+/// Less than this of text among binary data, or the reverse, is better searched with it. So is a table in a program.
 const SMALLEST_SEARCHED: usize = 32 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -83,7 +85,8 @@ struct Grouper<'a> {
 }
 
 /// The regions of a block, if it has several kinds.
-pub fn find(input: &Input, kernel: Kernel) -> Option<Vec<Region>> {
+pub fn find(planner: &mut Planner, input: &Input) -> Option<Vec<Region>> {
+    let kernel = planner.kernel;
     let block = Some(input.data).filter(|block| block.len() >= SMALLEST_GROUP)?;
     let stretches = weld_arrays(block, survey::stretches(block, kernel), kernel);
     if stretches.len() < 2 {
@@ -95,7 +98,7 @@ pub fn find(input: &Input, kernel: Kernel) -> Option<Vec<Region>> {
     grouper.demote_those_without_structure();
     grouper.join_neighbours();
     if grouper.kinds().filter(|&kind| kind != Kind::Padding).count() > 1 {
-        grouper.join_those_that_are_searched(input);
+        grouper.join_those_that_are_searched(planner, input);
         grouper.join_by_repeats(input);
     }
     let steps = Vec::from_iter(grouper.groups.iter().map(|group| group.kind.step()));
@@ -233,13 +236,14 @@ impl Grouper<'_> {
 
     /// Short repeats are too many for the survey to count, and bind all that a search is best for. Only what
     /// has next to no repeats, or a structure that gains more, stays apart.
-    fn join_those_that_are_searched(&mut self, input: &Input) {
+    fn join_those_that_are_searched(&mut self, planner: &mut Planner, input: &Input) {
         let (survey, mut repeats) = (input.survey(self.kernel), vec![(0, 0); self.groups.len()]);
         for (at, _, bits) in survey.savings() {
             let (recurring, saved) = &mut repeats[self.home_of(at)];
             (*recurring, *saved) = (*recurring + survey::ROW, *saved + bits);
         }
-        let mut searched = Vec::new();
+        let (mut searched, has_headers) =
+            (Vec::new(), self.kinds().any(|kind| kind == Kind::Padding));
         for (number, (group, (recurring, saved))) in self.groups.iter().zip(repeats).enumerate() {
             let Some(first) = group.stretches.first().map(|&stretch| self.bytes(stretch)) else {
                 continue;
@@ -250,12 +254,18 @@ impl Grouper<'_> {
                 || look.has_few_symbols() && group.kind == Kind::Prose;
             let is_apart = match group.kind {
                 Kind::Padding | Kind::Table(_) => true,
+                Kind::Array(_) if group.length < SMALLEST_SEARCHED && !has_headers => false,
+                Kind::Array(_) if is_barren => true,
                 Kind::Array(size) => {
-                    is_barren
-                        || records::rough_bits(first, size, self.kernel).is_some_and(|bits| {
-                            8 * bits * group.length as u64 / (first.len() as u64)
-                                < ARRAY_EIGHTHS * plain.saturating_sub(saved)
-                        })
+                    records::rough_bits(first, size, self.kernel).is_some_and(|bits| {
+                        let sample = &first[first.len().saturating_sub(SEARCH_TRIAL) / 2..]
+                            [..first.len().min(SEARCH_TRIAL)];
+                        let scaled =
+                            |bits: u64, length: usize| bits * group.length as u64 / length as u64;
+                        let searched = scaled(matches::trial(planner, sample), sample.len())
+                            .min(plain.saturating_sub(saved));
+                        8 * scaled(bits, first.len()) < ARRAY_EIGHTHS * searched
+                    })
                 }
                 _ => {
                     is_barren

@@ -12,17 +12,22 @@ use crate::model::bytes::parts::{self, PARTS};
 use crate::model::bytes::regions::{self, REGIONS, Region};
 use crate::model::numbers::RECORDS_ERROR;
 use crate::plan::{Bid, Estimate, Input, Kind, Numbers, Origin, Planner};
+use crate::survey::Look;
 
 /// What it adds to the time of each byte.
 const RECORDS_TIME: u64 = 16;
-/// The share by which the fields of long records may well beat a grid of like numbers.
-const FIELDS_ERROR: u64 = 2;
+/// The share by which a closer look at long rows may well beat the one before.
+const LONG_ROWS_ERROR: u64 = 2;
 
 pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     if input.origin == Origin::Stream || input.length < period::SHORTEST_FOR_RECORDS {
         return Vec::new();
     }
     let (data, kernel) = (input.data, planner.kernel);
+    let look = input.look(kernel);
+    if look.is_text() && look.counts[usize::from(b'\n')] > 0 {
+        return Vec::new();
+    }
     let periods = Periods::of(data, kernel);
     if input.level.fields == 1 {
         let layout = periods.and_then(|periods| Layout::find_coarse(data, &periods, kernel));
@@ -39,10 +44,10 @@ pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
             period::changes(data, periods.size, kernel)
         }));
     }
-    if !has_rows && !input.look(kernel).is_text() {
+    if !has_rows && !look.is_text() {
         let size = periods.map(|periods| periods.size).filter(|size| [2, 4, 8].contains(size));
         let stride = rows::unsmooth(data, size.unwrap_or(1), kernel);
-        bids.extend(stride.map(|stride| offer_long(input, stride, kernel)).unwrap_or_default());
+        bids.extend(stride.map(|stride| offer_long(input, stride, kernel)));
     }
     bids
 }
@@ -57,18 +62,34 @@ fn offer<'a>(input: &'a Input, layout: Layout) -> Bid<'a> {
     })
 }
 
-/// Bids for rows of so many bytes: as a grid, and as records with fields of their own. Those take long
-/// to find, so they are sought only if the grid shows that they might win.
-fn offer_long<'a>(input: &'a Input, stride: usize, kernel: Kernel) -> Vec<Bid<'a>> {
-    let Some(grid) = Layout::find_grid(input.data, stride, kernel) else { return Vec::new() };
-    let size = Estimate { bits: grid.bits, doubt: grid.bits / FIELDS_ERROR };
-    let fields = Bid::new(size, RECORDS_TIME, move |_, _, _| {
-        let layout = Layout::find_fields(input.data, stride, kernel);
-        Ok(layout.map(|layout| offer(input, layout)).into_iter().collect())
-    });
-    let may_be_record = (period::LONGEST_PERIOD + 1..=rows::LONGEST_RECORD).contains(&stride)
-        && input.length / stride >= period::FEWEST_RECORDS;
-    [offer(input, grid)].into_iter().chain(may_be_record.then_some(fields)).collect()
+/// A bid for rows of so many bytes. A grid takes long to find, and the fields of a record longer, so
+/// each is sought only if a quicker look shows that it might win.
+fn offer_long<'a>(input: &'a Input, stride: usize, kernel: Kernel) -> Bid<'a> {
+    let hopeful =
+        move |bits| Estimate { bits: bits + (stride * 8) as u64, doubt: bits / LONG_ROWS_ERROR };
+    let (own, above) = (
+        input.sample_of(&input.data[stride..]),
+        input.sample_of(&input.data[..input.length - stride]),
+    );
+    let changes =
+        Vec::from_iter(own.iter().zip(&*above).map(|(own, above)| own.wrapping_sub(*above)));
+    // Rows that differ by a constant leave a few values, and then nothing.
+    let steps =
+        changes.iter().zip(&changes[8..]).map(|(before, change)| change.wrapping_sub(*before));
+    let bits = [Vec::from_iter(steps), changes]
+        .map(|bytes| Look::at(&bytes, kernel).bits * input.length as u64 / bytes.len() as u64);
+    Bid::new(hopeful(bits[0].min(bits[1])), RECORDS_TIME, move |_, _, _| {
+        let Some(grid) = Layout::find_grid(input.data, stride, kernel) else {
+            return Ok(Vec::new());
+        };
+        let fields = Bid::new(hopeful(grid.bits), RECORDS_TIME, move |_, _, _| {
+            let layout = Layout::find_fields(input.data, stride, kernel);
+            Ok(layout.map(|layout| offer(input, layout)).into_iter().collect())
+        });
+        let may_be_record = (period::LONGEST_PERIOD + 1..=rows::LONGEST_RECORD).contains(&stride)
+            && input.length / stride >= period::FEWEST_RECORDS;
+        Ok([offer(input, grid)].into_iter().chain(may_be_record.then_some(fields)).collect())
+    })
 }
 
 /// A bid to take the padding out of rows of pixels, if it puts them out of step.

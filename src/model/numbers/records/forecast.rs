@@ -4,10 +4,14 @@ use super::layout::Layout;
 use super::period::Periods;
 use super::rows;
 use crate::arch::Kernel;
+use crate::entropy::cost;
 use crate::model::numbers::NUMBERS_OVERHEAD;
+use crate::survey::WORD;
 
 /// Spans whose trials differ by more than this share hold different numbers.
 const DENSITY_SHARE: u64 = 4;
+/// Enough to price a byte to half a bit.
+const PRICED_RECORDS: usize = 256;
 /// The bytes on each side of a place that are compared, and those that show the length of a row.
 const SIDE: usize = 24 << 10;
 const ROWS_SIDE: usize = 96 << 10;
@@ -19,9 +23,24 @@ pub(in crate::model) fn size(data: &[u8], kernel: Kernel) -> Option<usize> {
     Periods::of(data, kernel).map(|periods| periods.size)
 }
 
-/// About the bits of `data` in records of this `size`, unless planes would do as well.
+/// About the bits of `data` in records of this `size`, unless planes would do as well. Finding fields takes
+/// time for each byte of a record, so one that is more than a number is priced a byte at a time.
 pub(in crate::model) fn rough_bits(data: &[u8], size: usize, kernel: Kernel) -> Option<u64> {
-    Layout::rough_bits(data, size, kernel)
+    if size <= WORD {
+        return Layout::rough_bits(data, size, kernel);
+    }
+    let count = (data.len() / size).checked_sub(1).filter(|&count| count > 0)?;
+    let starts = (0..count).step_by(count.div_ceil(PRICED_RECORDS)).map(|record| record * size);
+    let bits = |at: usize| {
+        let mut counts = [[0; 256]; 2];
+        for start in starts.clone() {
+            let (before, byte) = (data[start + at], data[start + at + size]);
+            counts[0][usize::from(byte)] += 1;
+            counts[1][usize::from(byte.wrapping_sub(before))] += 1;
+        }
+        counts.iter().map(|counts| cost::sampled_entropy(counts, kernel)).min().unwrap_or(0)
+    };
+    Some((0..size).map(bits).sum::<u64>() * count as u64 / starts.len() as u64)
 }
 
 /// Says what records would make of each span of a block, for a model that must decide first.
@@ -60,18 +79,23 @@ pub(in crate::model) fn is_one_array(data: &[u8], place: usize, kernel: Kernel) 
     if !first.agree_with(second.size) && !second.agree_with(first.size) {
         return false;
     }
-    let (both, size) =
-        (&data[place - before.len()..place + after.len()], first.size.max(second.size));
-    match [before, after, both].map(|bytes| Layout::rough_bits(bytes, size, kernel)) {
-        [Some(one), Some(other), Some(both)]
-            if one + other + NUMBERS_OVERHEAD < both - both / PARTING_SHARE =>
-        {
-            false
+    // A short array would not repay a closer look, and long records are seldom of one size by chance.
+    let (size, shorter) = (first.size.max(second.size), place.min(data.len() - place));
+    if shorter < SIDE || size > WORD {
+        return true;
+    }
+    if shorter >= ROWS_SIDE {
+        let (before, after) = sides(ROWS_SIDE);
+        let row = |side| rows::unmistakable(side, size, kernel);
+        if let Some((one, other)) = row(before).and_then(|one| Some((one, row(after)?))) {
+            return one.max(other).is_multiple_of(one.min(other));
         }
-        [Some(_), Some(_), _] if place.min(data.len() - place) >= ROWS_SIDE => {
-            let (before, after) = sides(ROWS_SIDE);
-            let rows = rows::row(before, size, kernel).zip(rows::row(after, size, kernel));
-            rows.is_none_or(|(one, other)| one.max(other).is_multiple_of(one.min(other)))
+    }
+    match [before, after, &data[place - SIDE..place + SIDE]]
+        .map(|bytes| Layout::rough_bits(bytes, size, kernel))
+    {
+        [Some(one), Some(other), Some(both)] => {
+            one + other + NUMBERS_OVERHEAD >= both - both / PARTING_SHARE
         }
         [one, other, _] => one.is_some() == other.is_some(),
     }

@@ -14,10 +14,8 @@ use crate::plan::{Bid, Input, Models, Origin, Planner};
 use crate::survey::Look;
 
 const MARK: usize = 4;
-/// What is left may hold records of another size. Each size that is tried takes the time of a search.
-const MOST_SIZES: usize = 2;
 /// The records must be this share of a block.
-const LEAST_SHARE: usize = 8;
+const LEAST_SHARE: usize = 5;
 /// Fewer interruptions are left to the models that cut a block.
 const FEWEST_BREAKS: usize = 8;
 /// The runs of records that show where one starts, and the bytes of them that are priced.
@@ -28,9 +26,8 @@ const MOST_EIGHTHS: u64 = 4;
 
 pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let (data, kernel) = (input.data, planner.kernel);
-    let is_block = input.origin == Origin::Block
-        && input.depth < MOST_SIZES
-        && data.len() > LONGEST_SMALL_BLOCK;
+    let is_block =
+        input.origin == Origin::Block && input.depth == 0 && data.len() > LONGEST_SMALL_BLOCK;
     if !is_block || !input.allows(Models::REGIONS) || input.look(kernel).is_mostly_text() {
         return Vec::new();
     }

@@ -54,6 +54,19 @@ pub fn row(data: &[u8], size: usize, kernel: Kernel) -> Option<usize> {
     peaks.into_iter().filter_map(climb).max().map(|(_, row)| row.0)
 }
 
+/// The same, if it stands out from half a row more.
+pub fn unmistakable(data: &[u8], size: usize, kernel: Kernel) -> Option<usize> {
+    let row = row(data, size, kernel)?;
+    let windows = Windows::new(data, 2 * row * size, FINE_WINDOWS);
+    let scores = windows.likeness([row * size, (row + row / 2) * size].into_iter(), kernel);
+    (scores[0] > scores[1] + margin(&windows) / 2).then_some(row)
+}
+
+/// By how much a likeness must exceed another to stand out.
+fn margin(windows: &Windows) -> u32 {
+    windows.bytes() as u32 * MOST_LIKENESS / STANDING_OUT
+}
+
 /// The bytes in a row whose numbers, of about this `size`, follow those above and not those beside them.
 pub fn unsmooth(data: &[u8], size: usize, kernel: Kernel) -> Option<usize> {
     let longest =
@@ -67,7 +80,6 @@ pub fn unsmooth(data: &[u8], size: usize, kernel: Kernel) -> Option<usize> {
     let scores = glance.likeness(distances.clone(), kernel);
     let (best, sum) =
         (*scores.iter().max()?, scores.iter().map(|&score| u64::from(score)).sum::<u64>());
-    let margin = |windows: &Windows| windows.bytes() as u32 * MOST_LIKENESS / STANDING_OUT;
     if u64::from(best.saturating_sub(margin(&glance))) * (scores.len() as u64) < sum
         || glance.is_text()
     {

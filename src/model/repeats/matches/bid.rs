@@ -26,8 +26,8 @@ const FORECAST_SHARE: u64 = 16;
 const MISSED_BITS: u64 = 16;
 /// The share by which a search that seemed not to pay may well beat its forecast.
 const LONG_SHOT_ERROR: u64 = 3;
-/// Once another model has coded a block, a search is first tried on four stretches of this length, if
-/// they are a small part of it. With all the block's history it may well do better by this share.
+/// Once another model has coded a block, a search is first tried on four stretches of up to this
+/// length. With all the block's history it may well do better by this share.
 const RIVAL_TRIAL: usize = 12 << 10;
 const RIVAL_ERROR: u64 = 4;
 /// It may save so many eighths of the repeats that the survey saw, as a stretch holds few of them.
@@ -113,10 +113,11 @@ fn forecast(survey: &Survey) -> Estimate {
 /// What a search of the block may take, going by a few stretches and by the survey.
 fn guess(planner: &mut Planner, input: &Input) -> Estimate {
     let (length, kernel) = (input.length, planner.kernel);
-    if input.level.rivalled_depth > 0 || length < 16 * RIVAL_TRIAL || has_copies(input, kernel) {
+    if input.level.rivalled_depth > 0 || length < SHORTEST_FOR_SURVEY || has_copies(input, kernel) {
         return Estimate::default();
     }
-    let stretches = [1, 3, 5, 7].map(|eighths| &input.data[length * eighths / 8..][..RIVAL_TRIAL]);
+    let stretches = [1, 3, 5, 7]
+        .map(|eighths| &input.data[length * eighths / 8..][..RIVAL_TRIAL.min(length / 8)]);
     let (sample, survey) = (stretches.concat(), input.survey(kernel));
     let (taken, repeated) = (survey.taken(), survey.repeated());
     let fresh = (length - taken).saturating_sub((repeated - taken) * REPEATED_EIGHTHS / 8);

@@ -22,6 +22,7 @@ pub(in crate::model) use self::bid::bid;
 pub(in crate::model) use self::code::{code_length, ensure_spent, read_length};
 use self::search::Searcher;
 use self::sequences::Sequences;
+pub(in crate::model) use self::spans::trial;
 use crate::node::Method;
 use crate::survey::Match;
 

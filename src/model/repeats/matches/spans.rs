@@ -31,9 +31,12 @@ pub(super) fn route(planner: &mut Planner, input: &Input, search: Search) -> (Op
         && input.origin == Origin::Block
         && input.allows(Models::RECORDS)
         && input.level.fields > 1;
+    // Among few symbols, and in lists of short words, repeats may all be shorter than the survey's keys.
+    let look = input.look(planner.kernel);
+    let may_hide_repeats = look.has_few_symbols() || search >= Search::Lazy && look.is_text();
     let (mut searched, mut records) = (Vec::<Range<usize>>::new(), Forecast::default());
     for (span, data) in block.chunks(survey.span).enumerate() {
-        if survey.is_barren(span) && !input.look(planner.kernel).has_few_symbols() {
+        if survey.is_barren(span) && !may_hide_repeats {
             continue;
         }
         let (start, end) = (span * survey.span, span * survey.span + data.len());
@@ -80,7 +83,7 @@ fn may_beat(planner: &mut Planner, records: &mut Forecast, data: &[u8], repeated
 }
 
 /// The bits of a quick parse of `sample`.
-pub(super) fn trial(planner: &mut Planner, sample: &[u8]) -> u64 {
+pub(in crate::model) fn trial(planner: &mut Planner, sample: &[u8]) -> u64 {
     planner.with_workspace(|planner, Workspace { searcher, sequences }| {
         let (route, kernel) = (Route::whole(sample.len()), planner.kernel);
         searcher.parse((sample, &route), Search::Greedy, kernel, sequences);

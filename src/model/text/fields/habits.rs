@@ -12,6 +12,8 @@ const STRETCH: usize = 8 << 10;
 const FEWEST_COUNTED: usize = 8;
 /// In regular text, so many eighths of the values are followed as the last at their place was.
 const REGULAR_EIGHTHS: usize = 7;
+/// Values that average more bytes are prose.
+const LONGEST_CELL: usize = 24;
 
 pub struct Habits {
     pub marked: Marked,
@@ -26,7 +28,7 @@ impl Habits {
         let marked = Marked { has_rows: true, has_counted_keys: true };
         let (mut rows, mut row, mut keys) = (Vec::new(), Row::new(), Vec::new());
         let (mut at, mut place, mut values) = (0, Place::default(), 0);
-        let (mut sequels, mut foreseen) = (HashMap::new(), 0);
+        let (mut sequels, mut foreseen, mut bytes) = (HashMap::new(), 0, 0);
         while at < stretch.len() {
             let token = marked.token(stretch, at, place.is_quoted);
             let (value, literal) = stretch[at..token.end].split_at(token.value_end - at);
@@ -40,6 +42,7 @@ impl Habits {
             );
             (at, place, values) = (token.end, next, values + 1);
             row.push(value);
+            bytes += value.len();
             if place.index == 0 {
                 rows.extend((row.len() > 1).then(|| row.clone()));
                 row.clear();
@@ -54,7 +57,9 @@ impl Habits {
             && alike > 1
             && 2 * length * alike > values
             && (length <= FEWEST_FOR_LIST || start_of_list(&rows).is_none());
-        let is_regular = 8 * foreseen >= REGULAR_EIGHTHS * values && values >= 4 * sequels.len();
+        let is_regular = 8 * foreseen >= REGULAR_EIGHTHS * values
+            && values >= 4 * sequels.len()
+            && bytes <= LONGEST_CELL * values;
         Self { marked: Marked { has_rows, has_counted_keys }, is_regular }
     }
 }

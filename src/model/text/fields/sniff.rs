@@ -18,7 +18,7 @@ const LONGEST_PREAMBLE: usize = 8;
 /// Enough to meet each mark of a syntax often.
 const SNIFFED_SAMPLE: usize = 2 << 10;
 /// Marked text is a document, and better searched, unless it is regular or one byte in so many is a digit.
-const NUMBERS_SHARE: usize = 24;
+const NUMBERS_SHARE: usize = 10;
 /// Of two that part the lines as well, the earlier is the likelier to part the fields.
 const SEPARATORS: &[u8] = b"\t;|, :";
 

@@ -33,12 +33,21 @@ pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let sample = &input.data[input.data.len().saturating_sub(WORDS_SAMPLE) / 2..];
     let sample = &sample[..sample.len().min(WORDS_SAMPLE)];
     let least = if alphabet.is_hex() { 2 } else { SHORTEST_BASE64 };
-    let mut lengths = Vec::from_iter(runs::words(sample, alphabet).map(|word| word.len()));
-    lengths.retain(|&length| length >= least);
+    let words = Vec::from_iter(runs::words(sample, alphabet).filter(|word| word.len() >= least));
+    let mut lengths = Vec::from_iter(words.iter().map(Range::len));
     lengths.sort_unstable();
     let digits: usize = lengths.iter().sum();
+    let is_mixed_with_text =
+        || 8 * digits < 7 * sample.iter().filter(|byte| byte.is_ascii_alphanumeric()).count();
+    let is_likely = match alphabet.is_hex() {
+        // In a table, `fields` finds the columns that have them.
+        true => input.is_column || !is_mixed_with_text(),
+        false => 4 * in_whole_groups(sample, &words) >= 3 * digits,
+    };
     let hole = || HOLES.iter().copied().find(|&hole| memchr::memchr(hole, input.data).is_none());
-    let Some(hole) = (2 * digits >= sample.len()).then(hole).flatten() else { return Vec::new() };
+    let Some(hole) = (is_likely && 2 * digits >= sample.len()).then(hole).flatten() else {
+        return Vec::new();
+    };
 
     let are_numbers = input.is_column
         && alphabet.is_hex()
@@ -53,6 +62,18 @@ pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
         true => write_numbers(planner, input, (number, hole), out),
         false => write_bytes(planner, input, (number, hole), shortest, out),
     })]
+}
+
+/// The digits in those `words` of base64 that have the length of whole bytes, or that of a neighbour, or
+/// are cut off. Names have any length.
+fn in_whole_groups(sample: &[u8], words: &[Range<usize>]) -> usize {
+    let is_whole = |&(at, word): &(usize, &Range<usize>)| {
+        word.len() % 4 == 0
+            || word.start == 0
+            || sample.get(word.end).is_none_or(|&next| next == b'=')
+            || words.get(at + 1).is_none_or(|next| next.len() == word.len())
+    };
+    words.iter().enumerate().filter(is_whole).map(|(_, word)| word.len()).sum()
 }
 
 /// The number of the alphabet that most of a sample is in, if its digits are mixed as no words or
