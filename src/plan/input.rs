@@ -15,6 +15,8 @@ const BLOCKS_HELD: usize = 5;
 /// A deep column that a model has made so many times smaller is seldom done better by another, and at
 /// the second figure not by a search either.
 const SHRINKINGS: [u64; 2] = [4, 16];
+/// Contexts and planes seldom make text so many times smaller than one table does, and then so does a search.
+const TEXT_SHRINKING: u64 = 2;
 
 /// Where bytes came from.
 #[derive(Clone, Copy, PartialEq)]
@@ -189,12 +191,19 @@ impl<'a> Input<'a> {
         self.barred >> method & 1 == 0
     }
 
+    /// Whether these `bits` are fewer than text takes without a search or a parse, in whatever contexts.
+    pub fn is_beyond_tables(&self, bits: u64, kernel: Kernel) -> bool {
+        let look = self.look(kernel);
+        look.is_text() && !self.is_time_free() && bits < self.scale(look.bits) / TEXT_SHRINKING
+    }
+
     /// The models that might beat these `bits`, which one took to take the bytes apart. Asking all at every
     /// depth would multiply the time, so a deep column that has shrunk enough is at most searched.
     pub(super) fn rivals(&self, bits: u64, kernel: Kernel) -> Models {
         let [ample, beyond_search] = SHRINKINGS.map(|times| bits <= 8 * self.length as u64 / times);
         if !self.is_column || self.depth <= self.level.rivalled_depth || !ample {
-            return Models::ALL;
+            let parsers = Models::REPEATS.with(Models::TEXT);
+            return if self.is_beyond_tables(bits, kernel) { parsers } else { Models::ALL };
         }
         // A search may well halve what the survey forecasts.
         let is_searched = !beyond_search

@@ -37,8 +37,10 @@ pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
         let pieces = Vec::from_iter(input.data.chunks(LONGEST_PIECE).map(part));
         return vec![Bid::new(Estimate::default(), 0, move |planner, to_beat, out| {
             let open = pieces.iter().cloned().map(Input::open_to_parent).collect();
-            if to_beat.is_none() {
-                return write(planner, open, out).map(|()| Vec::new());
+            match to_beat {
+                None => return write(planner, open, out).map(|()| Vec::new()),
+                Some(bits) if input.is_beyond_tables(bits, planner.kernel) => return Ok(Vec::new()),
+                Some(_) => (),
             }
             // Pieces may be cut again, which is slow to estimate.
             let estimated = if input.level.rivalled_depth > 0 { &open } else { &pieces };

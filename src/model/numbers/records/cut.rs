@@ -177,6 +177,17 @@ fn options(records: Records, places: &Places, entropies: &[u64], at: usize) -> V
         if size > 1 && !falls(size - 1) && entropy(size - 1) > entropy(size - 2) + 2 * ONE_BIT {
             continue;
         }
+        // Where nothing else tells, numbers are little-endian and aligned.
+        let oddities = u64::from(is_big_endian)
+            + u64::from(!at.is_multiple_of(size) && records.size.is_multiple_of(size));
+        // Only floats have low bytes that vary less.
+        if size < 4 && size > 1 && entropy(0) == 0 && entropy(size - 1) > 0 {
+            continue;
+        }
+        if (0..size).all(|byte| entropy(byte) == 0) {
+            choices.push(Choice { field, price: oddities * FIELD_TOLL / 4, is_smooth: false });
+            continue;
+        }
         let sample = records.sample(places, (at, field), 0);
         let by_bytes = if (1..size).all(falls) { (0..size).map(entropy).sum() } else { u64::MAX };
         let prices = sample.prices_by_differences(kernel);
@@ -189,7 +200,11 @@ fn options(records: Records, places: &Places, entropies: &[u64], at: usize) -> V
                 .map(|(step, (steps, marks))| (step, steps, before + marks))
                 .collect()
         };
-        let mut open = if size > 1 { stepped(&sample, Kind::Unknown, 0) } else { Vec::new() };
+        let mut open = if size > 1 && own.min(different) > 2 * FIELD_TOLL {
+            stepped(&sample, Kind::Unknown, 0)
+        } else {
+            Vec::new()
+        };
         while let Some((step, steps, marks)) = open.pop() {
             open.extend(step.leaves().into_iter().flat_map(|kind| stepped(&steps, kind, marks)));
             let prices = steps.prices_by_differences(kernel);
@@ -198,9 +213,6 @@ fn options(records: Records, places: &Places, entropies: &[u64], at: usize) -> V
                 (different, is_smooth) = (price, prices.len() > 1);
             }
         }
-        // Where nothing else tells, numbers are little-endian and aligned.
-        let oddities = u64::from(is_big_endian)
-            + u64::from(!at.is_multiple_of(size) && records.size.is_multiple_of(size));
         let price = own.min(different) + oddities * FIELD_TOLL / 4;
         choices.push(Choice { field, price, is_smooth });
     }

@@ -105,7 +105,7 @@ impl Searcher {
             (Search::Quick, true) => lazy::parse::<2, 2, 0, 3>(&task, (table, 18), habits, out),
             (Search::Lazy, false) => lazy::parse::<2, 2, 1, 0>(&task, (table, 18), habits, out),
             (Search::Lazy, true) => lazy::parse::<2, 2, 1, 3>(&task, (table, 18), habits, out),
-            (Search::Thorough, _) => lazy::parse::<8, 3, 1, 3>(&task, (table, 19), habits, out),
+            (Search::Thorough, _) => lazy::parse::<4, 3, 1, 3>(&task, (table, 19), habits, out),
             (Search::Deep, false) => lazy::parse::<8, 2, 1, 0>(&task, (table, 20), habits, out),
             (Search::Deep, true) => lazy::parse::<16, 2, 0, 3>(&task, (table, 20), habits, out),
             (Search::Priced, _) => {
