@@ -74,7 +74,7 @@ static LEVELS: [Level; 9] = {
     const fn usual(models: Models) -> Means { means(models, [1, 4, 1],  Balanced, [32, 2 * KIB, 2 * KIB]) }
     const LEAST: Means =                      means(ONE,    [1, 4, 1],  Fastest,  [32, usize::MAX, 0]);
     const QUICK: Means =                      means(TWO,    [51, 4, 1], Wide,     [128, 16 * KIB, 0]);
-    const BRISK: Means =                means(SIX_STREAMS,  [51, 4, 1], Wide,     [128, 2 * KIB, 16 * KIB]);
+    const BRISK: Means =                means(SIX_STREAMS,  [51, 4, 1], Wide,     [128, 2 * KIB, 4 * KIB]);
     const PATIENT: Means =                    means(EIGHT,  [1, 4, 2],  Balanced, [32, 2 * KIB, 2 * KIB]);
     const UTMOST: Means =               means(Models::ALL,  [0, 2, 3],  Smallest, [32, KIB, 2 * KIB]);
     [

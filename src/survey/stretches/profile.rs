@@ -88,6 +88,11 @@ impl Mix {
         self.0.iter().sum()
     }
 
+    /// Whether it is text in lines.
+    pub fn has_lines(&self) -> bool {
+        self.0[usize::from(CLASS[usize::from(b'\n')])] > 0 && self.sort() != Sort::Binary
+    }
+
     pub fn sort(&self) -> Sort {
         let count = |classes: std::ops::Range<usize>| self.0[classes].iter().sum::<u32>();
         // One such byte may be a separator.

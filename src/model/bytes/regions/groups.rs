@@ -111,7 +111,8 @@ pub fn find(planner: &mut Planner, input: &Input) -> Option<Vec<Region>> {
 fn weld_arrays(block: &[u8], mut stretches: Vec<Stretch>, kernel: Kernel) -> Vec<Stretch> {
     stretches.dedup_by(|next, last| {
         let (Some(mix), Some(other)) = (&mut last.mix, &next.mix) else { return false };
-        let is_one = (mix.sort() == Sort::Binary || other.sort() == Sort::Binary)
+        // Bright or dark pixels pass for text, but for its lines.
+        let is_one = !(mix.has_lines() && other.has_lines())
             && records::is_one_array(
                 &block[last.range.start..next.range.end],
                 last.range.len(),

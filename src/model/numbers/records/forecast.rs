@@ -91,6 +91,10 @@ pub(in crate::model) fn is_one_array(data: &[u8], place: usize, kernel: Kernel) 
             return one.max(other).is_multiple_of(one.min(other));
         }
     }
+    // Only wide numbers have steps and scales of their own to lose.
+    if size < 4 {
+        return true;
+    }
     match [before, after, &data[place - SIDE..place + SIDE]]
         .map(|bytes| Layout::rough_bits(bytes, size, kernel))
     {
