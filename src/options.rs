@@ -103,7 +103,8 @@ impl Options {
     ///
     /// A block is the unit of seeking, recovery and parallel work. Blocks of a size that is set are
     /// independent, unless [`Self::long`] links them. Otherwise, from level 3, a block repeats the last
-    /// 2 MiB of the one before where that clearly pays.
+    /// 2 MiB of the one before where that clearly pays, and from level 6 it may end up to half sooner,
+    /// so as not to cut a table or a member of a tar in two.
     ///
     /// # Errors
     /// [`Error::InvalidOption`] if it is not among [`Self::BLOCK_SIZES`].

@@ -135,8 +135,6 @@ fn only_the_known_inputs_fall_through_the_floor() {
 fn one_byte_more_makes_no_archive_much_smaller() {
     // Below this, models start to bid at lengths where they first repay their time.
     const SHORTEST: usize = 16 << 10;
-    // It is of 2.1%, where the keys of the search grow by a byte.
-    const KNOWN_STEP: (usize, usize) = (53, 64 << 10);
     let (mut steps, mut tried) = (Vec::new(), 0);
     for (seed, (_, content)) in (0..USUAL_ROUNDS).map(input).enumerate() {
         // Thresholds of length are powers of two, and may count from either side.
@@ -145,10 +143,10 @@ fn one_byte_more_makes_no_archive_much_smaller() {
             let sizes =
                 [length - 1, length, length + 1].map(|it| ranz::compress(&content[..it]).len());
             let is_step = sizes.windows(2).any(|pair| 100 * (pair[0] - 4) > 102 * pair[1]);
-            steps.extend(is_step.then_some((seed, length)));
+            steps.extend(is_step.then_some((seed, sizes)));
             tried += 1;
         }
     }
     assert!(tried > 100);
-    assert_eq!(steps, [KNOWN_STEP]);
+    assert_eq!(steps, []);
 }

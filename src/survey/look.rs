@@ -9,6 +9,8 @@ const CONTROLS: [std::ops::Range<usize>; 3] = [1..9, 14..32, 0xF8..256];
 /// Text has at most one control byte in so many, and an archive of mostly text one in the second.
 const TEXT_SHARE: usize = 128;
 const MIXED_SHARE: usize = 20;
+/// Lines average no more bytes than this.
+const LONGEST_LINE: usize = 512;
 /// Data that takes more eighths of a bit than this for each byte is most often noise.
 const DENSE_EIGHTHS: u64 = 60;
 /// With no more symbols than this, as in genomes, short repeats abound though no anchor recurs.
@@ -37,6 +39,11 @@ impl Look {
 
     pub fn is_text(&self) -> bool {
         (self.controls + self.counts[0] as usize) * TEXT_SHARE <= self.length
+    }
+
+    /// Whether it is text in lines. Bright pixels may pass for text, but not for that.
+    pub fn has_lines(&self) -> bool {
+        self.is_text() && self.counts[usize::from(b'\n')] as usize * LONGEST_LINE >= self.length
     }
 
     /// Whether it is text apart from one `end` of lines, and any one byte that parts its fields.

@@ -11,7 +11,9 @@ use std::ops::Range;
 
 pub(crate) use self::compare::{Match, WORD, common_length, extend_back, hash, word};
 pub(crate) use self::look::Look;
-pub(crate) use self::stretches::{FAR, Mix, Profile, Sort, Stretch, border, last_start, stretches};
+pub(crate) use self::stretches::{
+    FAR, Mix, Profile, ROUGHNESS, Sort, Stretch, border, last_start, stretches,
+};
 use crate::arch::Kernel;
 
 pub(crate) const ROW: usize = 256;

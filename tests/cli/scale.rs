@@ -62,10 +62,10 @@ fn two_threads_at_the_default_level_stay_within_64_mib() {
         }
     }
     content.extend(kinds::noise(8 << 20, 2));
-    // The same again, but each block starts with the end of the one before, and so is linked to it.
-    let mut bridged = content.clone();
-    for start in (4 << 20..content.len() - 300_000).step_by(4 << 20) {
-        bridged.copy_within(start - 300_000..start, start);
+    // The same again with some noise in every MiB, which gives each block regions and links it to the last.
+    let (mut bridged, stamp) = (content.clone(), kinds::noise(150_000, 3));
+    for piece in bridged.chunks_exact_mut(1 << 20) {
+        piece[500_000..][..stamp.len()].copy_from_slice(&stamp);
     }
     for (content, is_linked) in [(content, false), (bridged, true)] {
         let sandbox = Sandbox::with(&content);

@@ -78,3 +78,30 @@ fn the_deepest_tree_of_copies_decodes_within_the_promise() {
     }
     assert_eq!(refusal(&planes(15), 7 * MIB), MEMORY);
 }
+
+#[test]
+fn respelt_text_cannot_multiply_memory_or_time() {
+    // Each node of UTF-16 asks for half as much again, and each of base64 for its digits and their bytes.
+    let length = 8 * MIB;
+    let mut body = Vec::new();
+    for depth in 0..6 {
+        body.extend(
+            [&[25, 0][..], &varint(length * 3usize.pow(depth + 1) / 2usize.pow(depth + 1))]
+                .concat(),
+        );
+    }
+    assert!([TIME, MEMORY].contains(&&refusal(&[body, constant(0)].concat(), length)[..]));
+    let stencils =
+        (0..14).fold(constant(7), |stencil, _| [vec![26, 0, 7], stencil, constant(0)].concat());
+    assert_eq!(refusal(&stencils, MIB), TIME);
+}
+
+#[test]
+fn regions_of_single_bytes_cannot_be_nested() {
+    // All are in one group, and each length is 1: its lowest plane is ones, and the others are zeros.
+    let lengths = [vec![6, 2], constant(0), constant(0), constant(0), constant(1)].concat();
+    let regions =
+        |group: Vec<u8>| [&[23][..], &varint(MIB), &constant(0), &lengths, &group].concat();
+    assert!(ranz::decompress(&zeros(&regions(constant(0)), MIB)).is_ok());
+    assert!(refusal(&regions(regions(constant(0))), MIB).contains("too many bytes in all"));
+}

@@ -52,6 +52,23 @@ fn small_members_of_one_kind_are_gathered() {
 }
 
 #[test]
+fn a_block_ends_before_a_member_that_it_would_cut() {
+    let members = [kinds::noise(3 << 20, 1), separated(&orders(30_000, 1), ",").into()];
+    let (archive, options) = (ranz::compress(&tar(&members)), ranz::Options::new());
+    let first = ranz::inspect(&archive, &options).unwrap()[0].content_size;
+    assert!((512..1024).contains(&(first - members[0].len())), "{first}");
+    assert!(archive.len() < members[0].len() + size(&members[1], 6) * 101 / 100);
+    let joined = members.concat();
+    let first = ranz::inspect(&ranz::compress(&joined), &options).unwrap()[0].content_size;
+    assert!(first.abs_diff(members[0].len()) < 16, "{first}");
+    let mut streamed = Vec::new();
+    ranz::Compressor::new(&options.threads(2))
+        .compress_stream(&tar(&members)[..], &mut streamed)
+        .unwrap();
+    assert!(streamed == archive);
+}
+
+#[test]
 fn members_that_share_repeats_keep_them() {
     let (prose, mut random) = (kinds::prose(80_000, 1), Rng::with_seed(1));
     let mut quoting = Vec::new();

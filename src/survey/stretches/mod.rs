@@ -11,6 +11,8 @@ use crate::entropy::cost::log2;
 
 /// The bytes that get a profile. A change is seen if two whole cells lie on each side of its own.
 const CELL: usize = 4 << 10;
+/// How far a change may lie from the middle of the cell in which it was seen.
+pub(crate) const ROUGHNESS: usize = 3 * CELL / 2;
 /// A first look takes so many cells. If each is too close to the next for a change between them, no more are taken.
 const GLANCED_CELLS: usize = 48;
 /// A change is abrupt if it is so many times those on either side, and more than chance makes.
@@ -27,8 +29,8 @@ pub(crate) struct Stretch {
     pub mix: Option<Mix>,
 }
 
-/// The stretches that make up `block`. Between two that have a mix, the cut is good only to a few
-/// kilobytes: see [`border`].
+/// The stretches that make up `block`. Between two that have a mix, the cut is good only to
+/// [`ROUGHNESS`]: see [`border`].
 pub(crate) fn stretches(block: &[u8], kernel: Kernel) -> Vec<Stretch> {
     let (mut stretches, mut done) = (Vec::new(), 0);
     for range in padding::find(block).into_iter().chain(Some(block.len()..block.len())) {
@@ -118,13 +120,13 @@ fn is_abrupt(cells: &[Profile]) -> bool {
 /// The byte near a `cut` of [`stretches`] that best parts the two kinds. It is no earlier than the `floor`.
 pub(crate) fn border(block: &[u8], floor: usize, cut: usize, kernel: Kernel) -> usize {
     let [before, after] =
-        [cut - 5 * CELL / 2, cut + 3 * CELL / 2].map(|at| kernel.count(&block[at..][..CELL]));
+        [cut - ROUGHNESS - CELL, cut + ROUGHNESS].map(|at| kernel.count(&block[at..][..CELL]));
     let leads: [i32; 256] = std::array::from_fn(|byte| {
         log2(2 * before[byte] + 1) as i32 - log2(2 * after[byte] + 1) as i32
     });
-    let start = (cut - 3 * CELL / 2).max(floor + 1);
+    let start = (cut - ROUGHNESS).max(floor + 1);
     let (mut lead, mut best) = (0i64, (0, start));
-    for (after, &byte) in (start + 1..).zip(&block[start..cut + 3 * CELL / 2]) {
+    for (after, &byte) in (start + 1..).zip(&block[start..cut + ROUGHNESS]) {
         lead += i64::from(leads[usize::from(byte)]);
         if lead > best.0 {
             best = (lead, after);

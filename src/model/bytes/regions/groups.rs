@@ -9,7 +9,7 @@ use crate::model::numbers::records;
 use crate::model::repeats::matches;
 use crate::model::text::fields;
 use crate::plan::{Input, Planner, slices};
-use crate::survey::{self, FAR, Look, Mix, Profile, Sort, Stretch};
+use crate::survey::{self, FAR, Look, Mix, Profile, ROUGHNESS, Sort, Stretch};
 
 /// A smaller group cannot repay tables of its own, and a smaller block has no two that can.
 const SMALLEST_GROUP: usize = 4 << 10;
@@ -240,7 +240,9 @@ impl Grouper<'_> {
     fn join_those_that_are_searched(&mut self, planner: &mut Planner, input: &Input) {
         let (survey, mut repeats) = (input.survey(self.kernel), vec![(0, 0); self.groups.len()]);
         for (at, _, bits) in survey.savings() {
-            let (recurring, saved) = &mut repeats[self.home_of(at)];
+            let Some((recurring, saved)) = self.home_of(at).map(|home| &mut repeats[home]) else {
+                continue;
+            };
             (*recurring, *saved) = (*recurring + survey::ROW, *saved + bits);
         }
         let (mut searched, has_headers) =
@@ -291,8 +293,16 @@ impl Grouper<'_> {
         }
     }
 
-    fn home_of(&self, at: usize) -> usize {
-        self.homes[self.stretches.partition_point(|stretch| stretch.range.end <= at)]
+    /// The group of the byte `at`, unless it lies so near a rough cut that it may be the neighbour's.
+    fn home_of(&self, at: usize) -> Option<usize> {
+        let own = self.stretches.partition_point(|stretch| stretch.range.end <= at);
+        let Stretch { range, mix } = &self.stretches[own];
+        let is_rough = |other: usize| {
+            mix.is_some() && self.stretches.get(other).is_some_and(|other| other.mix.is_some())
+        };
+        let is_in_doubt = at < range.start + ROUGHNESS && is_rough(own.wrapping_sub(1))
+            || at + ROUGHNESS > range.end && is_rough(own + 1);
+        (!is_in_doubt).then_some(self.homes[own])
     }
 
     /// Joins the groups that would lose more by being parted from their repeats than they can gain.
@@ -300,7 +310,9 @@ impl Grouper<'_> {
         let (survey, count) = (input.survey(self.kernel), self.groups.len());
         let mut shared = vec![vec![0; count]; count];
         for (at, from, bits) in survey.savings() {
-            shared[self.home_of(at)][self.home_of(from)] += bits;
+            if let Some((own, source)) = self.home_of(at).zip(self.home_of(from)) {
+                shared[own][source] += bits;
+            }
         }
         // The smallest first, as each is judged by what it would cost alone.
         let mut order = Vec::from_iter(0..count);

@@ -25,7 +25,7 @@ pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     }
     let (data, kernel) = (input.data, planner.kernel);
     let look = input.look(kernel);
-    if look.is_text() && look.counts[usize::from(b'\n')] > 0 {
+    if look.has_lines() {
         return Vec::new();
     }
     let periods = Periods::of(data, kernel);
@@ -44,7 +44,7 @@ pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
             period::changes(data, periods.size, kernel)
         }));
     }
-    if !has_rows && !look.is_text() {
+    if !has_rows {
         let size = periods.map(|periods| periods.size).filter(|size| [2, 4, 8].contains(size));
         let stride = rows::unsmooth(data, size.unwrap_or(1), kernel);
         bids.extend(stride.map(|stride| offer_long(input, stride, kernel)));

@@ -9,15 +9,12 @@ use super::likeness::likeness;
 use super::period::Periods;
 use crate::arch::Kernel;
 use crate::model::bytes::regions::{self, REGIONS, Region};
-use crate::plan::tuning::LONGEST_SMALL_BLOCK;
 use crate::plan::{Bid, Input, Models, Origin, Planner};
 use crate::survey::Look;
 
 const MARK: usize = 4;
 /// The records must be this share of a block.
 const LEAST_SHARE: usize = 5;
-/// Fewer interruptions are left to the models that cut a block.
-const FEWEST_BREAKS: usize = 8;
 /// The runs of records that show where one starts, and the bytes of them that are priced.
 const JUDGED_RUNS: usize = 256;
 const PRICED_BYTES: usize = 64 << 10;
@@ -26,8 +23,7 @@ const MOST_EIGHTHS: u64 = 4;
 
 pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let (data, kernel) = (input.data, planner.kernel);
-    let is_block =
-        input.origin == Origin::Block && input.depth == 0 && data.len() > LONGEST_SMALL_BLOCK;
+    let is_block = input.origin == Origin::Block && input.depth == 0;
     if !is_block || !input.allows(Models::REGIONS) || input.look(kernel).is_mostly_text() {
         return Vec::new();
     }
@@ -48,8 +44,9 @@ fn find(input: &Input, kernel: Kernel) -> Option<Vec<Range<usize>>> {
     let (data, size) = (input.data, Periods::out_of_step(input.data, kernel)?);
     let mut runs = marked_runs(data, commonest_mark(input.sample(), size)?, size);
     // Records whose marks merely change are in step all along.
-    let breaks = runs.windows(2).filter(|pair| !(pair[1].start - pair[0].end).is_multiple_of(size));
-    if breaks.count() < FEWEST_BREAKS
+    let mut breaks =
+        runs.windows(2).filter(|pair| !(pair[1].start - pair[0].end).is_multiple_of(size));
+    if breaks.next().is_none()
         || runs.iter().map(Range::len).sum::<usize>() < data.len() / LEAST_SHARE
     {
         return None;

@@ -65,7 +65,13 @@ fn places(columns: &[Column], literals: &[u8]) -> Vec<Option<usize>> {
             queue.extend(columns[column].turns.iter().map(next));
         }
     }
-    (0..columns.len()).map(|column| places[column].filter(|_| !is_stray(column))).collect()
+    // A first key is a stray until it is familiar, so its column is reached only from the end of a row.
+    let starts_rows = |column: usize| {
+        columns[column].turns.first().is_some_and(|turn| places[turn.next] == Some(1))
+    };
+    let place =
+        |column: usize| places[column].map(|place| if starts_rows(column) { 0 } else { place });
+    (0..columns.len()).map(|column| place(column).filter(|_| !is_stray(column))).collect()
 }
 
 /// The titles in the first full row, if one byte parts the values and none of these is a number.

@@ -156,7 +156,7 @@ fn gains(own: &[Value], source: &[Value]) -> [(u32, Link); 3] {
         let given = u32::from(is_given);
         *tally = [tally[0] + given, tally[1] + given * before, tally[2] + given * after];
     };
-    let (mut last_difference, mut steps) = (0, 0);
+    let (mut last_difference, mut steps, mut unmet) = (0, 0, 0);
     for value in own {
         while source.get(next).is_some_and(|latest| latest.step < value.step) {
             next += 1;
@@ -164,6 +164,7 @@ fn gains(own: &[Value], source: &[Value]) -> [(u32, Link); 3] {
         let Some(latest) = next.checked_sub(1).map(|latest| &source[latest]) else { continue };
         let remembered =
             std::mem::replace(&mut memory[(latest.hash >> (33 - SLOTS)) as usize], value.hash);
+        unmet += u32::from(remembered == 0 && value.hash != 0);
         tally(&mut repeats, latest.hash == value.hash, value.cost, 0);
         tally(&mut follows, remembered == value.hash, value.cost, 0);
         if let Some((own, other)) =
@@ -179,6 +180,8 @@ fn gains(own: &[Value], source: &[Value]) -> [(u32, Link); 3] {
     let count = own.len() as u32;
     [(follows, Link::Follows), (adds, Link::Adds), (repeats, Link::Repeats)].map(
         |([given, before, after], link)| {
+            // A source's first sightings are many in a rehearsal, and few in all the text.
+            let count = count - if link == Link::Follows { unmet / 2 } else { 0 };
             let flags =
                 given * surprise(given, count) + (count - given) * surprise(count - given, count);
             (before.saturating_sub(after + flags), link)

@@ -3,6 +3,7 @@
 use super::{BATCH, BIG_ENDIAN, HAS_LEAD, LINE_ENDS, UTF_16, swap_ends};
 use crate::entropy::bits::put_length;
 use crate::error::Result;
+use crate::model::text::fields;
 use crate::model::text::lines::END;
 use crate::plan::{Bid, Input, Origin, Planner};
 use crate::survey::Look;
@@ -10,9 +11,11 @@ use crate::survey::Look;
 /// Shorter text cannot repay a node.
 const SHORTEST_RESPELT: usize = 64;
 /// What may end the lines of text that has no line feed, the likeliest first.
-const OTHER_ENDS: [u8; 3] = [b'\r', 0x1E, 0];
+const OTHER_ENDS: [u8; 2] = [b'\r', 0x1E];
 /// Lines that are worth finding average so many bytes.
 const LINE_LENGTHS: std::ops::Range<usize> = 4..4 << 10;
+/// Only a table gains from other ends, and so many bytes show one.
+const TRIED_STRETCH: usize = 32 << 10;
 /// UTF-16 has a zero in so many bytes at least, for its spaces, and a control in so many units at most.
 const ZERO_SHARE: usize = 64;
 const CONTROL_SHARE: usize = 128;
@@ -28,7 +31,13 @@ pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     }
     let offer =
         |end| Bid::unmeasured(move |planner, out| write_line_ends(planner, input, end, out));
-    other_end(look).map(offer).into_iter().collect()
+    let is_table = |&end: &u8| {
+        let stretch = &input.data[input.length.saturating_sub(TRIED_STRETCH) / 2..];
+        let mut stretch = stretch[..stretch.len().min(TRIED_STRETCH)].to_vec();
+        swap_ends(&mut stretch, end);
+        fields::shape(&stretch, planner.kernel).is_some()
+    };
+    other_end(look).filter(is_table).map(offer).into_iter().collect()
 }
 
 fn other_end(look: &Look) -> Option<u8> {

@@ -24,6 +24,7 @@ use self::tree::Tree;
 use super::sequences::Found;
 use super::{LONGEST_SHORT_BLOCK, LONGEST_TINY_BLOCK, Match, Sequences};
 use crate::arch::Kernel;
+use crate::plan::tuning::LONGEST_SMALL_BLOCK;
 use crate::plan::{Search, slices};
 use crate::survey::{KEY, Look, WORD, common_length, extend_back};
 
@@ -105,6 +106,10 @@ impl Searcher {
             (Search::Quick, true) => lazy::parse::<2, 2, 0, 3>(&task, (table, 18), habits, out),
             (Search::Lazy, false) => lazy::parse::<2, 2, 1, 0>(&task, (table, 18), habits, out),
             (Search::Lazy, true) => lazy::parse::<2, 2, 1, 3>(&task, (table, 18), habits, out),
+            // The keys of a small block are shorter, and so more crowded.
+            (Search::Thorough, _) if block.len() <= LONGEST_SMALL_BLOCK => {
+                lazy::parse::<8, 3, 1, 3>(&task, (table, 19), habits, out)
+            }
             (Search::Thorough, _) => lazy::parse::<4, 3, 1, 3>(&task, (table, 19), habits, out),
             (Search::Deep, false) => lazy::parse::<8, 2, 1, 0>(&task, (table, 20), habits, out),
             (Search::Deep, true) => lazy::parse::<16, 2, 0, 3>(&task, (table, 20), habits, out),
