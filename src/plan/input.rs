@@ -289,3 +289,8 @@ pub(crate) fn slices(data: &[u8], size: usize) -> Cow<'_, [u8]> {
     let slices: [_; SLICES] = std::array::from_fn(|at| &data[at * stride..][..size / SLICES]);
     slices.concat().into()
 }
+
+/// The `size` bytes in the middle of `data`, or all if it has no more.
+pub(crate) fn middle(data: &[u8], size: usize) -> &[u8] {
+    &data[data.len().saturating_sub(size) / 2..][..size.min(data.len())]
+}

@@ -10,7 +10,7 @@ use std::any::Any;
 use std::panic::AssertUnwindSafe;
 
 pub(crate) use self::choose::Estimate;
-pub(crate) use self::input::{Input, Kind, Numbers, Origin, slices};
+pub(crate) use self::input::{Input, Kind, Numbers, Origin, middle, slices};
 pub(crate) use self::levels::{Level, Means, Search};
 pub use self::models::Models;
 use crate::arch::Kernel;

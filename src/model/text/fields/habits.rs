@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::marked::Marked;
 use super::rows::{FEWEST_FOR_LIST, Row, mode, start_of_list};
 use super::syntax::Place;
+use crate::plan::middle;
 
 /// Enough to meet a few long rows.
 const STRETCH: usize = 8 << 10;
@@ -22,8 +23,7 @@ pub struct Habits {
 
 impl Habits {
     pub fn of(text: &[u8]) -> Self {
-        let stretch = &text[text.len().saturating_sub(STRETCH) / 2..];
-        let stretch = &stretch[..stretch.len().min(STRETCH)];
+        let stretch = middle(text, STRETCH);
         // Every number is taken for a value, and every value for a cell.
         let marked = Marked { has_rows: true, has_counted_keys: true };
         let (mut rows, mut row, mut keys) = (Vec::new(), Row::new(), Vec::new());

@@ -59,10 +59,9 @@ impl Marked {
                     Some(_) => break,
                     // It opens or closes a string that holds further names, or is an escape in one.
                     None => {
-                        at + 1
-                            + usize::from(
-                                byte == b'\\' && rest.first().is_some_and(u8::is_ascii_lowercase),
-                            )
+                        let is_escaped =
+                            |next: &u8| next.is_ascii_lowercase() || b"\"'\\".contains(next);
+                        at + 1 + usize::from(byte == b'\\' && rest.first().is_some_and(is_escaped))
                     }
                 },
                 b'<' => {

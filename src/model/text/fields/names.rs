@@ -93,8 +93,10 @@ fn header<'t>(columns: &[Column], literals: &[u8], text: &'t [u8]) -> Vec<&'t [u
     let usual = lines::spans(&text[text.len() / 2..]).nth(1);
     let width =
         usual.map_or(0, |line| cells(text.len() / 2 + line.start..text.len() / 2 + line.end).len());
-    let first =
-        lines::spans(text).take(LONGEST_PREFACE).map(cells).find(|cells| cells.len() == width);
+    let first = lines::spans(text)
+        .take(LONGEST_PREFACE)
+        .map(cells)
+        .find(|cells| cells.len() == width && width > 1);
     let is_number = |cell: &&[u8]| Numeral::parse(cell).is_some_and(|it| it.prefix.is_empty());
     first.filter(|cells| !cells.iter().any(is_number)).unwrap_or_default()
 }

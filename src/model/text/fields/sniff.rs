@@ -28,36 +28,19 @@ pub fn sniff(text: &[u8], is_column: bool, kernel: Kernel) -> Option<Syntax> {
     let counts = kernel.count(&sample);
     let count =
         |bytes: &[u8]| bytes.iter().map(|&byte| counts[usize::from(byte)] as usize).sum::<usize>();
-    let twins = |pair: &[u8]| memchr::memmem::find_iter(&sample, pair).count();
-    let (often, digits) = (sample.len() / 256, count(b"0123456789"));
-    let are_joined = |close: u8, joints: &[&[u8]]| {
-        let rows = count(&[close]);
-        rows > often / 2
-            && count(b",") > rows
-            && joints.iter().map(|joint| twins(joint)).sum::<usize>() > rows / 2
-    };
-    let has_keys = count(b"\"'") > often && twins(b"\":") + twins(b"':") > often;
-    let has_arrays =
-        count(b"]") > 4 * often && twins(b"],") > 4 * often && digits > sample.len() / 4;
-    if has_keys || has_arrays {
-        return Some(Syntax::Marked(Habits::of(text).marked));
-    }
-    let has_numbers = digits > sample.len() / NUMBERS_SHARE;
+    let (often, has_numbers) =
+        (sample.len() / 256, count(b"0123456789") > sample.len() / NUMBERS_SHARE);
     let if_table = || {
-        Some(Habits::of(text))
-            .filter(|it| has_numbers || it.is_regular)
-            .map(|it| Syntax::Marked(it.marked))
+        let habits = Some(Habits::of(text)).filter(|habits| has_numbers || habits.is_regular)?;
+        Some(Syntax::Marked(habits.marked))
     };
-    if !is_column {
-        if are_joined(b')', &[b"),(", b"),\n", b"), (", b");\nINSERT"]) {
+    match marks(text, &sample, count) {
+        Some(Marks::Keys) => return Some(Syntax::Marked(Habits::of(text).marked)),
+        Some(Marks::Tuples) if !is_column => {
             return Some(Syntax::Marked(Marked { has_rows: true, has_counted_keys: false }));
         }
-        let has_tags = count(b"<") > often && twins(b"</") + twins(b"/>") > count(b"<") / 4;
-        let is_object =
-            text.strip_prefix(b"{").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\""));
-        if has_tags || is_object || are_joined(b']', &[b"],[", b"], [", b"],\n"]) {
-            return if_table();
-        }
+        Some(Marks::Brackets) if !is_column => return if_table(),
+        _ => (),
     }
     let mut lines = lines::sample(text);
     lines.retain(|line| !line.trim_ascii().is_empty());
@@ -102,6 +85,43 @@ pub fn sniff(text: &[u8], is_column: bool, kernel: Kernel) -> Option<Syntax> {
         .or(best)
         .or_else(|| if is_column { None } else { preamble(&lines) })
         .or_else(|| numerals(&lines, if is_column { 16 } else { 4 }))
+}
+
+/// What shows that text is marked.
+enum Marks {
+    /// Quoted keys, or short arrays of numbers, as in JSON.
+    Keys,
+    /// Rows in round brackets, as in SQL.
+    Tuples,
+    /// Tags, or long arrays, which a document may have too.
+    Brackets,
+}
+
+/// The marks in a `sample` of `text`, given the `count` of any bytes in it.
+fn marks(text: &[u8], sample: &[u8], count: impl Fn(&[u8]) -> usize) -> Option<Marks> {
+    let found = |marks: &[&[u8]]| -> usize {
+        marks.iter().map(|mark| memchr::memmem::find_iter(sample, mark).count()).sum()
+    };
+    let often = sample.len() / 256;
+    let are_joined = |close: &[u8], joints: &[&[u8]]| {
+        count(close) > often / 2 && count(b",") > count(close) && found(joints) > count(close) / 2
+    };
+    let has_keys = count(b"\"'") > often && found(&[b"\":", b"':"]) > often;
+    if has_keys
+        || count(b"]") > 4 * often
+            && found(&[b"],"]) > 4 * often
+            && count(b"0123456789") > sample.len() / 4
+    {
+        return Some(Marks::Keys);
+    }
+    if are_joined(b")", &[b"),(", b"),\n", b"), (", b");\nINSERT"]) {
+        return Some(Marks::Tuples);
+    }
+    let has_tags = count(b"<") > often && found(&[b"</", b"/>"]) > count(b"<") / 4;
+    let is_object =
+        text.strip_prefix(b"{").is_some_and(|rest| rest.trim_ascii_start().starts_with(b"\""));
+    (has_tags || is_object || are_joined(b"]", &[b"],[", b"], [", b"],\n"]))
+        .then_some(Marks::Brackets)
 }
 
 /// A number that tables share if they have one syntax and, as far as that tells, as many columns.

@@ -76,6 +76,17 @@ fn every_syntax_and_link_gives_back_any_text() {
 }
 
 #[test]
+fn strings_that_never_close_are_not_searched_again_for_each_quote() {
+    // A search from each would take hours.
+    for piece in ["\\'", "\\\"", "\\\"x", "''", "\"\"a", "> ", "a "] {
+        let text = "'\"".to_owned() + &piece.repeat(400_000) + "x";
+        assert_inverts((text.as_bytes(), 1), |planner, input, out| {
+            write(planner, input, &Syntax::Marked(Marked::default()), &[], out)
+        });
+    }
+}
+
+#[test]
 fn regular_rows_come_back_with_every_link() {
     let mut random = Rng::with_seed(2);
     let syntax = Syntax::Separated { by: b',', last: usize::MAX, is_list: true, has_quotes: true };

@@ -8,7 +8,7 @@ use crate::budget::Cost;
 use crate::entropy::bits::put_length;
 use crate::error::Result;
 use crate::model::text::lines::{self, Span};
-use crate::plan::{Bid, Input, Kind, Numbers, Origin, Planner};
+use crate::plan::{Bid, Input, Kind, Numbers, Origin, Planner, middle};
 use crate::survey::Look;
 
 /// Shorter text cannot repay the nodes.
@@ -30,8 +30,7 @@ pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
         return Vec::new();
     };
     let alphabet = &ALPHABETS[number];
-    let sample = &input.data[input.data.len().saturating_sub(WORDS_SAMPLE) / 2..];
-    let sample = &sample[..sample.len().min(WORDS_SAMPLE)];
+    let sample = middle(input.data, WORDS_SAMPLE);
     let least = if alphabet.is_hex() { 2 } else { SHORTEST_BASE64 };
     let words = Vec::from_iter(runs::words(sample, alphabet).filter(|word| word.len() >= least));
     let mut lengths = Vec::from_iter(words.iter().map(Range::len));

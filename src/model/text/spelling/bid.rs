@@ -5,7 +5,7 @@ use crate::entropy::bits::put_length;
 use crate::error::Result;
 use crate::model::text::fields;
 use crate::model::text::lines::END;
-use crate::plan::{Bid, Input, Origin, Planner};
+use crate::plan::{Bid, Input, Origin, Planner, middle};
 use crate::survey::Look;
 
 /// Shorter text cannot repay a node.
@@ -32,8 +32,7 @@ pub fn bid<'a>(planner: &mut Planner, input: &'a Input) -> Vec<Bid<'a>> {
     let offer =
         |end| Bid::unmeasured(move |planner, out| write_line_ends(planner, input, end, out));
     let is_table = |&end: &u8| {
-        let stretch = &input.data[input.length.saturating_sub(TRIED_STRETCH) / 2..];
-        let mut stretch = stretch[..stretch.len().min(TRIED_STRETCH)].to_vec();
+        let mut stretch = middle(input.data, TRIED_STRETCH).to_vec();
         swap_ends(&mut stretch, end);
         fields::shape(&stretch, planner.kernel).is_some()
     };

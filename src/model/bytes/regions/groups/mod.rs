@@ -1,15 +1,17 @@
 //! Decides which stretches of a block are planned together.
 
+mod repeats;
+
+use std::borrow::Cow;
 use std::cmp::Reverse;
 
 use super::borders::{self, Step};
 use super::{MOST_GROUPS, Region};
 use crate::arch::Kernel;
 use crate::model::numbers::records;
-use crate::model::repeats::matches;
 use crate::model::text::fields;
-use crate::plan::{Input, Planner, slices};
-use crate::survey::{self, FAR, Look, Mix, Profile, ROUGHNESS, Sort, Stretch};
+use crate::plan::{Input, Planner};
+use crate::survey::{self, FAR, Mix, Profile, Sort, Stretch};
 
 /// A smaller group cannot repay tables of its own, and a smaller block has no two that can.
 const SMALLEST_GROUP: usize = 4 << 10;
@@ -22,15 +24,6 @@ const ARRAY_REACH: u32 = FAR / 12;
 const SEARCH_REACH: u32 = FAR / 3;
 /// Chance alone moves the profile of a sample of one byte so far.
 const CHANCE: u32 = 8 * FAR;
-/// A group joins another if their repeats of each other are worth this share of it.
-const SHARED_SHARE: u64 = 8;
-/// A search has nothing to find where fewer than one anchor in so many recurs.
-const BARREN_SHARE: usize = 16;
-/// Records must take less than so many eighths of a search, by the survey and by a trial of this length.
-const ARRAY_EIGHTHS: u64 = 7;
-const SEARCH_TRIAL: usize = 16 << 10;
-/// Less than this of text among binary data, or the reverse, is better searched with it. So is a table in a program.
-const SMALLEST_SEARCHED: usize = 32 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
@@ -98,8 +91,8 @@ pub fn find(planner: &mut Planner, input: &Input) -> Option<Vec<Region>> {
     grouper.demote_those_without_structure();
     grouper.join_neighbours();
     if grouper.kinds().filter(|&kind| kind != Kind::Padding).count() > 1 {
-        grouper.join_those_that_are_searched(planner, input);
-        grouper.join_by_repeats(input);
+        grouper.join_those_that_are_searched(planner, input.survey(kernel));
+        grouper.join_by_repeats(input.survey(kernel));
     }
     let steps = Vec::from_iter(grouper.groups.iter().map(|group| group.kind.step()));
     grouper
@@ -134,6 +127,10 @@ impl Grouper<'_> {
 
     fn kinds(&self) -> impl Iterator<Item = Kind> {
         self.groups.iter().filter(|group| group.length > 0).map(|group| group.kind)
+    }
+
+    fn has_headers(&self) -> bool {
+        self.kinds().any(|kind| kind == Kind::Padding)
     }
 
     /// Lets each stretch, the longest first, join the nearest group within reach or start another.
@@ -194,23 +191,9 @@ impl Grouper<'_> {
             let Group { kind, profile, length, ref stretches } = self.groups[number];
             let is_small = length < SMALLEST_GROUP;
             let shape = match kind {
-                Kind::Table(_) if !is_small => {
-                    let mut sample = Vec::new();
-                    for &stretch in stretches {
-                        if sample.len() < SMALLEST_GROUP
-                            && self.bytes(stretch).len() < SMALLEST_GROUP
-                        {
-                            sample.extend(self.bytes(stretch));
-                        }
-                    }
-                    let first = self.bytes(stretches[0]);
-                    fields::shape(
-                        if first.len() < SMALLEST_GROUP { &sample } else { first },
-                        self.kernel,
-                    )
-                }
-                _ if !is_small => continue,
-                _ => None,
+                _ if is_small => None,
+                Kind::Table(_) => self.shape(stretches),
+                _ => continue,
             };
             self.groups[number].kind = shape.map_or(kind.plain(), Kind::Table);
             let is_home = |group: &Group, distance| {
@@ -224,6 +207,17 @@ impl Grouper<'_> {
         }
     }
 
+    /// The shape of the first of some `stretches`, and of as many more as it takes to show one.
+    fn shape(&self, stretches: &[usize]) -> Option<u64> {
+        let mut sample = Cow::from(self.bytes(stretches[0]));
+        for &stretch in &stretches[1..] {
+            if sample.len() < SMALLEST_GROUP {
+                sample.to_mut().extend(self.bytes(stretch));
+            }
+        }
+        fields::shape(&sample, self.kernel)
+    }
+
     /// A table whose values change is still one table.
     fn join_neighbours(&mut self) {
         for stretch in 1..self.stretches.len() {
@@ -231,107 +225,6 @@ impl Grouper<'_> {
             let kind = self.groups[one].kind;
             if one != other && matches!(kind, Kind::Table(_)) && kind == self.groups[other].kind {
                 self.join(one, other);
-            }
-        }
-    }
-
-    /// Short repeats are too many for the survey to count, and bind all that a search is best for. Only what
-    /// has next to no repeats, or a structure that gains more, stays apart.
-    fn join_those_that_are_searched(&mut self, planner: &mut Planner, input: &Input) {
-        let (survey, mut repeats) = (input.survey(self.kernel), vec![(0, 0); self.groups.len()]);
-        for (at, _, bits) in survey.savings() {
-            let Some((recurring, saved)) = self.home_of(at).map(|home| &mut repeats[home]) else {
-                continue;
-            };
-            (*recurring, *saved) = (*recurring + survey::ROW, *saved + bits);
-        }
-        let (mut searched, has_headers) =
-            (Vec::new(), self.kinds().any(|kind| kind == Kind::Padding));
-        for (number, (group, (recurring, saved))) in self.groups.iter().zip(repeats).enumerate() {
-            let Some(first) = group.stretches.first().map(|&stretch| self.bytes(stretch)) else {
-                continue;
-            };
-            let look = Look::at(&slices(first, SMALLEST_GROUP), self.kernel);
-            let plain = look.bits * group.length as u64 / look.length.max(1) as u64;
-            let is_barren = recurring < group.length / BARREN_SHARE
-                || look.has_few_symbols() && group.kind == Kind::Prose;
-            let is_apart = match group.kind {
-                Kind::Padding | Kind::Table(_) => true,
-                Kind::Array(_) if group.length < SMALLEST_SEARCHED && !has_headers => false,
-                Kind::Array(_) if is_barren => true,
-                Kind::Array(size) => {
-                    records::rough_bits(first, size, self.kernel).is_some_and(|bits| {
-                        let sample = &first[first.len().saturating_sub(SEARCH_TRIAL) / 2..]
-                            [..first.len().min(SEARCH_TRIAL)];
-                        let scaled =
-                            |bits: u64, length: usize| bits * group.length as u64 / length as u64;
-                        let searched = scaled(matches::trial(planner, sample), sample.len())
-                            .min(plain.saturating_sub(saved));
-                        8 * scaled(bits, first.len()) < ARRAY_EIGHTHS * searched
-                    })
-                }
-                _ => {
-                    is_barren
-                        && (look.is_dense()
-                            || group.kind == Kind::Prose && group.length > SMALLEST_SEARCHED)
-                }
-            };
-            searched.extend((!is_apart).then_some(number));
-        }
-        searched.sort_by_key(|&number| Reverse(self.groups[number].length));
-        let mut homes: Vec<usize> = Vec::new();
-        for number in searched {
-            let (kind, length) = (self.groups[number].kind.plain(), self.groups[number].length);
-            self.groups[number].kind = kind;
-            let home = homes
-                .iter()
-                .find(|&&home| self.groups[home].kind == kind || length < SMALLEST_SEARCHED);
-            match home {
-                Some(&home) => self.join(home, number),
-                None => homes.push(number),
-            }
-        }
-    }
-
-    /// The group of the byte `at`, unless it lies so near a rough cut that it may be the neighbour's.
-    fn home_of(&self, at: usize) -> Option<usize> {
-        let own = self.stretches.partition_point(|stretch| stretch.range.end <= at);
-        let Stretch { range, mix } = &self.stretches[own];
-        let is_rough = |other: usize| {
-            mix.is_some() && self.stretches.get(other).is_some_and(|other| other.mix.is_some())
-        };
-        let is_in_doubt = at < range.start + ROUGHNESS && is_rough(own.wrapping_sub(1))
-            || at + ROUGHNESS > range.end && is_rough(own + 1);
-        (!is_in_doubt).then_some(self.homes[own])
-    }
-
-    /// Joins the groups that would lose more by being parted from their repeats than they can gain.
-    fn join_by_repeats(&mut self, input: &Input) {
-        let (survey, count) = (input.survey(self.kernel), self.groups.len());
-        let mut shared = vec![vec![0; count]; count];
-        for (at, from, bits) in survey.savings() {
-            if let Some((own, source)) = self.home_of(at).zip(self.home_of(from)) {
-                shared[own][source] += bits;
-            }
-        }
-        // The smallest first, as each is judged by what it would cost alone.
-        let mut order = Vec::from_iter(0..count);
-        order.sort_by_key(|&number| self.groups[number].length);
-        for own in order {
-            let is_open = |number: usize| {
-                self.groups[number].length > 0 && self.groups[number].kind != Kind::Padding
-            };
-            let between = |other: usize| shared[own][other] + shared[other][own];
-            let others = (0..count).filter(|&other| other != own && is_open(other) && is_open(own));
-            let Some(other) = others.max_by_key(|&other| between(other)) else { continue };
-            let plain =
-                survey.plain_bits * self.groups[own].length as u64 / self.block.len() as u64;
-            if between(other) > plain.saturating_sub(shared[own][own]) / SHARED_SHARE {
-                for number in 0..count {
-                    shared[other][number] += std::mem::take(&mut shared[own][number]);
-                }
-                shared.iter_mut().for_each(|row| row[other] += std::mem::take(&mut row[own]));
-                self.join(other, own);
             }
         }
     }
@@ -350,8 +243,7 @@ impl Grouper<'_> {
     fn is_worth_it(&self) -> bool {
         let largest =
             self.groups.iter().max_by_key(|group| group.length).expect("a block has bytes");
-        let has_padding = self.kinds().any(|kind| kind == Kind::Padding);
         self.block.len() - largest.length >= SMALLEST_GROUP
-            || has_padding && largest.kind.has_structure()
+            || self.has_headers() && largest.kind.has_structure()
     }
 }
