@@ -24,6 +24,8 @@ const ARRAY_REACH: u32 = FAR / 12;
 const SEARCH_REACH: u32 = FAR / 3;
 /// Chance alone moves the profile of a sample of one byte so far.
 const CHANCE: u32 = 8 * FAR;
+/// Less than this share of a block does not repay the time of cutting it.
+const LEAST_SHARE: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
@@ -37,10 +39,6 @@ enum Kind {
 }
 
 impl Kind {
-    fn has_structure(self) -> bool {
-        matches!(self, Self::Table(_) | Self::Array(_))
-    }
-
     fn step(self) -> Step {
         match self {
             Self::Array(size) => Step::Records(size),
@@ -90,7 +88,7 @@ pub fn find(planner: &mut Planner, input: &Input) -> Option<Vec<Region>> {
     grouper.group_by_profile();
     grouper.demote_those_without_structure();
     grouper.join_neighbours();
-    if grouper.kinds().filter(|&kind| kind != Kind::Padding).count() > 1 {
+    if grouper.is_worth_it() && grouper.kinds().filter(|&kind| kind != Kind::Padding).count() > 1 {
         grouper.join_those_that_are_searched(planner, input.survey(kernel));
         grouper.join_by_repeats(input.survey(kernel));
     }
@@ -239,11 +237,15 @@ impl Grouper<'_> {
         self.groups[home].length += length;
     }
 
-    /// Whether anything would be rid of enough that is not of its kind.
+    /// Whether enough lies outside the main groups of text and of binary data. A search does nearly as
+    /// well on those together, headers and all, and in less time.
     fn is_worth_it(&self) -> bool {
-        let largest =
-            self.groups.iter().max_by_key(|group| group.length).expect("a block has bytes");
-        self.block.len() - largest.length >= SMALLEST_GROUP
-            || self.has_headers() && largest.kind.has_structure()
+        let largest = |kind: Kind| {
+            let groups = self.groups.iter().filter(|group| group.kind == kind);
+            groups.map(|group| group.length).max().unwrap_or(0)
+        };
+        let searched =
+            [Kind::Prose, Kind::Binary, Kind::Padding].map(largest).iter().sum::<usize>();
+        self.kinds().count() > 1 && self.block.len() - searched > self.block.len() / LEAST_SHARE
     }
 }
