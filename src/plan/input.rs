@@ -194,7 +194,10 @@ impl<'a> Input<'a> {
     /// Whether these `bits` are fewer than text takes without a search or a parse, in whatever contexts.
     pub fn is_beyond_tables(&self, bits: u64, kernel: Kernel) -> bool {
         let look = self.look(kernel);
-        look.has_lines() && !self.is_time_free() && bits < self.scale(look.bits) / TEXT_SHRINKING
+        look.has_lines()
+            && !look.has_few_symbols()
+            && !self.is_time_free()
+            && bits < self.scale(look.bits) / TEXT_SHRINKING
     }
 
     /// The models that might beat these `bits`, which one took to take the bytes apart. Asking all at every

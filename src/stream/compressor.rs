@@ -170,6 +170,7 @@ impl Compressor {
         output: &mut (impl Write + Send),
     ) -> Result<()> {
         let Self { ref options, ref spares, ref mut pool, ref mut outlet } = *self;
+        pool.is_frugal = chain.is_some();
         pool.run(
             options.threads,
             |Worker { content, .. }| {
@@ -228,7 +229,10 @@ impl<S: Source> Splitter<S> {
         {
             return Ok(Some((Piece::lent(window, longest), Then::More)));
         }
-        buffer.reset(self.ahead.len())?.copy_from_slice(&self.ahead);
+        // What a cut left over may be half a block, which is not kept for long.
+        let ahead = std::mem::take(&mut self.ahead);
+        buffer.reset(ahead.len())?.copy_from_slice(&ahead);
+        drop(ahead);
         buffer.fill_to(longest + 1, &mut self.input)?;
         self.is_over = buffer.len() <= longest;
         let size = if self.is_over { buffer.len() } else { self.cutter.cut(buffer) };

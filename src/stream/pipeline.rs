@@ -30,6 +30,8 @@ pub(super) struct Job<T> {
 pub(super) struct Pool<W, B> {
     workers: Vec<W>,
     buffers: Vec<B>,
+    /// Whether an idle buffer is freed, as the caller keeps one of its own in its place.
+    pub is_frugal: bool,
 }
 
 impl<W: Default + Send, B: Default + Send> Pool<W, B> {
@@ -135,7 +137,11 @@ where
             return None;
         }
         line.free_places -= 1;
-        Some(line.pool.buffers.pop().unwrap_or_default())
+        let buffer = line.pool.buffers.pop().unwrap_or_default();
+        if line.pool.is_frugal {
+            line.pool.buffers.clear();
+        }
+        Some(buffer)
     }
 
     fn free_place(&self, line: &mut Line<W, B, R>, buffer: B) {

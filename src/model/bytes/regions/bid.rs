@@ -47,6 +47,9 @@ pub(in crate::model) fn write(
     mut code: impl FnMut(&mut Planner, &[u8], &mut Vec<u8>) -> Result<()>,
     out: &mut Vec<u8>,
 ) -> Result<()> {
+    if input.must_be_cut() {
+        planner.make_room(out);
+    }
     planner.spent.add(Cost { steps: REGION_STEPS * regions.len() as u64, bytes: 0 });
     out.push(REGIONS);
     put_length(out, regions.len());

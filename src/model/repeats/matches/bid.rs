@@ -15,7 +15,8 @@ use crate::survey::Survey;
 const MATCHES_TIME: u64 = 8;
 /// Shorter blocks cannot repay a node's header.
 const SHORTEST_FOR_MATCHES: usize = 24;
-/// The buffers that numbers left behind would add to the search's own. Its literals need only one.
+/// The buffers that numbers left behind would add to the search's own. Its literals need only one,
+/// and more of them than this would add to the buffers of whatever comes next.
 const MOST_KEPT_BESIDE_SEARCH: usize = 2 * LONGEST_PIECE;
 /// Copies that make up this share of a block are tried apart from what they copy.
 const COPIED_SHARE: usize = 3;
@@ -190,6 +191,10 @@ fn write(
         let is_regular =
             !sequences.is_empty() && encode::write(planner, input, route, sequences, out)?;
         let luck = if is_regular { LUCKY_BITS * sequences.len() as u64 } else { 0 };
-        Ok(Outcome { literals: sequences.literals.len(), luck })
+        let literals = sequences.literals.len();
+        if literals > MOST_KEPT_BESIDE_SEARCH {
+            sequences.literals = Vec::new();
+        }
+        Ok(Outcome { literals, luck })
     })
 }

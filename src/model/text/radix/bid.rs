@@ -19,6 +19,8 @@ const WORDS_SAMPLE: usize = 2 << 10;
 const SHORTEST_BASE64: usize = 11;
 /// Shorter words than those that hold one digit in so many are taken for chance.
 const CHANCE_SHARE: usize = 16;
+/// The digits that are gathered and read at a time, within the first cache.
+const BATCH: usize = 8 << 10;
 /// What may serve as a hole. Text with them still looks like text to the other models.
 const HOLES: &[u8] = b"~^`\x7f\xc0\xc1";
 
@@ -114,15 +116,26 @@ pub(super) fn write_bytes(
     out: &mut Vec<u8>,
 ) -> Result<()> {
     let alphabet = &ALPHABETS[number];
-    let (mut stencil, mut digits) = (input.data.to_vec(), Vec::with_capacity(input.data.len()));
+    if input.must_be_cut() {
+        planner.make_room(out);
+    }
+    let (mut stencil, mut digits, mut bytes) =
+        (input.data.to_vec(), Vec::new(), Vec::with_capacity(input.data.len()));
+    let (mut count, group) = (0, alphabet.group().0);
     for run in runs::find(input.data, alphabet, shortest, !input.is_column, planner.kernel) {
         let run = &mut stencil[run.start as usize..run.end as usize];
-        digits.extend_from_slice(run);
+        for batch in run.chunks(BATCH) {
+            digits.extend_from_slice(batch);
+            if digits.len() >= BATCH {
+                bytes.extend(alphabet.read(&digits));
+                digits.drain(..digits.len() / group * group);
+            }
+        }
         run.fill(hole);
+        count += run.len();
     }
-    let bytes = alphabet.read(&digits);
-    planner.spent.add(Cost { steps: 0, bytes: digits.len() + GLANCE });
-    drop(digits);
+    bytes.extend(alphabet.read(&digits));
+    planner.spent.add(Cost { steps: 0, bytes: count + GLANCE });
     out.extend([RADIX, number as u8, hole]);
     planner.code(&stencil_of(input, RADIX, &stencil), out)?;
     drop(stencil);

@@ -5,6 +5,7 @@ mod repeats;
 use std::borrow::Cow;
 use std::cmp::Reverse;
 
+use self::repeats::SMALLEST_SEARCHED;
 use super::borders::{self, Step};
 use super::{MOST_GROUPS, Region};
 use crate::arch::Kernel;
@@ -244,8 +245,13 @@ impl Grouper<'_> {
             let groups = self.groups.iter().filter(|group| group.kind == kind);
             groups.map(|group| group.length).max().unwrap_or(0)
         };
+        // A few odd lines are better left in their table.
+        let others =
+            self.block.len() - self.groups.iter().map(|group| group.length).max().unwrap_or(0);
+        let is_mixed = others > 0 && self.has_headers()
+            || others >= SMALLEST_SEARCHED.min(self.block.len() / LEAST_SHARE);
         let searched =
             [Kind::Prose, Kind::Binary, Kind::Padding].map(largest).iter().sum::<usize>();
-        self.kinds().count() > 1 && self.block.len() - searched > self.block.len() / LEAST_SHARE
+        is_mixed && self.block.len() - searched > self.block.len() / LEAST_SHARE
     }
 }

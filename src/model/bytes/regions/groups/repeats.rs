@@ -17,7 +17,7 @@ const ARRAY_EIGHTHS: u64 = 7;
 const SEARCH_TRIAL: usize = 16 << 10;
 /// Less than this of text among binary data, or the reverse, is better searched with it. So is a
 /// table in a program.
-const SMALLEST_SEARCHED: usize = 32 << 10;
+pub(super) const SMALLEST_SEARCHED: usize = 32 << 10;
 
 /// What the survey saw in a group: the bytes whose anchors recur, and the bits that a search would save.
 #[derive(Clone, Copy, Default)]
