@@ -4,8 +4,9 @@
 //! lies in the tail of the block before is it coded again, as a script. A block's thread does all that,
 //! and the verdict rests on those two blocks alone, so threads neither wait nor change the archive.
 
-use std::sync::Mutex;
+use std::mem;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
+use std::sync::{Arc, Mutex};
 
 use super::cut::Then;
 use super::pipeline::lock;
@@ -26,8 +27,30 @@ const SLICE: usize = 4 << 10;
 
 /// What a block may be repeated from.
 struct Tail {
-    bytes: Vec<u8>,
+    bytes: Arc<Mutex<Bytes>>,
     mark: u32,
+}
+
+/// A tail is copied only if its block is done before the next, which spares two threads 4 MiB.
+enum Bytes {
+    /// The buffer of a block that is being coded, and the block's length.
+    Lent(Arc<Buffer>, usize),
+    Copied(Vec<u8>),
+}
+
+impl Bytes {
+    fn copied(content: &[u8], spares: &Spares) -> Self {
+        let mut bytes = lock(&spares.0).pop().unwrap_or_default();
+        content[content.len() - BRIDGE_WINDOW..].clone_into(&mut bytes);
+        Self::Copied(bytes)
+    }
+
+    fn get(&self) -> &[u8] {
+        match self {
+            Self::Lent(buffer, length) => &buffer[length - BRIDGE_WINDOW..*length],
+            Self::Copied(bytes) => bytes,
+        }
+    }
 }
 
 /// The buffers of tails that have been used. There is at most one more than there are threads.
@@ -77,27 +100,22 @@ impl Ends {
         settings: Settings,
         out: &mut Vec<u8>,
     ) -> Result<Header> {
-        let content = piece.keep_open(buffer)?;
-        let checksum = crc32fast::hash(content);
-        if let Some(after) = self.after {
-            let mut bytes = lock(&spares.0).pop().unwrap_or_default();
-            content[content.len() - BRIDGE_WINDOW..].clone_into(&mut bytes);
-            let range = place.content_offset..place.content_offset + content.len() as u64;
-            // No block waits for it if the frame has failed.
-            let _ = after.send(Tail { bytes, mark: history::mark(&range, checksum) });
-        }
-        let link = Link { checksum: Some(checksum), ..Link::NONE };
-        let alone = packer.block(content, link, place, settings, out)?;
+        let alone =
+            pack_alone(self.after, (packer, buffer, spares), (&mut piece, place), settings, out)?;
         let Some(tail) = self.before.and_then(|before| before.recv().ok()) else {
             return Ok(alone);
         };
         let worth = (alone.body_size / WORTH_DEPENDING).max(LEAST_GAIN);
         let found = match alone.body_size > worth {
-            true => search(packer, (&tail.bytes, content), worth, settings)?,
+            true => {
+                search(packer, (lock(&tail.bytes).get(), piece.open(buffer)?), worth, settings)?
+            }
             false => None,
         };
         let Some(repeats) = found else {
-            lock(&spares.0).push(tail.bytes);
+            if let Bytes::Copied(bytes) = &mut *lock(&tail.bytes) {
+                lock(&spares.0).push(mem::take(bytes));
+            }
             return Ok(alone);
         };
         // The second try needs the memory of the tail, and what longer records have touched.
@@ -113,6 +131,45 @@ impl Ends {
         out.extend_from_slice(&body);
         Ok(linked)
     }
+}
+
+/// Appends the record of a block that is not linked, and meanwhile offers its tail to the one `after`.
+fn pack_alone(
+    after: Option<SyncSender<Tail>>,
+    (packer, buffer, spares): (&mut Packer, &mut Buffer, &Spares),
+    (piece, place): (&mut Piece<impl Window>, Place),
+    settings: Settings,
+    out: &mut Vec<u8>,
+) -> Result<Header> {
+    let is_in_buffer = piece.keep_open(buffer)?.as_ptr() == buffer.as_ptr();
+    let lent = is_in_buffer.then(|| Arc::new(mem::take(buffer)));
+    let content = match &lent {
+        Some(lent) => &lent[..piece.len],
+        None => piece.open(buffer)?,
+    };
+    let checksum = crc32fast::hash(content);
+    let offered = after.map(|after| {
+        let bytes = Arc::new(Mutex::new(match &lent {
+            Some(lent) => Bytes::Lent(Arc::clone(lent), content.len()),
+            None => Bytes::copied(content, spares),
+        }));
+        let range = place.content_offset..place.content_offset + content.len() as u64;
+        // No block waits for it if the frame has failed.
+        let _ =
+            after.send(Tail { bytes: Arc::clone(&bytes), mark: history::mark(&range, checksum) });
+        bytes
+    });
+    let link = Link { checksum: Some(checksum), ..Link::NONE };
+    let header = packer.block(content, link, place, settings, out)?;
+    if let Some(bytes) = offered.filter(|_| is_in_buffer) {
+        let is_wanted = Arc::strong_count(&bytes) > 1;
+        *lock(&bytes) =
+            if is_wanted { Bytes::copied(content, spares) } else { Bytes::Copied(Vec::new()) };
+    }
+    if let Some(lent) = lent {
+        *buffer = Arc::into_inner(lent).expect("its tail has been taken back");
+    }
+    Ok(header)
 }
 
 /// The repeats in `content`, if those from the `tail` seem to save so many bytes as are `worth` having.

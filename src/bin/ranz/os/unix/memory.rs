@@ -64,11 +64,15 @@ fn mapped_size(layout: Layout) -> Option<usize> {
 /// glibc would raise its own thresholds, and then keep the freed columns of each thread. These leave
 /// it the tables that every block needs, which would otherwise be faulted in again each time.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
-fn stop_hoarding() {
-    // SAFETY: `mallopt` takes the allocator's lock, which is not held here.
+fn stop_hoarding(size: usize) {
+    // SAFETY: these take the allocator's lock, which is not held here.
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, LARGE as libc::c_int / 2);
         libc::mallopt(libc::M_TRIM_THRESHOLD, LARGE as libc::c_int);
+        // A model is starting on a whole block, and has no use for the gaps that the last one left.
+        if size > 2 * HUGE_PAGE {
+            libc::malloc_trim(0);
+        }
     }
 }
 
@@ -77,7 +81,7 @@ fn stop_hoarding() {
 fn map(size: usize, spare: usize) -> *mut u8 {
     ROUNDING.fetch_add(spare, Ordering::Relaxed);
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    stop_hoarding();
+    stop_hoarding(size);
     let (access, kind) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANON);
     // SAFETY: the mapping is new, and only its own pages before and after the result are unmapped.
     unsafe {
